@@ -8,7 +8,8 @@ from dataclasses import dataclass
 
 import psutil
 
-INVENTORY = [sys.executable, "-m", "inventory_lib"]
+# -P: a checkout in the working folder must not stand in for the release.
+INVENTORY = [sys.executable, "-P", "-m", "inventory_lib"]
 
 
 @dataclass

@@ -1,0 +1,40 @@
+"""The first release, installed beside today's code and on the same packages, as the baseline of a ratio."""
+
+import os
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+from tests.benchmarks.measure import run
+
+COMMIT = "39aacef"
+ROOT = Path(__file__).parents[2]
+
+
+def install(scratch):
+    """The environment variables under which `INVENTORY`, and each kernel that it starts, is that release."""
+    archive, source, target = (scratch / name for name in ("release.zip", "release-source", "release"))
+    try:
+        run("git", "archive", "--output", archive, COMMIT, cwd=ROOT)
+    except subprocess.CalledProcessError:
+        sys.exit(f"This checkout lacks commit {COMMIT}. Fetch it with 'git fetch --unshallow'.")
+    with zipfile.ZipFile(archive) as files:
+        files.extractall(source)
+    run(
+        sys.executable,
+        "-m",
+        "pip",
+        "install",
+        "--no-deps",
+        "--no-build-isolation",
+        "--target",
+        target,
+        source,
+    )
+    # pip has compiled the release, so today's code must not pay for that either.
+    run(sys.executable, "-m", "compileall", ROOT / "inventory_lib")
+    variables = os.environ | {"PYTHONPATH": str(target)}
+    is_release = f"import inventory_lib; assert inventory_lib.__file__.startswith({str(target)!r})"
+    run(sys.executable, "-P", "-c", is_release, env=variables)
+    return variables
