@@ -12,7 +12,7 @@ from inventory_lib.inputs.workspace import REPORT
 from inventory_lib.review.checks import tally
 from inventory_lib.review.checks.findings import is_estimate
 from inventory_lib.review.register import Register, database, submissions
-from inventory_lib.review.register.filing import filing, holds, same_files
+from inventory_lib.review.register.filing import Present, filing
 from inventory_lib.review.register.submissions import DRAFT, FINAL
 from inventory_lib.storage.folder import read_manifest
 
@@ -37,7 +37,7 @@ class Step:
 
 def holds_present_figures(register: Register, submission: int, inputs: Inputs) -> bool:
     with database.transaction(register.path) as connection:
-        return holds(connection, submissions.one(connection, submission), inputs)
+        return Present(inputs).is_held_by(connection, submissions.one(connection, submission))
 
 
 def report_step(inputs: Inputs) -> Step:
@@ -45,7 +45,8 @@ def report_step(inputs: Inputs) -> Step:
         return Step("report", "There is no report yet.", "Run the report, and read it.")
     used = manifest.get("parameters", {})
     wanted = {"year": inputs.year, "method": inputs.method.name, "options": list(inputs.method.options)}
-    if not same_files(manifest.get("inputs", {}), inputs) or any(used.get(k) != v for k, v in wanted.items()):
+    same_files = Present(inputs).has_files(manifest.get("inputs", {}))
+    if not same_files or any(used.get(k) != v for k, v in wanted.items()):
         return Step(
             "report", "Figures or text have changed since the report was made.", "Run the report again."
         )

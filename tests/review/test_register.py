@@ -13,6 +13,7 @@ from inventory_lib.review import Register
 from inventory_lib.review.register import database
 from inventory_lib.review.register.snapshots import Snapshot
 from inventory_lib.storage.changes import changing
+from inventory_lib.storage.files import state
 from tests.samples import activity_text
 
 FIXTURES = Path(__file__).parent / "fixtures"
@@ -56,6 +57,21 @@ def test_the_database_itself_refuses_changes(register, statement):
     sign_off(register, 1)
     with closing(sqlite3.connect(register.path)) as connection, pytest.raises(sqlite3.IntegrityError):
         connection.execute(statement)
+
+
+def test_the_workspace_is_hashed_once_however_many_submissions_there_are(workspace, monkeypatch):
+    register, text = Register(), Path("text/notes.md")
+    text.parent.mkdir(exist_ok=True)
+    for version in ("one", "two", "three"):
+        text.write_text(version, encoding="utf-8")
+        register.submit(parameters={"year": 1991})
+    text.write_text("one", encoding="utf-8")
+    hashed = []
+    monkeypatch.setattr(
+        "inventory_lib.review.register.filing.state", lambda path: hashed.append(path) or state(path)
+    )
+    assert review.filing(load_inputs(year=1991)).submission == 1
+    assert len(hashed) == len(set(hashed)) > 0
 
 
 def test_a_draft_overtaken_by_another_final_one(register):

@@ -4,7 +4,8 @@ import json
 import math
 import sqlite3
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
+from pathlib import Path
 
 import pandas as pd
 
@@ -22,29 +23,42 @@ from inventory_lib.storage.files import state
 _DECIDING = ("data/", "parameters/", "text/", "activity/", "crop_areas/")
 
 
-def same_files(stored: dict[str, str], inputs: Inputs) -> bool:
-    """Whether these are the hashes of the workspace's files. One that a later release bundles is no change."""
-    files = inputs.files()
-    names = {
-        *stored,
-        *(name for name, path in files.items() if path != BUNDLED / name or inputs.workspace.root == BUNDLED),
-    }
-    return all(
-        name in files and stored.get(name) == state(files[name])
-        for name in names
-        if name.startswith(_DECIDING)
-    )
+class Present:
+    """The inputs as they are now. Their files are hashed once, however many submissions are held against them."""
 
+    def __init__(self, inputs: Inputs) -> None:
+        self.inputs, self._state = inputs, cache(state)
 
-def holds(connection: sqlite3.Connection, row: Submission, inputs: Inputs) -> bool:
-    """Whether a submission is of exactly these inputs."""
-    query = "SELECT name, sha256 FROM files WHERE submission = ?"
-    stored = dict(map(tuple, connection.execute(query, [row.submission])))
-    if (row.year, row.method) != (inputs.year, inputs.method.label) or not same_files(stored, inputs):
-        return False
-    # A flag, or a later release, can give other results from the same files.
-    then, now = json.loads(database.get(connection, stored[RESULTS])), possible_results(inputs)
-    return all(math.isclose(math.fsum(then[name]), math.fsum(now[name])) for name in ("n2o_kg", "co2eq_kg"))
+    @cached_property
+    def _files(self) -> dict[str, Path]:
+        return {name: path for name, path in self.inputs.files().items() if name.startswith(_DECIDING)}
+
+    @cached_property
+    def _results(self) -> pd.DataFrame:
+        return possible_results(self.inputs)
+
+    def has_files(self, stored: dict[str, str]) -> bool:
+        """Whether these are the hashes of the workspace's files. One that a later release bundles is no change."""
+        in_bundle = self.inputs.workspace.root == BUNDLED
+        names = [name for name, path in self._files.items() if in_bundle or path != BUNDLED / name]
+        names += [name for name in stored if name.startswith(_DECIDING)]
+        return all(
+            name in self._files and stored.get(name) == self._state(self._files[name]) for name in names
+        )
+
+    def is_held_by(self, connection: sqlite3.Connection, row: Submission) -> bool:
+        """Whether a submission is of exactly these inputs."""
+        query = "SELECT name, sha256 FROM files WHERE submission = ?"
+        stored = dict(map(tuple, connection.execute(query, [row.submission])))
+        if (row.year, row.method) != (self.inputs.year, self.inputs.method.label) or not self.has_files(
+            stored
+        ):
+            return False
+        # A flag, or a later release, can give other results from the same files.
+        then, now = json.loads(database.get(connection, stored[RESULTS])), self._results
+        return all(
+            math.isclose(math.fsum(then[name]), math.fsum(now[name])) for name in ("n2o_kg", "co2eq_kg")
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,7 +110,8 @@ def filing(inputs: Inputs, submission: int | str | None = None) -> Filing:
     with database.transaction(inputs.workspace.root / database.FILE_NAME) as connection:
         numbers = [submission] if submission else submissions.every(connection)["submission"].tolist()[::-1]
         rows = (submissions.one(connection, number) for number in numbers)
-        row = next((each for each in rows if submission or holds(connection, each, inputs)), None)
+        present = Present(inputs)
+        row = next((each for each in rows if submission or present.is_held_by(connection, each)), None)
         previous = row.previous if row else submissions.latest_final(connection)
         until = submissions.last_entry(row) if row else math.inf
         since = submissions.one(connection, previous).entry if previous else 0
