@@ -2,6 +2,8 @@
 
 import math
 from dataclasses import dataclass, field, replace
+from itertools import product
+from statistics import fmean
 
 import numpy as np
 import pandas as pd
@@ -14,8 +16,7 @@ from inventory_lib.soils.attribution import by_input, causes_table
 from inventory_lib.soils.calculation import possible_results
 from inventory_lib.soils.calculation import results as results_of
 from inventory_lib.soils.evaluation import evaluate
-from inventory_lib.soils.summaries import share_change
-from inventory_lib.soils.terms import joined_notation
+from inventory_lib.soils.summaries import SourceTotal, notation_of_change, share_change, source_totals
 from inventory_lib.units import KG_PER_GG, PERCENT
 
 PARTS = ("from_activity_n2o_kg", "from_factors_n2o_kg", "from_method_n2o_kg")
@@ -67,18 +68,10 @@ class Comparison:
         )
 
 
-def _by_source(result: pd.DataFrame) -> pd.DataFrame:
-    return soils.totals(result, "source").set_index(["year", "source"])
-
-
-def _possible(inputs: Inputs) -> list[pd.DataFrame]:
-    return [table] if len(table := possible_results(inputs)) else []
-
-
-def _crossed(data: Inputs, method: Inputs) -> list[pd.DataFrame]:
+def _crossed(data: Inputs, method: Inputs) -> pd.DataFrame | None:
     """One side's data under the other's parameters, year by year; a year that lacks a figure is left out."""
     if data.method.data != method.method.data and not data.activity.equals(method.activity):
-        return []
+        return None
     variables, items = (
         getattr(data.catalogues, name) | getattr(method.catalogues, name)
         for name in ("variables", "crop_items")
@@ -89,55 +82,50 @@ def _crossed(data: Inputs, method: Inputs) -> list[pd.DataFrame]:
         crop_items=items,
         crops=data.catalogues.crops | method.catalogues.crops,
     )
-    crossed = replace(data, method=method.method, catalogues=catalogues)
-    return _possible(crossed)
+    return possible_results(replace(data, method=method.method, catalogues=catalogues))
+
+
+def _amounts(
+    old: SourceTotal, new: SourceTotal, new_data: SourceTotal | None, new_method: SourceTotal | None
+) -> list[float]:
+    """Swap the data and the parameters in both orders, and take the mean: Shapley values for two causes."""
+    from_activity, from_factors = [], []
+    if new_data:
+        from_activity.append(new_data.n2o_kg - old.n2o_kg)
+        from_factors.append(share_change(new_data, new)[1])
+    if new_method:
+        from_activity.append(new.n2o_kg - new_method.n2o_kg)
+        from_factors.append(share_change(old, new_method)[1])
+    activity, factors = fmean(from_activity or [0.0]), fmean(from_factors or [share_change(old, new)[1]])
+    change = new.n2o_kg - old.n2o_kg
+    amounts = [old.n2o_kg, new.n2o_kg, change, activity, factors, change - activity - factors]
+    return [0.0 if abs(each) < _ROUNDING * (old.n2o_kg + new.n2o_kg) else each for each in amounts]
 
 
 def _split(
     old: pd.DataFrame,
     new: pd.DataFrame,
-    new_data: list[pd.DataFrame],
-    new_method: list[pd.DataFrame],
+    new_data: pd.DataFrame | None,
+    new_method: pd.DataFrame | None,
     remarks: list[str],
 ) -> pd.DataFrame:
-    """Swap the data and the parameters in both orders, and take the mean: Shapley values for two causes."""
-    tables = [_by_source(pd.concat(each)) if each else None for each in ([old], [new], new_data, new_method)]
-    sources = list(dict.fromkeys([*old["source"], *new["source"]]))
-    index = pd.MultiIndex.from_product([sorted(set(new["year"])), sources], names=["year", "source"])
-
-    def aligned(table: pd.DataFrame | None) -> pd.DataFrame:
-        """A source that a method lacks is nothing; a year that could not be calculated is unknown."""
-        if table is None:
-            return pd.DataFrame(math.nan, index, ["n2o_kg", "n_input_kg"])
-        full = table.reindex(index)
-        calculated = index.get_level_values("year").isin(table.index.get_level_values("year"))
-        full.loc[calculated, ["n2o_kg", "n_input_kg"]] = full.loc[
-            calculated, ["n2o_kg", "n_input_kg"]
-        ].fillna(0)
-        return full
-
-    a, b, data_first, method_first = map(aligned, tables)
-    activity = pd.concat(
-        [data_first["n2o_kg"] - a["n2o_kg"], b["n2o_kg"] - method_first["n2o_kg"]], axis=1
-    ).mean(axis=1)
-    factors: pd.Series[float] = pd.concat(
-        [share_change(data_first, b)[1], share_change(a, method_first)[1]], axis=1
-    ).mean(axis=1)
-    if unsplit := set(index[activity.isna()].get_level_values("year")):
+    """A source that a method lacks is nothing; a year that could not be calculated is unknown."""
+    before, after = source_totals(old), source_totals(new)
+    crossed = [{} if each is None else source_totals(each) for each in (new_data, new_method)]
+    sources, rows = dict.fromkeys([*old["source"].tolist(), *new["source"].tolist()]), []
+    for year, source in product(sorted(after), sources):
+        a, b = (side[year].get(source, SourceTotal()) for side in (before, after))
+        between = (side[year].get(source, SourceTotal()) if year in side else None for side in crossed)
+        marks = a.provisional or b.provisional, notation_of_change(a, b)
+        rows.append((year, source, *_amounts(a, b, *between), *marks))
+    if unsplit := set(after).difference(*crossed):
         remarks.append(
             f"In {year_ranges(unsplit)} neither side's data fits the other's method, so a change in "
             "nitrogen counts as method."
         )
-    activity, factors = activity.fillna(0), factors.fillna(share_change(a, b)[1])
-    change = b["n2o_kg"] - a["n2o_kg"]
-    amounts = [a["n2o_kg"], b["n2o_kg"], change, activity, factors, change - activity - factors]
-    table = pd.DataFrame(dict(zip(_AMOUNTS, amounts, strict=True)))
-    table = table.mask(table.abs().lt(_ROUNDING * (a["n2o_kg"] + b["n2o_kg"]), axis=0), 0.0)
-    table.insert(3, "change_pct", soils.change_pct(a["n2o_kg"], b["n2o_kg"]))
-    marks = pd.concat([a["provisional"], b["provisional"]], axis=1).eq(True).any(axis=1)
-    pairs = zip(a["notation"].fillna("").tolist(), b["notation"].fillna("").tolist(), strict=True)
-    keys = pd.Series([joined_notation(filter(None, pair)) for pair in pairs], index)
-    return table.assign(provisional=marks, **({"notation": keys} if keys.any() else {})).reset_index()
+    table = pd.DataFrame(rows, columns=["year", "source", *_AMOUNTS, "provisional", "notation"])
+    table.insert(5, "change_pct", soils.change_pct(table["previous_n2o_kg"], table["current_n2o_kg"]))
+    return table if table["notation"].any() else table.drop(columns="notation")
 
 
 def _totals(changes: pd.DataFrame, inputs: Inputs, remarks: list[str]) -> pd.DataFrame:
@@ -220,7 +208,7 @@ def compare(
         and previous.activity.equals(current.activity)
         and previous.crop_areas.equals(current.crop_areas)
     ):
-        changes = _split(old, new, [old], [new], remarks)
+        changes = _split(old, new, old, new, remarks)
     else:
         changes = _split(old, new, _crossed(current, previous), _crossed(previous, current), remarks)
     totals = _totals(changes, current, remarks)
@@ -240,8 +228,7 @@ def compare_years(inputs: Inputs, previous: int | str, current: int | str) -> Co
     graphs = evaluate(inputs.only([first])), evaluate(inputs.only([last]))
     old, new = (results_of(graph).assign(year=last) for graph in graphs)
     new_data, new_method = (
-        [table.assign(year=last) for table in _possible(moved(*case))]
-        for case in ((last, first), (first, last))
+        possible_results(moved(*case)).assign(year=last) for case in ((last, first), (first, last))
     )
     remarks: list[str] = []
     changes = _split(old, new, new_data, new_method, remarks)

@@ -1,7 +1,9 @@
 """The preliminary year (t-1) of Protocol 4D, chapter 3."""
 
 import math
+from collections import defaultdict
 from dataclasses import dataclass, replace
+from statistics import fmean
 
 import pandas as pd
 
@@ -16,7 +18,7 @@ from inventory_lib.inputs.series import Figure, activity_kind, animal_kind, crop
 from inventory_lib.inputs.series_files import stored_series
 from inventory_lib.inputs.statuses import weakest_status
 from inventory_lib.review.checks.findings import ESTIMATED, is_estimate
-from inventory_lib.soils.crops import CROP_COLUMNS
+from inventory_lib.soils import equations
 from inventory_lib.soils.evaluation import evaluate
 
 _INDEX_NAMES = {
@@ -25,6 +27,8 @@ _INDEX_NAMES = {
     "crops_fixation": "the areas of fixing crops",
     "crops_residues": "crop areas",
 }
+# The figures of one year, by variable or crop.
+ByName = dict[str, Figure]
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,50 +69,51 @@ class _Herd:
     def __init__(self, inputs: Inputs) -> None:
         self._items = animal_items(inputs.workspace)
         numbers = stored_series(inputs.workspace, animal_kind(self._items)).dropna(subset="head")
-        self._heads = {
-            year: dict(zip(part["animal"], part["head"], strict=True))
-            for year, part in numbers.groupby("year")
-        }
-        self._excretion = excretion_by_group(inputs.workspace)
+        self._heads = _by_year(numbers)
+        self._excretion = excretion_by_group(inputs.workspace).to_dict("records")
 
     def indices(self, base: int, year: int, notices: list[str]) -> dict[str, float]:
         """Each group's change in numbers, weighted by what it excreted in the base year or the nearest."""
-        before, after = self._heads.get(base, {}), self._heads.get(year, {})
+        before, after = self._heads[base], self._heads[year]
         counted = topmost(before.keys() & after.keys(), self._items)
-        if self._excretion.empty:
+        if not self._excretion:
             notices.append(
                 "data/reference has no excretion by animal group, so manure N is taken as unchanged."
             )
-        weights = self._excretion[(gap := (self._excretion["year"] - base).abs()) == gap.min()]
-        growth = {}
-        for group in weights["group"]:
+        gap = min((abs(row["year"] - base) for row in self._excretion), default=0)
+        weights = [row for row in self._excretion if abs(row["year"] - base) == gap]
+        groups, growth = {row["group"] for row in weights}, {}
+        for group in groups:
             animals = [name for name in counted if self._items[name].counts_as == group]
-            if heads := math.fsum(before[name] for name in animals):
-                growth[group] = math.fsum(after[name] for name in animals) / heads
-        if absent := sorted(set(weights["group"]) - set(growth)):
+            if heads := math.fsum(before[name].value for name in animals):
+                growth[group] = math.fsum(after[name].value for name in animals) / heads
+        if absent := sorted(groups - set(growth)):
             notices.append(
                 f"No numbers for both {base} and {year}, so taken as unchanged: {', '.join(absent)}."
             )
         if not growth:
             return {}
-        times = weights["group"].map(growth).fillna(1)
+        times = [growth.get(row["group"], 1) for row in weights]
         by_place = {
-            "animals_housed": weights["slurry_n_kg"] + weights["solid_n_kg"],
-            "animals_grazing": weights["pasture_n_kg"],
+            "animals_housed": [row["slurry_n_kg"] + row["solid_n_kg"] for row in weights],
+            "animals_grazing": [row["pasture_n_kg"] for row in weights],
         }
-        return {
-            name: float((n_kg * times).sum() / n_kg.sum()) for name, n_kg in by_place.items() if n_kg.sum()
-        }
+        return {name: fmean(times, n_kg) for name, n_kg in by_place.items() if any(n_kg)}
 
 
 def _incomplete_years(inputs: Inputs) -> set[int]:
     return {each.year for each in evaluate(inputs, strict=False).problems if each.rule == "missing"}
 
 
+def _last_whole(inputs: Inputs, incomplete: set[int], years: list[int]) -> int:
+    """Among these years, the last one that is complete without estimates."""
+    waiting = incomplete | {row.year for row in figures_of(inputs.activity) if is_estimate(row)}
+    return max(set(years) - waiting, default=years[-1])
+
+
 def year_to_enter(inputs: Inputs) -> int:
     """The year after the last one that is complete without estimates."""
-    waiting = _incomplete_years(inputs) | set(inputs.activity["year"][_is_estimated(inputs.activity)])
-    return max(set(inputs.years) - waiting, default=inputs.years[-1]) + 1
+    return _last_whole(inputs, _incomplete_years(inputs), inputs.years) + 1
 
 
 def estimate(inputs: Inputs, year: int | str | None = None) -> Estimate:
@@ -116,11 +121,12 @@ def estimate(inputs: Inputs, year: int | str | None = None) -> Estimate:
 
     By default that is the first year of the data that lacks figures, else the one after the last final year.
     """
-    unfinished = inputs.provisional_years | _incomplete_years(inputs)
+    incomplete = _incomplete_years(inputs)
+    unfinished = inputs.provisional_years | incomplete
     asked = read_year(str(year)) if year else None
     if year and not asked:
         raise InputError(f"year: {quoted(year)} is not a year. Write one such as {inputs.year + 1}.")
-    if not year and (following := year_to_enter(inputs)) in inputs.years:
+    if not year and (following := _last_whole(inputs, incomplete, inputs.years) + 1) in inputs.years:
         asked = (following, False)
     final = [each for each in inputs.years if each not in unfinished and (not asked or each < asked[0])]
     if not final:
@@ -128,36 +134,18 @@ def estimate(inputs: Inputs, year: int | str | None = None) -> Estimate:
             f"{inputs.activity_file.name}: no complete, final year to start from. See 'inventory check'."
         )
     # A later year that has all its own figures is the better start, although those may still change.
-    whole = year_to_enter(inputs.only([each for each in inputs.years if each < asked[0]])) - 1 if asked else 0
-    return _estimate(inputs, max(final[-1], whole), asked[0] if asked else final[-1] + 1, _Herd(inputs))
+    whole = (
+        _last_whole(inputs, incomplete, [each for each in inputs.years if each < asked[0]]) if asked else 0
+    )
+    return _estimate(inputs, max(final[-1], whole), asked[0] if asked else final[-1] + 1)
 
 
-def _estimate(inputs: Inputs, base: int, year: int, herd: _Herd) -> Estimate:
+def _estimate(inputs: Inputs, base: int, year: int) -> Estimate:
     notices: list[str] = []
-    areas = _crop_areas(inputs, base, year, notices)
-    indices = herd.indices(base, year, notices) | _crop_indices(replace(inputs, crop_areas=areas), base, year)
-    table, variables = inputs.activity, inputs.catalogues.variables
-    before = {row.variable: row for row in figures_of(table[table["year"] == base])}
-    given = figures_of(table[(table["year"] == year) & ~_is_estimated(table)])
-    now = {row.variable: row for row in given if not row.is_unknown}
-    basis = dict.fromkeys(now, "Real figure")
-
-    def growth(name: str, seen: tuple[str, ...] = ()) -> tuple[float, str]:
-        if seen and name in now and name in before and before[name].value > 0:
-            return now[name].value / before[name].value, name
-        leader = variables[name].follows if name in variables else ""
-        if leader in indices:
-            return indices[leader], _INDEX_NAMES[leader]
-        return growth(leader, (*seen, name)) if leader and leader not in seen else (1.0, "")
-
-    new, read = [], {variable for _, _, variable in inputs.method.variables()}
-    for name, row in before.items():
-        if name not in now and (name in read or variables[name].follows != SUBMISSION):
-            times, leader = growth(name)
-            basis[name] = f"Moves with {leader}" if leader else "Repeated"
-            new.append(_moved(row, times, year, basis[name]))
-    figures = {row.variable: row for row in [*now.values(), *new]}
-    activity = activity_kind(variables).frame([*figures_of(table[table["year"] < year]), *figures.values()])
+    variables, estimator = inputs.catalogues.variables, _Estimator(inputs)
+    before = estimator.activity[base]
+    real = {name: row for name, row in _real(estimator.activity[year]).items() if not row.is_unknown}
+    figures, areas, basis = estimator.extrapolate(base, year, real, notices)
     rows = [
         (
             variables[name].label,
@@ -173,7 +161,97 @@ def _estimate(inputs: Inputs, base: int, year: int, herd: _Herd) -> Estimate:
     shown.insert(4, "change_pct", soils.change_pct(shown["final"], shown["preliminary"]))
     if any(keys := [figures[name].notation for name in variables if name in figures]):
         shown["notation"] = keys
-    return Estimate(year, base, replace(inputs, activity=activity, crop_areas=areas), shown, tuple(notices))
+    longer = _holding(
+        inputs,
+        [*(row for row in figures_of(inputs.activity) if row.year < year), *figures.values()],
+        [*(row for row in figures_of(inputs.crop_areas) if row.year < year), *areas.values()],
+    )
+    return Estimate(year, base, longer, shown, tuple(notices))
+
+
+def _holding(inputs: Inputs, figures: list[Figure], areas: list[Figure]) -> Inputs:
+    return replace(
+        inputs,
+        activity=activity_kind(inputs.catalogues.variables).frame(figures),
+        crop_areas=crop_kind(inputs.catalogues.crop_items).frame(areas),
+    )
+
+
+def _by_year(table: pd.DataFrame) -> dict[int, ByName]:
+    found: dict[int, ByName] = defaultdict(dict)
+    for row in figures_of(table):
+        found[row.year][row.variable] = row
+    return found
+
+
+def _real(figures: ByName) -> ByName:
+    return {name: row for name, row in figures.items() if not is_estimate(row)}
+
+
+class _Estimator:
+    """Takes the data apart once, since the back-test estimates every year from it."""
+
+    def __init__(self, inputs: Inputs) -> None:
+        self.activity, self._areas = _by_year(inputs.activity), _by_year(inputs.crop_areas)
+        self._catalogues, self._herd = inputs.catalogues, _Herd(inputs)
+        self._read = {variable for _, _, variable in inputs.method.variables()}
+        self._by_crop = inputs.method.steps["crops"]
+
+    def extrapolate(
+        self, base: int, year: int, real: ByName, notices: list[str]
+    ) -> tuple[ByName, ByName, dict[str, str]]:
+        """The year's figures, of which it has those in `real`, its crop areas, and the basis of each figure."""
+        areas = self._crop_areas(base, year, notices)
+        then, now = self._crop_nitrogen(self._areas[base]), self._crop_nitrogen(areas)
+        indices = self._herd.indices(base, year, notices)
+        indices |= {name: now[name] / n_kg for name, n_kg in then.items() if n_kg and areas}
+        before, variables = self.activity[base], self._catalogues.variables
+
+        def growth(name: str, seen: tuple[str, ...] = ()) -> tuple[float, str]:
+            if seen and name in real and name in before and before[name].value > 0:
+                return real[name].value / before[name].value, name
+            leader = variables[name].follows if name in variables else ""
+            if leader in indices:
+                return indices[leader], _INDEX_NAMES[leader]
+            return growth(leader, (*seen, name)) if leader and leader not in seen else (1.0, "")
+
+        figures, basis = dict(real), dict.fromkeys(real, "Real figure")
+        for name, row in before.items():
+            if name not in real and (name in self._read or variables[name].follows != SUBMISSION):
+                times, leader = growth(name)
+                basis[name] = f"Moves with {leader}" if leader else "Repeated"
+                figures[name] = _moved(row, times, year, basis[name])
+        return figures, areas, basis
+
+    def _crop_areas(self, base: int, year: int, notices: list[str]) -> ByName:
+        """A whole census stands. Otherwise the final year supplies the crops that are lacking."""
+        before, given = self._areas[base], _real(self._areas[year])
+        real = {crop for crop, row in given.items() if not math.isnan(row.value)}
+        covered_ha = math.fsum(before[crop].value for crop in before.keys() & real)
+        whole = covered_ha >= WHOLE_CENSUS * math.fsum(row.value for row in before.values())
+        if not real and self._by_crop:
+            notices.append(f"No crop areas for {year}, so crop nitrogen is taken as unchanged.")
+        return given | {
+            crop: _moved(row, 1, year, "Repeated")
+            for crop, row in before.items()
+            if crop not in real and (crop in given or not whole)
+        }
+
+    def _crop_nitrogen(self, areas: ByName) -> dict[str, float]:
+        crops, items = self._catalogues.crops, self._catalogues.crop_items
+        known = [
+            (row.value, crops[items[name].counts_as])
+            for name, row in areas.items()
+            if not math.isnan(row.value)
+        ]
+        return {
+            "crops_fixation": math.fsum(
+                equations.fixed_n_kg(ha, crop.fixation_n_kg_ha) for ha, crop in known
+            ),
+            "crops_residues": math.fsum(
+                equations.residue_n_kg(ha, crop.residue_n_kg_ha, crop.fraction_left) for ha, crop in known
+            ),
+        }
 
 
 def _moved(row: Figure, times: float, year: int, how: str) -> Figure:
@@ -183,48 +261,19 @@ def _moved(row: Figure, times: float, year: int, how: str) -> Figure:
     return replace(made, notation=row.notation, provisional=True, given=row.notation or made.given)
 
 
-def _crop_areas(inputs: Inputs, base: int, year: int, notices: list[str]) -> pd.DataFrame:
-    """A whole census stands. Otherwise the final year supplies the crops that are lacking."""
-    table = inputs.crop_areas
-    before = {row.variable: row for row in figures_of(table[table["year"] == base])}
-    given = {row.variable: row for row in figures_of(table[(table["year"] == year) & ~_is_estimated(table)])}
-    real = {crop: row for crop, row in given.items() if not math.isnan(row.value)}
-    whole = math.fsum(before[crop].value for crop in before.keys() & real.keys()) >= WHOLE_CENSUS * math.fsum(
-        row.value for row in before.values()
-    )
-    repeated = {
-        crop: _moved(row, 1, year, "Repeated")
-        for crop, row in before.items()
-        if crop not in real and (crop in given or not whole)
-    }
-    if not real and inputs.method.steps["crops"]:
-        notices.append(f"No crop areas for {year}, so crop nitrogen is taken as unchanged.")
-    return crop_kind(inputs.catalogues.crop_items).frame(
-        [*figures_of(table[table["year"] < year]), *(given | repeated).values()]
-    )
-
-
-def _crop_indices(inputs: Inputs, base: int, year: int) -> dict[str, float]:
-    both = inputs.activity[inputs.activity["year"] == base]
-    crops = soils.crop_nitrogen(replace(inputs, activity=pd.concat([both, both.assign(year=year)])))
-    sums = {kind: crops.groupby("year")[column].sum() for kind, column in CROP_COLUMNS.items()}
-    return {
-        f"crops_{kind}": float(n_kg[year] / n_kg[base])
-        for kind, n_kg in sums.items()
-        if n_kg.get(base) and year in n_kg
-    }
-
-
 def backtest(inputs: Inputs) -> pd.DataFrame:
     """Each final year estimated from the one before, with only its animal numbers and crop areas known."""
     final = (
         soils.totals(soils.calculate(inputs)).query("not provisional").set_index("year")["n2o_kg"].to_dict()
     )
-    herd, rows = _Herd(inputs), []
-    for year in (year for year in inputs.years if year in final and year - 1 in final):
-        pair = inputs.only([year - 1, year])
-        hidden = replace(pair, activity=pair.activity[pair.activity["year"] < year])
-        guess = soils.calculate(_estimate(hidden, year - 1, year, herd).inputs.only([year]))["n2o_kg"].sum()
+    years = [year for year in inputs.years if year in final and year - 1 in final]
+    estimator = _Estimator(inputs)
+    guesses = [estimator.extrapolate(year - 1, year, {}, []) for year in years]
+    figures = [row for own, _, _ in guesses for row in own.values()]
+    areas = [row for _, own, _ in guesses for row in own.values()]
+    estimated, rows = soils.calculate(_holding(inputs, figures, areas)), []
+    for year in years:
+        guess = estimated["n2o_kg"][estimated["year"] == year].sum()
         errors = (soils.change_pct(final[year], each) for each in (guess, final[year - 1]))
         rows.append((year, final[year], guess, *errors))
     return pd.DataFrame(

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Mapping
 from functools import partial
 
+import numpy as np
 import pandas as pd
 
 from inventory_lib.errors import InputError, year_ranges
@@ -12,22 +13,23 @@ from inventory_lib.inputs.methods import methods_like, options_for
 from inventory_lib.inputs.series import figures_of
 from inventory_lib.inputs.sources import REST
 from inventory_lib.soils import equations
-from inventory_lib.soils.calculation import calculate
-from inventory_lib.soils.evaluation import CROP_AREAS, evaluate
-from inventory_lib.soils.steps import nitrogen_terms
+from inventory_lib.soils.calculation import calculate, results
+from inventory_lib.soils.evaluation import evaluate
+from inventory_lib.soils.graph import Graph
+from inventory_lib.soils.leaves import CROP_AREAS
 from inventory_lib.soils.summaries import change_pct, totals
 from inventory_lib.units import KG_PER_GG
 
 
 def _each(cases: Mapping[str, Callable[[], Inputs]]) -> tuple[dict[str, pd.DataFrame], dict[str, str]]:
     """Calculate each case. One that the data does not allow comes back with its reason."""
-    results, refused = {}, {}
+    found, refused = {}, {}
     for name, case in cases.items():
         try:
-            results[name] = calculate(case())
+            found[name] = calculate(case())
         except InputError as error:
             refused[name] = error.problems[0]
-    return results, refused
+    return found, refused
 
 
 def compare_methods(inputs: Inputs) -> tuple[pd.DataFrame, dict[str, str]]:
@@ -36,10 +38,10 @@ def compare_methods(inputs: Inputs) -> tuple[pd.DataFrame, dict[str, str]]:
         name: partial(inputs.with_method, name, gwp=inputs.method.gwp)
         for name in methods_like(inputs.workspace, inputs.method)
     }
-    results, refused = _each(
+    found, refused = _each(
         {inputs.method.label: lambda: inputs} | {k: v for k, v in cases.items() if k != inputs.method.label}
     )
-    table = pd.concat([totals(result, "source").assign(method=name) for name, result in results.items()])
+    table = pd.concat([totals(result, "source").assign(method=name) for name, result in found.items()])
     return table.reset_index(drop=True), refused
 
 
@@ -47,15 +49,13 @@ def compare_options(inputs: Inputs) -> pd.DataFrame:
     """The latest year with each option that is meant for its data added in turn."""
     one, method = inputs.only([inputs.year]), inputs.method
     titles = {k: v for k, v in options_for(inputs.workspace, method).items() if k not in method.options}
-    results, refused = _each(
+    found, refused = _each(
         {name: partial(one.with_method, method.name, [*method.options, name]) for name in titles}
     )
     now = calculate(one)["n2o_kg"].sum()
     rows = []
     for name, title in titles.items():
-        total = (
-            totals(results[name]).iloc[0].to_dict() if name in results else {"n2o_kg": math.nan, "status": ""}
-        )
+        total = totals(found[name]).iloc[0].to_dict() if name in found else {"n2o_kg": math.nan, "status": ""}
         rows.append(
             (
                 name,
@@ -89,11 +89,16 @@ def compare_reported(inputs: Inputs, reported: pd.DataFrame) -> pd.DataFrame:
 
     A comparison is `circular` where the nitrogen supply is itself a derived figure.
     """
-    gross = nitrogen_terms(inputs).query("role == 'gross'").drop_duplicates(["year", "source"])
-    circular = gross[["year", "source"]].assign(
-        circular=(gross["status"] == "derived") & (gross["variable"] != CROP_AREAS)
+    graph = evaluate(inputs)
+    circular = pd.DataFrame(
+        [
+            (*key, supply.amount.statuses == {"derived"} and supply.name != CROP_AREAS)
+            for key, balance in graph.balances.items()
+            if (supply := next((entry for entry in balance.entries if entry.role == "gross"), None))
+        ],
+        columns=["year", "source", "circular"],
     )
-    both = totals(calculate(inputs), "source").merge(circular).merge(reported[["year", "source", "n2o_gg"]])
+    both = totals(results(graph), "source").merge(circular).merge(reported[["year", "source", "n2o_gg"]])
     reported_kg = both["n2o_gg"] * KG_PER_GG
     return both[["year", "source", "n2o_kg", "notation", "circular"]].assign(
         reported_n2o_kg=reported_kg, deviation_pct=change_pct(reported_kg, both["n2o_kg"])
@@ -109,21 +114,25 @@ def deviation_ranges(compared: pd.DataFrame) -> pd.DataFrame:
     return ranges.reset_index()[["source", "years", "lowest_pct", "highest_pct", "circular"]]
 
 
-def _moved(inputs: Inputs, source: str, variable: str, value: float) -> Inputs:
+def _moved(inputs: Inputs, source: str, variable: str, value: float) -> dict[str, float]:
     """One figure of one year set to a value. The other shares of its split make room, in proportion."""
-    now = dict(zip(inputs.activity["variable"], inputs.activity["value"], strict=True))
-    layout, changed = inputs.method.sources[source].in_year(inputs.year), inputs.with_values(variable, value)
-    for shares in (
-        layout.splits.values() if layout and inputs.catalogues.variables[variable].unit == "fraction" else ()
-    ):
-        if variable in shares.values() and now[variable] < 1:
-            for other in (
-                each for each in shares.values() if isinstance(each, str) and each not in (variable, REST)
-            ):
-                changed = changed.with_values(
-                    other, min(now.get(other, 0) * (1 - value) / (1 - now[variable]), 1)
-                )
-    return changed
+    now = dict(zip(inputs.activity["variable"].tolist(), inputs.activity["value"].tolist(), strict=True))
+    layout, tried = inputs.method.sources[source].in_year(inputs.year), {variable: value}
+    if layout and inputs.catalogues.variables[variable].unit == "fraction" and now[variable] < 1:
+        for shares in (each.values() for each in layout.splits.values() if variable in each.values()):
+            for other in (each for each in shares if isinstance(each, str) and each not in (variable, REST)):
+                tried[other] = min(now.get(other, 0) * (1 - value) / (1 - now[variable]), 1)
+    return tried
+
+
+def _n2o_kg(graph: Graph) -> float:
+    return float(np.sum([row.n2o.value for _, row in graph.rows()]))
+
+
+def _n2o_kg_with(inputs: Inputs, tried: Mapping[str, float]) -> float:
+    """Unknown where the method cannot work with these values."""
+    graph = evaluate(inputs, strict=False, tried=tried)
+    return math.nan if graph.problems or any(map(math.isnan, tried.values())) else _n2o_kg(graph)
 
 
 def soft_inputs(inputs: Inputs) -> pd.DataFrame:
@@ -133,23 +142,18 @@ def soft_inputs(inputs: Inputs) -> pd.DataFrame:
     is left out and doubled.
     """
     one = inputs.only([inputs.year])
-    now = calculate(one)["n2o_kg"].sum()
-    balances, figures = (
-        evaluate(one).balances,
-        {figure.variable: figure for figure in figures_of(one.activity)},
-    )
+    graph, figures = evaluate(one), {figure.variable: figure for figure in figures_of(one.activity)}
     rows = {}
     for name, role, variable in inputs.method.variables():
-        balance, figure = balances[inputs.year, name], figures.get(variable)
-        used = [each for row in balance.emissions for each in row.n2o.figures()]
+        balance, figure = graph.balances[inputs.year, name], figures.get(variable)
+        used = (each for row in balance.emissions for each in row.n2o.figures())
         if not figure or figure.status == "reported" or figure not in used or variable in rows:
             continue
         is_share = role == "split" or figure.unit == "fraction"
         whole = 1.0 if figure.unit == "fraction" else balance.sums["gross"].value
-        ends = {"low": 0.0, "high": whole if is_share else 2 * figure.value}
-        results, _ = _each({end: partial(_moved, one, name, variable, value) for end, value in ends.items()})
         changes = [
-            change_pct(now, results[end]["n2o_kg"].sum()) if end in results else math.nan for end in ends
+            change_pct(_n2o_kg(graph), _n2o_kg_with(one, _moved(one, name, variable, end)))
+            for end in (0.0, whole if is_share else 2 * figure.value)
         ]
         tried = "none to all" if is_share else "none to double"
         rows[variable] = (

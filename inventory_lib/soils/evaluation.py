@@ -10,19 +10,21 @@ from inventory_lib.inputs.periods import period_of
 from inventory_lib.inputs.sources import REST, UNSPLIT, Amount, Part, Share, Source
 from inventory_lib.soils import equations
 from inventory_lib.soils.graph import Balance, Emission, Entry, Graph, Role
-from inventory_lib.soils.leaves import Figures, Parameters
+from inventory_lib.soils.leaves import CROP_AREAS, Figures, Parameters
 from inventory_lib.soils.problems import Problem, refuse
 from inventory_lib.soils.terms import Constant, Given, Product, Sum, Taken, Term
 
-CROP_AREAS = "crop_areas"
 # Losses that equal the supply may exceed it by this share through rounding.
 ROUNDING = 1e-12
 
 
 def evaluate(inputs: Inputs, *, strict: bool = True, tried: Mapping[str, float] | None = None) -> Graph:
-    """Every year and source. Unless `strict`, what is wrong with the data is listed and not raised."""
+    """Every year and source. Unless `strict`, what is wrong with the data is listed and not raised.
+
+    `tried` holds other values for inputs, under the names that `naming` gives them.
+    """
     method, parameters = inputs.method, Parameters(inputs.method, tried)
-    figures = Figures(inputs, parameters)
+    figures = Figures(inputs, parameters, tried or {})
     order = list(
         TopologicalSorter({n: s.takes_from(method.sources) for n, s in method.sources.items()}).static_order()
     )

@@ -17,7 +17,7 @@ from inventory_lib.soils.graph import Factor
 from inventory_lib.soils.problems import Problem, unknown_figure
 from inventory_lib.soils.terms import Given, Parameter, Sum, Term
 
-CROP_AREA = "Area"
+CROP_AREAS, CROP_AREA = "crop_areas", "Area"
 _CROP_RATES = {
     "residue_n_kg_ha": ("Residue N", N_PER_HA, "residue_citation"),
     "fraction_left": ("Left in the field", "fraction", "residue_citation"),
@@ -87,20 +87,28 @@ class Parameters:
         return self._factors[cited, divisor, correction]
 
 
+def _what_if(figure: Figure, value: float) -> Figure:
+    return figure.made(figure.year, value, "assumed", "What-if", "what-if")
+
+
 class Figures:
-    def __init__(self, inputs: Inputs, parameters: Parameters) -> None:
-        self._catalogues, self._parameters, self._problems = (
-            inputs.catalogues,
-            parameters,
-            parameters.problems,
-        )
+    """A value in `tried` stands in for the variable or crop area with this name, in every year."""
+
+    def __init__(self, inputs: Inputs, parameters: Parameters, tried: Mapping[str, float]) -> None:
+        self._catalogues, self._parameters = inputs.catalogues, parameters
+        self._problems = parameters.problems
         self._figures = {(figure.year, figure.variable): figure for figure in figures_of(inputs.activity)}
+        for name in tried.keys() & self._catalogues.variables.keys():
+            for year in inputs.years:
+                blank = Figure(year, name, math.nan, self._catalogues.variables[name].unit)
+                self._figures[year, name] = _what_if(self._figures.get((year, name), blank), tried[name])
         self._preliminary = inputs.provisional_years
         self._terms: dict[tuple[int, str], Given] = {}
         self._rates: dict[tuple[str, str], Parameter] = {}
         self.crop_areas: dict[int, list[Given]] = defaultdict(list)
         for area in figures_of(inputs.crop_areas):
-            term = Given(area, CROP_AREA)
+            value = tried.get(f"{CROP_AREAS}.{area.variable}")
+            term = Given(area if value is None else _what_if(area, value), CROP_AREA)
             # Counting a crop as another one is an assumption too.
             term.statuses |= {self._catalogues.crop_items[area.variable].status} - {"reported"}
             self.crop_areas[area.year].append(term)
@@ -152,7 +160,6 @@ class Figures:
         for area in self.crop_areas[year]:
             name = area.figure.variable
             crop = self._catalogues.crops[self._catalogues.crop_items[name].counts_as]
-
             if kind == "residues":
                 rates = (self._rate(crop, column, year) for column in ("residue_n_kg_ha", "fraction_left"))
                 n_kg = equations.residue_n_kg(area, *rates)

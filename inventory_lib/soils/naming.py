@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from inventory_lib.soils.evaluation import CROP_AREAS, words
-from inventory_lib.soils.leaves import CROP_AREA
+from inventory_lib.soils.evaluation import words
+from inventory_lib.soils.leaves import CROP_AREA, CROP_AREAS
 from inventory_lib.soils.terms import Given, Parameter, Term
 
 _UNSAID = {"all", "factors", "factor", "activity", "splits", "times"}

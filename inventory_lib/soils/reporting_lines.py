@@ -44,10 +44,12 @@ def crf_table(result: pd.DataFrame, inputs: Inputs, year: int) -> pd.DataFrame:
 
 def balances_by_line(graph: Graph, scheme: Scheme) -> dict[tuple[int, Line], list[Balance]]:
     """A source is in its own line, and in each subtotal above it."""
-    method, found = graph.inputs.method, defaultdict(list)
+    method, found, lines = graph.inputs.method, defaultdict(list), {}
+    for source in method.sources:
+        line = scheme.named(method.line_of(source).name) or scheme.named(OTHER) or scheme.total
+        lines[source] = list(scheme.above(line))
     for balance in graph.balances.values():
-        line = scheme.named(method.line_of(balance.source).name) or scheme.named(OTHER) or scheme.total
-        for each in scheme.above(line):
+        for each in lines[balance.source]:
             found[balance.year, each].append(balance)
     return found
 

@@ -12,9 +12,9 @@ from inventory_lib.inputs.sources import PER_HA, SOIL
 from inventory_lib.inputs.statuses import joined_status
 from inventory_lib.soils import equations
 from inventory_lib.soils.calculation import AREA_COLUMNS, RESULT_COLUMNS
-from inventory_lib.soils.evaluation import CROP_AREAS, ROUNDING, evaluate
+from inventory_lib.soils.evaluation import ROUNDING, evaluate
 from inventory_lib.soils.graph import Balance, Entry
-from inventory_lib.soils.leaves import Parameters
+from inventory_lib.soils.leaves import CROP_AREAS, Parameters
 from inventory_lib.soils.problems import refuse
 from inventory_lib.soils.terms import Given, Parameter, Product, citation_of
 

@@ -3,12 +3,13 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from inventory_lib.errors import year_ranges
 from inventory_lib.inputs import Inputs
+from inventory_lib.inputs.series import figures_of
 from inventory_lib.inputs.statuses import joined_status
 from inventory_lib.soils import equations
 from inventory_lib.soils.terms import joined_notation
@@ -48,18 +49,19 @@ def totals(result: pd.DataFrame, *by: str) -> pd.DataFrame:
 def series_overview(inputs: Inputs) -> pd.DataFrame:
     """Each series of the activity data, with the years that share a status and a source."""
     read = {variable for _, _, variable in inputs.method.variables()}
+    series: dict[str, dict[tuple[str, str, bool], list[int]]] = defaultdict(lambda: defaultdict(list))
+    for each in figures_of(inputs.activity):
+        series[each.variable][each.status, each.source, each.provisional].append(each.year)
     rows = [
         (
             variable.label,
-            year_ranges(part["year"]) + " (preliminary)" * bool(provisional),
+            year_ranges(own) + " (preliminary)" * bool(provisional),
             name in read,
             status,
             source,
         )
         for name, variable in inputs.catalogues.variables.items()
-        for (status, source, provisional), part in inputs.activity[
-            inputs.activity["variable"] == name
-        ].groupby(["status", "source", "provisional"], sort=False)
+        for (status, source, provisional), own in series[name].items()
     ]
     if years := set(inputs.crop_areas["year"]) & set(inputs.years):
         sources = sorted({source.split(", ")[0] for source in inputs.crop_areas["source"]})
@@ -81,47 +83,59 @@ def change_pct(before: Values, after: Values) -> Values:
     return PERCENT * (after - before) / base
 
 
-def share_change(before: pd.DataFrame, after: pd.DataFrame) -> tuple[Values, Values]:
+class SourceTotal(NamedTuple):
+    """One source in one year. An amount that it does not have is nothing."""
+
+    n2o_kg: float = 0.0
+    n_input_kg: float = 0.0
+    area_ha: float = 0.0
+    notation: str = ""
+    provisional: bool = False
+
+
+def source_totals(result: pd.DataFrame) -> dict[int, dict[str, SourceTotal]]:
+    """By year and source."""
+    table = totals(result, "source").reindex(columns=["year", "source", *SourceTotal._fields])
+    found: dict[int, dict[str, SourceTotal]] = {}
+    for year, source, *values in table.to_numpy():
+        amounts = (0.0 if math.isnan(each) else each for each in values[:3])
+        found.setdefault(year, {})[source] = SourceTotal._make([*amounts, *values[3:]])
+    return found
+
+
+def notation_of_change(before: SourceTotal, after: SourceTotal) -> str:
+    """It stands for the zeros of either side."""
+    return joined_notation(filter(None, [before.notation, after.notation]))
+
+
+def share_change(before: SourceTotal, after: SourceTotal) -> tuple[float, float]:
     """Split a change in N2O into that from the N input and that from the implied factor.
 
     Each change is valued at the mean of the other quantity, so the two add up and no order is favoured.
     For a source that both sides count by area, the area stands in for the N input.
     """
-    sides = [side.reindex(columns=["n2o_kg", "n_input_kg", "area_ha"]).fillna(0) for side in (before, after)]
-    has_n, has_area = (
-        (sides[0][name].gt(0) | sides[0]["n2o_kg"].eq(0)) & (sides[1][name].gt(0) | sides[1]["n2o_kg"].eq(0))
-        for name in ("n_input_kg", "area_ha")
-    )
-    amounts = [side["area_ha"].where(has_area, side["n_input_kg"].where(has_n, 0)) for side in sides]
-    first, last = (
-        equations.implied_factor(side["n2o_kg"], amount.where(amount > 0))
-        for side, amount in zip(sides, amounts, strict=True)
-    )
-    from_amount = equations.n2o_kg(
-        amounts[1] - amounts[0], (first.fillna(last) + last.fillna(first)).fillna(0) / 2
-    )
-    return from_amount, after["n2o_kg"] - before["n2o_kg"] - from_amount
+    from_amount = 0.0
+    for first, last in ((before.area_ha, after.area_ha), (before.n_input_kg, after.n_input_kg)):
+        sides = (before.n2o_kg, first), (after.n2o_kg, last)
+        if all(amount > 0 or n2o_kg == 0 for n2o_kg, amount in sides):
+            factors = [equations.implied_factor(*side) for side in sides if side[1] > 0] or [0.0]
+            from_amount = equations.n2o_kg(last - first, (factors[0] + factors[-1]) / 2)
+            break
+    return from_amount, after.n2o_kg - before.n2o_kg - from_amount
 
 
 def trend_drivers(result: pd.DataFrame, base_year: int, year: int) -> pd.DataFrame:
     """Per source, the change in N2O between two years and what drives it."""
-    by_source = totals(result, "source").set_index("source")
-    before, after = (by_source[by_source["year"] == each] for each in (base_year, year))
-    from_n, from_factor = share_change(before, after)
-    return pd.DataFrame(
-        {
-            "base_n2o_kg": before["n2o_kg"],
-            "n2o_kg": after["n2o_kg"],
-            "change_n2o_kg": after["n2o_kg"] - before["n2o_kg"],
-            "change_pct": change_pct(before["n2o_kg"], after["n2o_kg"]),
-            "from_n_input_n2o_kg": from_n,
-            "from_factor_n2o_kg": from_factor,
-            # It stands for the zeros of either year.
-            "notation": before["notation"].combine(
-                after["notation"], lambda *keys: joined_notation(filter(None, keys))
-            ),
-        }
-    ).reset_index()
+    by_year, rows = source_totals(result), []
+    for source in by_year[base_year] | by_year[year]:
+        before, after = (by_year[each].get(source, SourceTotal()) for each in (base_year, year))
+        change = after.n2o_kg - before.n2o_kg, change_pct(before.n2o_kg, after.n2o_kg)
+        drivers = share_change(before, after)
+        rows.append(
+            (source, before.n2o_kg, after.n2o_kg, *change, *drivers, notation_of_change(before, after))
+        )
+    columns = "source base_n2o_kg n2o_kg change_n2o_kg change_pct from_n_input_n2o_kg from_factor_n2o_kg"
+    return pd.DataFrame(rows, columns=[*columns.split(), "notation"])
 
 
 def national_share(result: pd.DataFrame, national: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:

@@ -1,7 +1,6 @@
 """One year with other values for some of its inputs. Nothing is written."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 import pandas as pd
 
@@ -12,7 +11,6 @@ from inventory_lib.soils.calculation import results
 from inventory_lib.soils.evaluation import evaluate
 from inventory_lib.soils.naming import Input, inputs_of
 from inventory_lib.soils.summaries import change_pct, totals
-from inventory_lib.soils.terms import Given
 from inventory_lib.units import PERCENT
 
 
@@ -61,20 +59,9 @@ class Trial:
 
     def effect(self, values: Mapping[str, float]) -> pd.DataFrame:
         """A row for each source, and last the total."""
-        data, parameters = self._data, {}
         for name, value in values.items():
             self.check(name, value)
-            if not isinstance(term := self.inputs[name].term, Given):
-                parameters[name] = value
-            elif name in data.catalogues.variables:
-                data = data.with_values(name, value)
-            else:
-                areas, own = data.crop_areas, data.crop_areas["crop"] == term.figure.variable
-                areas = areas.assign(
-                    area_ha=areas["area_ha"].mask(own, value), notation=areas["notation"].mask(own, "")
-                )
-                data = replace(data, crop_areas=areas)
-        after = totals(results(evaluate(data, tried=parameters)), "source")
+        after = totals(results(evaluate(self._data, tried=values)), "source")
         table = pd.DataFrame(
             {"now_n2o_kg": self._before["n2o_kg"].tolist(), "tried_n2o_kg": after["n2o_kg"].tolist()},
             pd.Index(after["source"], name="source"),

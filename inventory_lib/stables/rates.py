@@ -14,6 +14,8 @@ from inventory_lib.units import N_PER_NH3, PERCENT
 System = Mapping[Any, Any]
 # By kind of housing: its share and its system.
 Mix = dict[str, tuple[float, str]]
+Systems = dict[tuple[str, str], System]
+Mixes = dict[tuple[str, str], Mix]
 _PIGS = {"fattening": "fattening_pigs", "breeding": "sows"}
 
 
@@ -54,10 +56,10 @@ def grazing_table(inputs: StableInputs) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["dairy_region", "cows_pct", "summer_housed_pct", "used_pct"])
 
 
-def systems_of(inputs: StableInputs) -> dict[tuple[str, str], System]:
+def systems_of(inputs: StableInputs) -> Systems:
     """By method and name. The rates from milk urea enter to one decimal, as they did in the report."""
     from_urea = urea_table(inputs).set_index("season")["housing_nh3_pct"].round(1).to_dict()
-    systems: dict[tuple[str, str], System] = {}
+    systems: Systems = {}
     for row in inputs.systems.to_dict("records"):
         row["housing_nh3_pct"] = from_urea.get(row["urea_season"], row["housing_nh3_pct"])
         if not 0 <= row["housing_nh3_pct"] <= PERCENT - row["housing_other_pct"]:
@@ -104,9 +106,9 @@ def run_rates(inputs: StableInputs) -> pd.DataFrame:
     )
 
 
-def mixes_of(inputs: StableInputs) -> dict[tuple[str, str], Mix]:
+def mixes_of(inputs: StableInputs) -> Mixes:
     """By method and animal, without the misreading. Rounded shares are scaled to add up exactly."""
-    mixes: dict[tuple[str, str], Mix] = {}
+    mixes: Mixes = {}
     totals = inputs.housing.groupby(["method", "animal"])["share_pct"].transform("sum")
     for row, total in zip(inputs.housing.to_dict("records"), totals, strict=True):
         mixes.setdefault((row["method"], row["animal"]), {})[row["kind"]] = (
@@ -117,9 +119,9 @@ def mixes_of(inputs: StableInputs) -> dict[tuple[str, str], Mix]:
 
 
 def _kind_rates(
-    inputs: StableInputs, method: str, animal: str, kinds: Sequence[str]
+    systems: Systems, mixes: Mixes, method: str, animal: str, kinds: Sequence[str]
 ) -> list[tuple[float, float]]:
-    systems, mix = systems_of(inputs), mixes_of(inputs).get((method, animal), {})
+    mix = mixes.get((method, animal), {})
     if missing := [kind for kind in kinds if kind not in mix]:
         raise InputError(
             f"housing.csv: the regions need the kind {missing[0]} for {animal} under MB. "
@@ -128,10 +130,10 @@ def _kind_rates(
     return [losses_pct(systems[method, mix[kind][1]]) for kind in kinds]
 
 
-def _hens_by_region(inputs: StableInputs, method: str) -> pd.DataFrame:
-    shares = inputs.regions[[f"{kind}_pct" for kind in HEN_KINDS]]
-    rates = shares.div(shares.sum(axis=1), axis=0).to_numpy() @ _kind_rates(inputs, method, HENS, HEN_KINDS)
-    return pd.DataFrame(rates, index=shares.index, columns=["hens_nh3_pct", "hens_other_pct"])
+def _hens_by_region(regions: pd.DataFrame, systems: Systems, mixes: Mixes, method: str) -> pd.DataFrame:
+    shares = regions[[f"{kind}_pct" for kind in HEN_KINDS]].to_numpy()
+    rates = shares / shares.sum(axis=1, keepdims=True) @ _kind_rates(systems, mixes, method, HENS, HEN_KINDS)
+    return pd.DataFrame(rates, index=regions.index, columns=["hens_nh3_pct", "hens_other_pct"])
 
 
 def animal_rates(inputs: StableInputs) -> pd.DataFrame:
@@ -141,22 +143,24 @@ def animal_rates(inputs: StableInputs) -> pd.DataFrame:
     """
     systems, mixes = systems_of(inputs), mixes_of(inputs)
     misread = inputs.settings.misread if inputs.cbs_misreading else {}
-    rows = []
+    flocks = {
+        method: np.average(
+            _hens_by_region(inputs.regions, systems, mixes, method),
+            axis=0,
+            weights=inputs.regions["chickens"],
+        )
+        for method in inputs.by_region
+    }
+    animals, rows = inputs.animals[["animal", "housed_like", "group"]].to_numpy(), []
     for method in inputs.housing["method"].unique():
-        for animal, like in zip(inputs.animals["animal"], inputs.animals["housed_like"], strict=True):
+        for animal, like, group in animals:
             mix = mixes.get((method, animal)) or mixes[method, like]
             parts = [
                 (share, losses_pct(systems[method, misread.get(name, name)])) for share, name in mix.values()
             ]
-            rows.append(
-                (method, animal, *(sum(share * rates[gas] for share, rates in parts) for gas in (0, 1)))
-            )
-    table = pd.DataFrame(rows, columns=["method", "animal", "nh3_pct", "other_pct"])
-    laying = table["animal"].isin(inputs.animals["animal"][inputs.animals["group"] == HENS])
-    for method in inputs.by_region:
-        flock = np.average(_hens_by_region(inputs, method), axis=0, weights=inputs.regions["chickens"])
-        table.loc[laying & (table["method"] == method), ["nh3_pct", "other_pct"]] = flock
-    return table
+            own = [sum(share * rates[gas] for share, rates in parts) for gas in (0, 1)]
+            rows.append((method, animal, *(flocks.get(method, own) if group == HENS else own)))
+    return pd.DataFrame(rows, columns=["method", "animal", "nh3_pct", "other_pct"])
 
 
 def solid_mixes(inputs: StableInputs) -> pd.DataFrame:
@@ -179,9 +183,10 @@ def solid_mixes(inputs: StableInputs) -> pd.DataFrame:
 
 def regional_rates(inputs: StableInputs) -> pd.DataFrame:
     """The MB loss in each manure region, from its own housing mix."""
-    pigs = {}
+    systems, mixes, pigs = systems_of(inputs), mixes_of(inputs), {}
     for name, animal in _PIGS.items():
-        standard, low = _kind_rates(inputs, MB, animal, ("standard", "low_emission"))
+        standard, low = _kind_rates(systems, mixes, MB, animal, ("standard", "low_emission"))
         share = inputs.regions[f"{name}_low_emission_pct"] / PERCENT
         pigs[f"{name}_pigs_pct"] = equations.mixed(sum(standard), sum(low), share)
-    return inputs.regions[["region"]].join(_hens_by_region(inputs, MB)).assign(**pigs)
+    hens = _hens_by_region(inputs.regions, systems, mixes, MB)
+    return inputs.regions[["region"]].join(hens).assign(**pigs)

@@ -4,8 +4,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from inventory_lib.errors import listing, year_ranges
-from inventory_lib.soils.evaluation import CROP_AREAS
 from inventory_lib.soils.graph import Balance, Graph
+from inventory_lib.soils.leaves import CROP_AREAS
 from inventory_lib.soils.reporting_lines import balances_by_line
 from inventory_lib.soils.terms import Given, Taken, Term
 

@@ -9,8 +9,8 @@ from inventory_lib.inputs.yaml_files import Cited
 from inventory_lib.reporting.exports.live_sheets import Cells, LiveSheets, Worked, key_of, marks, origin
 from inventory_lib.reporting.exports.sheets import Formula
 from inventory_lib.soils import equations
-from inventory_lib.soils.evaluation import CROP_AREAS
 from inventory_lib.soils.graph import Balance, Entry, Graph
+from inventory_lib.soils.leaves import CROP_AREAS
 from inventory_lib.soils.terms import Constant, Given, Parameter, Ratio, Sum, Term
 
 _MARKS = "notation status provisional"

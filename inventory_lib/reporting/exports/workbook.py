@@ -46,9 +46,9 @@ def _shows(sheet: LiveSheet, frame: pd.DataFrame) -> bool:
 def _paste(book: Book, name: str, frame: pd.DataFrame) -> str:
     sheet = book.sheet(book.free_name(name), list(frame.columns))
     sheet.mark_values_only()
-    for row in frame.to_dict("records"):
-        cells = {key: unguarded(cell) if isinstance(cell, str) else cell for key, cell in row.items()}
-        sheet.add({key: cell for key, cell in cells.items() if cell == cell})
+    for row in frame.to_numpy(object).tolist():
+        cells = (unguarded(cell) if isinstance(cell, str) else cell for cell in row)
+        sheet.add({key: cell for key, cell in zip(sheet.headings, cells, strict=True) if cell == cell})
     return sheet.name
 
 

@@ -37,7 +37,11 @@ def usual_step(values: Mapping[int, float], limits: Limits) -> float:
 
 
 def nearest(values: Mapping[int, float], year: int, count: int) -> list[int]:
-    return sorted((other for other in values if other != year), key=lambda other: abs(other - year))[:count]
+    """The years that are closest to one of `values`, which are in the order of their years."""
+    years = list(values)
+    at = years.index(year)
+    around = years[max(at - count, 0) : at] + years[at + 1 : at + 1 + count]
+    return sorted(around, key=lambda other: abs(other - year))[:count]
 
 
 def expectation(values: Mapping[int, float], year: int, step: float) -> Expectation | None:
