@@ -75,21 +75,18 @@ class Year:
     def population(self) -> Population:
         if self.stamp not in _LAST_MADE:
             _LAST_MADE.clear()
-            _LAST_MADE[self.stamp] = replace(self._made(), geometry=None)
+            _LAST_MADE[self.stamp] = self._made()
         return _LAST_MADE[self.stamp]
 
     def _made(self) -> Population:
+        """Without shapes, which no member uses."""
         if self.geography is None:
-            return read_population(self.folder or "", self.parameters, self.decimal)
+            return replace(read_population(self.folder or "", self.parameters, self.decimal), geometry=None)
         from inventory_lib.manure.synthetic import generate
 
         made = generate(self.geography, self.parameters, self.scale, self.seed)
-        return replace(
-            made,
-            herds=made.herds.assign(
-                head=made.herds["head"] * made.herds["animal"].map(self.herd_growth).astype(float)
-            ),
-        )
+        head = made.herds["head"] * made.herds["animal"].map(self.herd_growth).astype(float)
+        return replace(made, herds=made.herds.assign(head=head), geometry=None)
 
 
 _LAST_MADE: dict[str, Population] = {}

@@ -1,5 +1,6 @@
 """An amount of manure is an array whose first axis is N, P and TAN, all in kg."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -15,11 +16,8 @@ SPREAD = ("cattle", "pig", "poultry")
 
 def summed(at: Any, values: Any, size: int) -> Array:
     """Add up along the last axis, into `size` groups."""
-    values = np.asarray(values, float)
-    rows = [
-        np.bincount(np.asarray(at, np.intp), row, size)
-        for row in values.reshape(int(np.prod(values.shape[:-1])), -1)
-    ]
+    at, values = np.asarray(at, np.intp), np.asarray(values, float)
+    rows = [np.bincount(at, row, size) for row in values.reshape(math.prod(values.shape[:-1]), -1)]
     return np.reshape(rows, (*values.shape[:-1], size)).astype(float, copy=False)
 
 

@@ -7,7 +7,6 @@ from inventory_lib.errors import InputError, unknown
 from inventory_lib.manure.amounts import N, P, Positions, ratio, summed
 from inventory_lib.manure.chain import ELEMENTS, Distribution
 from inventory_lib.manure.fertilising import NH3_SOURCES
-from inventory_lib.manure.room import NOT_FARMED
 from inventory_lib.units import PERCENT
 
 PROVINCE, MUNICIPALITY = LEVELS = ("province", "municipality")
@@ -39,7 +38,7 @@ def locate(result: Distribution, level: str) -> tuple[pd.DataFrame, Positions]:
 def by_area(result: Distribution, level: str) -> pd.DataFrame:
     """What reaches each area's fields, at the scale of the run. Every column in kg sums to the run's total."""
     (areas, at), land = locate(result, level), result.land
-    per_parcel = {"farmland_ha": land.area_ha * (land.group != NOT_FARMED)}
+    per_parcel = {"farmland_ha": land.area_ha * land.farmed}
     for element, position in zip(ELEMENTS, (N, P), strict=True):
         per_parcel[f"room_{element}_kg"] = land.legal[position]
         per_parcel[f"placed_{element}_kg"] = result.applied[:, position].sum(axis=0)

@@ -12,6 +12,15 @@ from inventory_lib.manure.room import MAIZE
 from inventory_lib.units import KG_PER_GG, N_PER_NH3
 
 _USES = ("grass", "arable", "maize")
+_FRACTIONS = (
+    "mineral_n",
+    "organic_n",
+    "effective_organic_n",
+    "mineral_p",
+    "organic_p",
+    "uptake_n",
+    "uptake_p",
+)
 
 
 def _mineral_uptake(factor: Factors, element: str) -> Array:
@@ -31,16 +40,7 @@ def doses(result: Distribution) -> dict[str, Array]:
     use = land.arable.astype(int) + (land.group == MAIZE)
     mineral_uptake = {element: _mineral_uptake(factor, element)[use, other_soil] for element in ("n", "p")}
     manure_kept = 1 - ratio(columns["manure_nh3_n_kg"], result.applied[:PASTURE, TAN].sum(axis=0))
-    names = (
-        "mineral_n",
-        "organic_n",
-        "effective_organic_n",
-        "mineral_p",
-        "organic_p",
-        "uptake_n",
-        "uptake_p",
-    )
-    sums = np.zeros((len(names), len(use)))
+    sums = {name: np.zeros(len(use)) for name in _FRACTIONS}
     for species, kg in zip((*SPREAD, "pasture"), result.applied, strict=True):
         grazed = species == "pasture"
         mineral = {
@@ -51,27 +51,21 @@ def doses(result: Distribution) -> dict[str, Array]:
         keys = (
             ["pasture"] * 3 if grazed else [f"{species.replace('poultry', 'pig')} {crop}" for crop in _USES]
         )
-        uptake = []
+        sums["effective_organic_n"] += organic["n"] * factor("effective_organic_n", species)
         for element in ("n", "p"):
             of_organic = np.array(
                 [[factor("uptake_organic", key, element, soil) for soil in ("sand", "other")] for key in keys]
             )[use, other_soil]
             # Table 12 has one fraction for all of the pasture manure.
             of_mineral = of_organic if grazed else mineral_uptake[element]
-            uptake.append(of_mineral * mineral[element] + of_organic * organic[element])
-        sums += [
-            mineral["n"],
-            organic["n"],
-            organic["n"] * factor("effective_organic_n", species),
-            mineral["p"],
-            organic["p"],
-            *uptake,
-        ]
+            sums[f"mineral_{element}"] += mineral[element]
+            sums[f"organic_{element}"] += organic[element]
+            sums[f"uptake_{element}"] += of_mineral * mineral[element] + of_organic * organic[element]
     fertiliser = {
         "fertiliser_n": columns["fertiliser_n_kg"] - columns["fertiliser_nh3_n_kg"],
         "fertiliser_p": columns["fertiliser_p_kg"],
     }
-    return dict(zip(names, sums, strict=True)) | fertiliser
+    return sums | fertiliser
 
 
 def scale_nh3(result: Distribution) -> dict[str, float]:

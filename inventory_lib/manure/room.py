@@ -42,6 +42,10 @@ class Land:
     extra_n: Array
 
     @property
+    def farmed(self) -> Mask:
+        return np.asarray(self.group != NOT_FARMED)
+
+    @property
     def arable(self) -> Mask:
         """Maize included."""
         return (self.group >= MAIZE) & (self.group <= OTHER_ARABLE)

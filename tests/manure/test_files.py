@@ -1,3 +1,4 @@
+import errno
 import shutil
 from pathlib import Path
 
@@ -167,6 +168,25 @@ def test_generated_files_read_back_to_the_same_result(tmp_path, inventory):
     assert (
         "not a distribution" in inventory("distribute", "--scale", "0.002", "--out", tmp_path / "farms").err
     )
+
+
+@pytest.mark.parametrize("writer", ["write_parquet", "_write_cells", "_write_geotiff", "csv_text", "ratio"])
+def test_a_file_that_fails_leaves_the_last_distribution(
+    folder, inventory, monkeypatch, tmp_path_factory, writer
+):
+    def fail(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    def contents():
+        return {path: path.is_file() and path.read_bytes() for path in out.parent.rglob("*")}
+
+    layer().to_file(folder / "parcels.gpkg")
+    out = tmp_path_factory.mktemp("out") / "distribution"
+    assert inventory("distribute", "--inputs", folder, "--out", out).status == 0
+    before = contents()
+    monkeypatch.setattr(f"inventory_lib.reporting.exports.manure_files.{writer}", fail)
+    outcome = inventory("distribute", "--inputs", folder, "--out", out, "--no-derogation")
+    assert (outcome.status, contents()) == (2, before)
 
 
 @pytest.mark.parametrize(

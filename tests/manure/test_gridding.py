@@ -1,5 +1,10 @@
+import os
+import subprocess
+import sys
+
 import numpy as np
 import pandas as pd
+import pytest
 import shapely
 from hypothesis import given
 from hypothesis import strategies as st
@@ -42,6 +47,34 @@ def test_holes_parts_and_chosen_parcels():
     )
     assert sorted(cells.area_ha) == approx([0.5] + [1] * 8)
     assert np.isnan(cells.image(cells.area_ha)[0][1, 1])
+
+
+def test_parcels_of_very_many_cells_among_small_ones():
+    sides = np.array([30, 5000, 70, 12_000, 40, 900])
+    left = np.cumsum(sides) - sides
+    parcels = shapely.box(left, 0, left + sides, sides)
+    cells = grid(parcels, 100)
+    for own in np.eye(len(sides)):
+        assert cells.total(own).sum() == approx(1)
+    assert cells.total(sides**2 / 1e4) == approx(cells.area_ha)
+    assert cells.area_ha.sum() == approx((sides**2).sum() / 1e4)
+
+
+@pytest.mark.parametrize("values", [[1.0], [1.0, 2.0, 3.0], 1.0])
+def test_values_that_are_not_one_for_each_parcel_are_refused(values):
+    with pytest.raises(IndexError, match="2 parcels"):
+        grid(shapely.box([0, 50], 0, [50, 150], 50), 100).total(values)
+
+
+def test_gridding_where_compiled_code_cannot_be_kept():
+    script = (
+        "import shapely; from inventory_lib.manure import coverage, gridding; "
+        "print(gridding.grid(shapely.box([0], 0, 150, 100), 100).area_ha, coverage.cut.stats.cache_path)"
+    )
+    # This locator finds no folder for a module, as none does in a read-only installation without a home folder.
+    variables = os.environ | {"NUMBA_CACHE_LOCATOR_CLASSES": "IPythonCacheLocator"}
+    done = subprocess.run([sys.executable, "-c", script], env=variables, capture_output=True, text=True)
+    assert done.stdout.strip() == "[1.  0.5] None", done.stderr
 
 
 def test_the_real_parcels_agree_with_exactextract():

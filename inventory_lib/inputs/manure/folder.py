@@ -304,7 +304,7 @@ def read_population(
 
 
 def write_population(population: Population, folder: str | Path) -> None:
-    from inventory_lib.inputs.manure.parcels import write_geoparquet
+    from inventory_lib.inputs.manure.parcels import geoparquet_table, write_parquet
 
     folder, parcels = Path(folder), io.BytesIO()
     with creating(folder) as change:
@@ -314,7 +314,7 @@ def write_population(population: Population, folder: str | Path) -> None:
             table = getattr(population, name)[list(columns)].assign(status=population.status)
             if name == "parcels":
                 unused = [] if population.has_municipalities else MUNICIPAL_COLUMNS
-                write_geoparquet(parcels, table.drop(columns=unused), population.geometry)
+                write_parquet(parcels, geoparquet_table(table.drop(columns=unused), population.outlines))
                 change.write(folder / "parcels.parquet", parcels.getvalue())
             elif len(table) or name == "herds":
                 change.write(folder / f"{name}.csv", csv_text(table))

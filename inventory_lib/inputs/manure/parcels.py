@@ -11,11 +11,11 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pyproj
 import shapely
-from numpy.typing import NDArray
 
 from inventory_lib.errors import InputError, listing, quoted
 from inventory_lib.inputs.manure.layers import read_layer
 from inventory_lib.inputs.manure.population import MUNICIPAL_COLUMNS
+from inventory_lib.inputs.manure.quadrangles import Quadrangles, Shapes
 from inventory_lib.inputs.manure.spellings import HEADINGS, PARCEL_NUMBERS
 from inventory_lib.inputs.reader import fold
 from inventory_lib.units import M2_PER_HA
@@ -41,7 +41,7 @@ _IMPLIED = re.compile(
     r"(gws)?gewas(naam)?|status|areaha|bbox|id|objectid|fid|(shape|geometrie)(le?n?g?t?h?|ar?e?a?)?"
 )
 _SHAPEFILE_LETTERS = 10
-Shapes = NDArray[np.object_]
+_SHAPES_AT_ONCE = 20_000
 
 
 def _features(faulty: Any) -> str:
@@ -146,12 +146,26 @@ def read_parcels(path: Path, notices: list[str]) -> tuple[pd.DataFrame, Shapes]:
     return parcels, shapes
 
 
-def write_geoparquet(path: Path | BinaryIO, table: pd.DataFrame, shapes: Shapes | None) -> None:
+def _wkb(shapes: Shapes | Quadrangles) -> Any:
+    if isinstance(shapes, Quadrangles):
+        records = shapes.wkb()
+        ends = np.arange(len(records) + 1, dtype=np.int32) * records.itemsize
+        return pa.Array.from_buffers(pa.binary(), len(records), [None, *map(pa.py_buffer, (ends, records))])
+    # In parts, so that the shapes are never all in memory a third time.
+    parts = np.split(shapes, range(_SHAPES_AT_ONCE, len(shapes), _SHAPES_AT_ONCE))
+    return pa.chunked_array(pa.array(shapely.to_wkb(part), pa.binary()) for part in parts)
+
+
+def geoparquet_table(table: pd.DataFrame, shapes: Shapes | Quadrangles | None) -> Any:
     content = pa.Table.from_pandas(table, preserve_index=False).replace_schema_metadata()
-    if shapes is not None:
-        column = {"encoding": "WKB", "geometry_types": [], "crs": pyproj.CRS(RD_NEW).to_json_dict()}
-        about = {"version": "1.1.0", "primary_column": "geometry", "columns": {"geometry": column}}
-        content = content.append_column(
-            "geometry", pa.array(shapely.to_wkb(shapes), pa.binary())
-        ).replace_schema_metadata({"geo": json.dumps(about)})
-    pq.write_table(content, path, use_dictionary=[name for name in table if table[name].dtype != float])
+    if shapes is None:
+        return content
+    column = {"encoding": "WKB", "geometry_types": [], "crs": pyproj.CRS(RD_NEW).to_json_dict()}
+    about = {"version": "1.1.0", "primary_column": "geometry", "columns": {"geometry": column}}
+    return content.append_column("geometry", _wkb(shapes)).replace_schema_metadata({"geo": json.dumps(about)})
+
+
+def write_parquet(path: Path | BinaryIO, content: Any) -> None:
+    """Amounts and shapes seldom repeat, so a dictionary of them would only cost time."""
+    repeating = [field.name for field in content.schema if field.type not in (pa.float64(), pa.binary())]
+    pq.write_table(content, path, use_dictionary=repeating)

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from inventory_lib.errors import quoted, raise_problems, unknown
 from inventory_lib.inputs.manure.parameters import ManureParameters
+from inventory_lib.inputs.manure.quadrangles import PolygonsOnDemand, Quadrangles, Shapes
 
 SOILS = ("clay", "sand", "loess", "peat")
 P_CLASSES = ("poor", "low", "neutral", "high")
@@ -78,7 +79,7 @@ class Population:
     removal: pd.DataFrame
     transports: pd.DataFrame
     # Shapes in EPSG:28992, one for each parcel.
-    geometry: NDArray[np.object_] | None = None
+    geometry: PolygonsOnDemand = PolygonsOnDemand()  # noqa: RUF009
     status: str = "reported"
     # The share of the country that it stands for.
     scale: float = 1.0
@@ -117,8 +118,14 @@ class Population:
     def has_municipalities(self) -> bool:
         return bool((self.parcels["municipality"] != "").any())
 
+    @property
+    def outlines(self) -> Shapes | Quadrangles | None:
+        """`geometry` in the form in which it is held, for code that takes either."""
+        held: Shapes | Quadrangles | None = vars(self)["geometry"]
+        return held
+
     def without_derogation(self) -> "Population":
-        return replace(self, farms=self.farms.assign(derogation=False))
+        return replace(self, farms=self.farms.assign(derogation=False), geometry=self.outlines)
 
 
 def _duplicate(key: list[str], value: object) -> str:
@@ -153,7 +160,9 @@ class _Links:
         self, name: str, column: str, known: Iterable[Any], remedy: str = "", *, optional: Any = False
     ) -> None:
         table, index = self.tables[name], pd.Index(known).drop_duplicates()
-        table[f"{column}_at"] = at = index.get_indexer(table[column])
+        # Each value is looked up once, however many rows have it.
+        of_row, values = pd.factorize(table[column], use_na_sentinel=False)
+        table[f"{column}_at"] = at = index.get_indexer(values)[of_row]
         kind = column.removeprefix("from_").removeprefix("to_").replace("_", " ")
         self.complain(
             name,

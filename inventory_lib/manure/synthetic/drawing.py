@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from inventory_lib.manure.amounts import Array, Positions, ratio, summed
 
@@ -25,7 +27,7 @@ def deal(group: Positions, order: Array, size: Array, weights: Array) -> Positio
     along = (np.cumsum(size) - size / 2 - (np.cumsum(totals) - totals)[group]) / totals[group]
     limits = np.cumsum(ratio(weights, weights.sum(axis=1, keepdims=True)), axis=1)[:, :-1]
     dealt = np.empty(len(group), np.intp)
-    dealt[ranked] = (along[:, np.newaxis] > limits[group]).sum(axis=1)
+    dealt[ranked] = sum(along > limit[group] for limit in limits.T)
     return dealt
 
 
@@ -52,10 +54,10 @@ def pick(weights: Mapping[Any, float], size: Array, rng: Random) -> Any:
     """A key for each item, with the sizes shared as the weights."""
     if not len(size):
         return np.array(list(weights))[:0]
-    return np.array(list(weights))[
-        deal(np.zeros(len(size), np.intp), rng.random(len(size)), size, np.array([list(weights.values())]))
-    ]
+    shares = np.array([list(weights.values())])
+    return np.array(list(weights))[deal(np.zeros(len(size), np.intp), rng.random(len(size)), size, shares)]
 
 
 def ids(prefix: str, count: int) -> "pd.Series[str]":
-    return prefix + pd.Series(np.arange(1, count + 1)).astype(str).str.zfill(len(str(count)))
+    numbers = pc.ascii_lpad(pa.array(np.arange(1, count + 1)).cast(pa.string()), len(str(count)), "0")
+    return prefix + pd.Series(numbers, dtype="str")

@@ -5,6 +5,7 @@ import pandas as pd
 
 from inventory_lib.inputs.manure import ManureParameters
 from inventory_lib.inputs.manure.geography import LAND_USES, Geography
+from inventory_lib.inputs.manure.population import P_CLASSES
 from inventory_lib.manure.amounts import Array, Positions, ratio, summed
 from inventory_lib.manure.synthetic.drawing import Random, allot, deal, fitted, ids, pick, pick_by_group
 
@@ -41,18 +42,19 @@ def plant(
     own = units[[f"{use}_ha" for use in (*LAND_USES, "arable")]].to_numpy(float)
     mix = fitted(own, summed(unit, area_ha, len(units)), np.array([totals("area", use) for use in USES]))
     use = deal(unit, rng.random(len(unit)), area_ha, mix)
-    code, p_class = np.zeros(len(use), int), np.empty(len(use), object)
+    code, p_class = np.zeros((2, len(use)), int)
     for at, name in enumerate(USES):
         crops = {int(key): weight for key, weight in totals.under("crop", name).items()}
         liking, among = _crop_liking(units, name, list(crops)), use == at
         code[among] = pick_by_group(crops, unit[among], liking, area_ha[among], rng)
     for name, among in (("grass", use <= NATURAL), ("arable", use > NATURAL)):
-        p_class[among] = pick(totals.under("p_class", name), area_ha[among], rng)
+        classes = {P_CLASSES.index(key): share for key, share in totals.under("p_class", name).items()}
+        p_class[among] = pick(classes, area_ha[among], rng)
     cereals = np.isin(code, parameters.crops.index[parameters.crops["crop_group"].str.endswith("cereals")])
     return parcels.assign(
         use=use,
         crop_code=code,
-        p_class=p_class,
+        p_class=pd.Series(P_CLASSES).array.take(p_class),
         catch_crop=cereals & (rng.random(len(use)) < totals("share", "cereals_with_catch_crop")),
     )
 

@@ -105,15 +105,13 @@ def trade(
     scale: float,
 ) -> pd.DataFrame:
     """Table 14. Removal is assumed to follow each region's production, and import its arable land."""
-    count, animals = parcels["region_at"].max() + 1, parameters.animals.loc[herds["animal"]]
-    home, p2o5_kg = (
-        farms["region_at"].to_numpy()[herds["farm_at"]],
-        herds["head"].to_numpy() * animals["p2o5_kg"].to_numpy(),
-    )
+    count, home = parcels["region_at"].max() + 1, farms["region_at"].to_numpy()[herds["farm_at"]]
+    animals = parameters.animals[["manure", "p2o5_kg"]].loc[herds["animal"]]
+    p2o5_kg = herds["head"].to_numpy() * animals["p2o5_kg"].to_numpy()
     arable = summed(parcels["region_at"], parcels["area_ha"] * (parcels["use"] == ARABLE), count)
     tables = []
     for manure in TRADED:
-        produced = summed(home, p2o5_kg * (animals["manure"].to_numpy() == manure.partition("_")[0]), count)
+        produced = summed(home, p2o5_kg * (animals["manure"] == manure.partition("_")[0]), count)
         amounts = {
             f"{column}_{element}_kg": (
                 ratio(weights, weights.sum())

@@ -10,6 +10,7 @@ from inventory_lib.errors import InputError
 from inventory_lib.inputs.manure.geography import LAND_USES, Geography
 from inventory_lib.inputs.manure.parameters import Factors
 from inventory_lib.inputs.manure.population import SOILS
+from inventory_lib.inputs.manure.quadrangles import POINTS, Quadrangles
 from inventory_lib.manure.amounts import Array, Positions, ratio, summed
 from inventory_lib.manure.synthetic.drawing import Random, allot, deal, ids
 from inventory_lib.units import M2_PER_HA
@@ -23,8 +24,9 @@ _HALF_DIAGONAL_M = BLOCK_M / 2**0.5
 _ISLAND_MARGIN = 0.4
 
 
-def _nearest(points: Array, centres: Array, head_start: Any = 0.0) -> Positions:
-    return np.asarray(np.argmin((centres**2).sum(axis=1) - head_start - 2 * points @ centres.T, axis=1))
+def _nearest(products: Array, centres: Array, head_start: Array) -> Positions:
+    """`products` are twice those of each point with each centre. A point's own square would change no order."""
+    return np.asarray(np.argmin((centres**2).sum(axis=1) - head_start - products, axis=1))
 
 
 def _lattice(shape: Any) -> Array:
@@ -62,11 +64,13 @@ def _land(geography: Geography) -> tuple[Array, Positions]:
     points = _lattice(_sketched_land(geography))
     centres, wanted = geography.units[["x", "y"]].to_numpy(float), geography.units["land_km2"].to_numpy(float)
     # Each area is given a head start on its neighbours until it has its share of the land.
-    sample, head_start = points[::23], np.zeros(len(centres))
+    sample, head_start = 2 * points[::23] @ centres.T, np.zeros(len(centres))
     for _ in range(80):
         share = np.bincount(_nearest(sample, centres, head_start), minlength=len(centres)) / len(sample)
         head_start += 0.1 * len(points) * BLOCK_M**2 * (wanted / wanted.sum() - share)
-    return points, _nearest(points, centres, head_start)
+    # In parts that fit the processor's cache.
+    parts = np.array_split(points, 100)
+    return points, np.concatenate([_nearest(2 * part @ centres.T, centres, head_start) for part in parts])
 
 
 def _smooth_noise(points: Array, rng: Random, wave_m: float) -> Array:
@@ -152,7 +156,9 @@ def lay_out_blocks(geography: Geography, scale: float, rng: Random) -> tuple[pd.
     )
 
 
-def cut_parcels(blocks: pd.DataFrame, totals: Factors, scale: float, rng: Random) -> tuple[pd.DataFrame, Any]:
+def cut_parcels(
+    blocks: pd.DataFrame, totals: Factors, scale: float, rng: Random
+) -> tuple[pd.DataFrame, Quadrangles]:
     """Each half of a block is cut into strips with slanting sides."""
     halves = 2 * len(blocks)
     counts = 1 + allot(max(totals("count", "parcels") * scale - halves, 0), rng.lognormal(0, 0.4, halves))
@@ -163,17 +169,17 @@ def cut_parcels(blocks: pd.DataFrame, totals: Factors, scale: float, rng: Random
     right = (np.cumsum(widths, axis=1) - half).round(5)
     left = np.where(np.diff(half, prepend=-1), 0, np.roll(right, 1, axis=1))
     block, low = half // 2, (half % 2) / 2
-    along = np.stack([left[0], right[0], right[1], left[1]], axis=1) - 0.5
-    across = np.stack([low, low, low + 0.5, low + 0.5], axis=1) - 0.5
-    turned = (rng.random(len(blocks)) < 0.5)[block, np.newaxis]
+    turned = (rng.random(len(blocks)) < 0.5)[block]
     side_m = min(np.sqrt(sum(totals.under("area").values()) * scale * M2_PER_HA / len(blocks)), BLOCK_M)
     parcels = blocks.take(block).reset_index(drop=True)
-    corners = (
-        np.stack([np.where(turned, across, along), np.where(turned, along, across)], axis=-1) * side_m
-        + parcels[["x", "y"]].to_numpy()[:, np.newaxis]
-    )
-    shapes = shapely.polygons(corners)
+    x, y, points = parcels["x"].to_numpy(), parcels["y"].to_numpy(), np.empty((len(parcels), POINTS, 2))
+    corners = ((left[0], low), (right[0], low), (right[1], low + 0.5), (left[1], low + 0.5))
+    for corner, (along, across) in enumerate(corners):
+        points[:, corner, 0] = (np.where(turned, across, along) - 0.5) * side_m + x
+        points[:, corner, 1] = (np.where(turned, along, across) - 0.5) * side_m + y
+    points[:, -1] = points[:, 0]
+    shapes = Quadrangles(points)
     soil = pd.Series(SOILS).array.take(parcels["soil_at"].to_numpy())
     return parcels.assign(
-        parcel=ids("P", len(parcels)), area_ha=shapely.area(shapes) / M2_PER_HA, soil=soil
+        parcel=ids("P", len(parcels)), area_ha=shapes.area_m2 / M2_PER_HA, soil=soil
     ), shapes

@@ -1,45 +1,106 @@
 """The files of `inventory distribute`."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.csv
-import rasterio
+from rasterio.io import MemoryFile
 from rasterio.transform import Affine
 
 from inventory_lib import manure
-from inventory_lib.inputs.manure.parcels import RD_NEW, write_geoparquet
+from inventory_lib.inputs.manure.parcels import RD_NEW, geoparquet_table, write_parquet
 from inventory_lib.manure import areas
 from inventory_lib.manure.amounts import Array, ratio
-from inventory_lib.manure.gridding import Grid, grid
-from inventory_lib.manure.room import NOT_FARMED
+from inventory_lib.manure.gridding import Cells, Grid, Rings
 from inventory_lib.storage.csv_text import csv_text
 
 NH3_CELL_M, DOSE_CELL_M = 100, 250
+_TABLES = ("summary", "balance", "regions", "zones", "transport")
 _AREA_FILES = {areas.PROVINCE: "provinces.csv", areas.MUNICIPALITY: "municipalities.csv"}
 _NH3_COLUMNS = {"manure": "NH3ema", "fertiliser": "NH3emf", "grazing": "NH3emg", "products": "NH3emop"}
+_CSV_ROWS_AT_ONCE = 16_384
+_Writer = Callable[[], None]
 
 
-def _geotiff(path: Path, cells: Grid, bands: Mapping[str, Array], status: str) -> None:
-    image, left, top = cells.image(cells.area_ha)
-    layout: dict[str, Any] = {
-        "height": image.shape[0],
-        "width": image.shape[1],
-        "count": len(bands),
-        "dtype": "float32",
-        "nodata": np.nan,
+def _write_geotiff(path: Path, cells: Cells, bands: Mapping[str, Array], status: str) -> None:
+    left, top, (height, width) = cells.frame
+    # Made in memory, since GDAL only logs what fails while it closes a file.
+    with MemoryFile() as memory:
+        with memory.open(
+            driver="GTiff",
+            height=height,
+            width=width,
+            count=len(bands),
+            dtype="float32",
+            nodata=np.nan,
+            crs=RD_NEW,
+            transform=Affine(cells.size_m, 0, left, 0, -cells.size_m, top),
+            compress="deflate",
+            zlevel=1,
+            tiled=True,
+            interleave="band",
+        ) as raster:
+            raster.update_tags(status=status)
+            for band, (name, values) in enumerate(bands.items(), 1):
+                raster.write(cells.image(values)[0], band)
+                raster.set_band_description(band, name)
+        path.write_bytes(memory.getbuffer())
+
+
+def _write_cells(path: Path, cells: Cells, amounts: Mapping[str, Array]) -> None:
+    with path.open("wb") as file:
+        file.write(f"X,Y,{','.join(amounts)}\n".encode())
+        for start in range(0, len(cells.row), _CSV_ROWS_AT_ONCE):
+            part = slice(start, start + _CSV_ROWS_AT_ONCE)
+            columns = {"X": cells.column[part] * cells.size_m, "Y": cells.row[part] * cells.size_m}
+            columns |= {name: values[part].round(8) for name, values in amounts.items()}
+            options = pyarrow.csv.WriteOptions(include_header=False, batch_size=_CSV_ROWS_AT_ONCE)
+            pyarrow.csv.write_csv(pa.table(columns), file, options)
+
+
+def _parcel_file(folder: Path, result: manure.Distribution) -> _Writer:
+    population, parcels = result.population, result.parcels
+    if population.has_municipalities:
+        parcels = parcels.assign(municipality=population.parcels["municipality"])
+    return partial(write_parquet, folder / "parcels.parquet", geoparquet_table(parcels, population.outlines))
+
+
+def _nh3_files(folder: Path, result: manure.Distribution, grid: Grid, *, scaled: bool) -> Iterator[_Writer]:
+    cells, status = grid.without_pieces(), result.population.status + (", calibrated" if scaled else "")
+    nh3_kg = {
+        _NH3_COLUMNS[name]: grid.total(kg) for name, kg in manure.field_nh3_kg(result, scaled=scaled).items()
     }
-    layout |= {"crs": RD_NEW, "transform": Affine(cells.size_m, 0, left, 0, -cells.size_m, top)}
-    with rasterio.open(
-        path, "w", driver="GTiff", compress="deflate", zlevel=1, tiled=True, interleave="band", **layout
-    ) as raster:
-        raster.update_tags(status=status)
-        for band, (name, values) in enumerate(bands.items(), 1):
-            raster.write(cells.image(values)[0], band)
-            raster.set_band_description(band, name)
+    yield partial(_write_cells, folder / "nh3_100m.csv", cells, {"OPP": grid.area_ha} | nh3_kg)
+    all_kg = np.asarray(sum(nh3_kg.values()))
+    yield partial(_write_geotiff, folder / "nh3_100m.tif", cells, {"nh3_kg": all_kg}, status)
+
+
+def _dose_file(folder: Path, result: manure.Distribution, grid: Grid) -> _Writer:
+    bands = {"area_ha": grid.area_ha}
+    for name, kg in manure.doses(result).items():
+        bands[f"{name}_kg_ha"] = ratio(grid.total(kg), grid.area_ha)
+    return partial(_write_geotiff, folder / "doses_250m.tif", grid, bands, result.population.status)
+
+
+def _large_files(
+    folder: Path, result: manure.Distribution, scale_nh3: bool, progress: Callable[[str], None]
+) -> Iterator[_Writer]:
+    """Works out what each file holds, and gives the call that writes it."""
+    progress("Writing the parcels")
+    yield _parcel_file(folder, result)
+    shapes, farmed = result.population.outlines, result.land.farmed & (result.land.area_ha > 0)
+    if shapes is None or not farmed.any():
+        progress("Note: there are no shapes of farmed parcels, so there are no grids.")
+        return
+    progress(f"Gridding the ammonia at {NH3_CELL_M} m")
+    rings = Rings.of(shapes, farmed)
+    yield from _nh3_files(folder, result, rings.grid(NH3_CELL_M), scaled=scale_nh3)
+    progress(f"Gridding the doses at {DOSE_CELL_M} m")
+    yield _dose_file(folder, result, rings.grid(DOSE_CELL_M))
 
 
 def write_distribution(
@@ -50,41 +111,15 @@ def write_distribution(
     progress: Callable[[str], None] = print,
 ) -> None:
     """With `scale_nh3` only the NH3 grid is scaled to the national inventory; the balance stays as calculated."""
-    shapes, status = result.population.geometry, result.population.status
-    for name in ("summary", "balance", "regions", "zones", "transport"):
-        (folder / f"{name}.csv").write_bytes(csv_text(getattr(result, name)).encode())
-    for level in areas.levels(result):
-        (folder / _AREA_FILES[level]).write_bytes(csv_text(areas.by_area(result, level)).encode())
-    progress("Writing the parcels")
-    parcels = result.parcels
-    if result.population.has_municipalities:
-        parcels = parcels.assign(municipality=result.population.parcels["municipality"])
-    write_geoparquet(folder / "parcels.parquet", parcels, shapes)
-    farmed = (result.land.group != NOT_FARMED) & (result.land.area_ha > 0)
-    if shapes is None or not farmed.any():
-        progress("Note: there are no shapes of farmed parcels, so there are no grids.")
-        return
-
-    progress(f"Gridding the ammonia at {NH3_CELL_M} m")
-    cells = grid(shapes, NH3_CELL_M, farmed)
-    nh3_kg = {
-        _NH3_COLUMNS[name]: cells.total(kg)
-        for name, kg in manure.field_nh3_kg(result, scaled=scale_nh3).items()
-    }
-    amounts = {name: values.round(8) for name, values in ({"OPP": cells.area_ha} | nh3_kg).items()}
-    table = pa.table({"X": cells.column * NH3_CELL_M, "Y": cells.row * NH3_CELL_M} | amounts)
-    with (folder / "nh3_100m.csv").open("wb") as file:
-        file.write(f"{','.join(table.column_names)}\n".encode())
-        pyarrow.csv.write_csv(table, file, pyarrow.csv.WriteOptions(include_header=False))
-    _geotiff(
-        folder / "nh3_100m.tif",
-        cells,
-        {"nh3_kg": np.sum(list(nh3_kg.values()), axis=0)},
-        f"{status}, calibrated" if scale_nh3 else status,
-    )
-
-    progress(f"Gridding the doses at {DOSE_CELL_M} m")
-    cells = grid(shapes, DOSE_CELL_M, farmed)
-    area_ha = cells.area_ha
-    doses = {f"{name}_kg_ha": ratio(cells.total(kg), area_ha) for name, kg in manure.doses(result).items()}
-    _geotiff(folder / "doses_250m.tif", cells, {"area_ha": area_ha} | doses, status)
+    # Arrow would keep the memory that the population's texts passed through.
+    pa.default_memory_pool().release_unused()
+    # Arrow and GDAL release the GIL, so a file is written while the next is worked out. Whatever fails, the pool
+    # waits for its writers, so that none is left in a folder that the caller then removes.
+    with ThreadPoolExecutor(2) as pool:
+        writing = list(map(pool.submit, _large_files(folder, result, scale_nh3, progress)))
+        tables = {f"{name}.csv": getattr(result, name) for name in _TABLES}
+        tables |= {_AREA_FILES[level]: areas.by_area(result, level) for level in areas.levels(result)}
+        for name, table in tables.items():
+            (folder / name).write_bytes(csv_text(table).encode())
+        for file in writing:
+            file.result()
