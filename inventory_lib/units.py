@@ -125,6 +125,7 @@ def mass_of(unit: str) -> tuple[float, str] | None:
     return (scale * masses[mass], substance) if mass else None
 
 
+@lru_cache(maxsize=4096)
 def is_unit(text: str) -> bool:
     return any(factor(text, target) for target in _SIZES)
 

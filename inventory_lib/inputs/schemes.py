@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from inventory_lib.errors import InputError, quoted, unknown
-from inventory_lib.inputs.reader import Column, Layout, Vocabulary, fold, read_table
+from inventory_lib.inputs.reader import Column, Layout, Vocabulary, fold
+from inventory_lib.inputs.reader.table import read_records
 from inventory_lib.inputs.workspace import TABLE_SUFFIXES, Workspace
 
 FOLDER = "parameters/schemes"
@@ -78,7 +79,7 @@ def load_scheme(workspace: Workspace, name: str, asked_at: str = FOLDER) -> Sche
     files = workspace.named(FOLDER, *TABLE_SUFFIXES)
     if name not in files:
         raise InputError(f"{asked_at}: {unknown('reporting scheme', name, files)}")
-    rows = [Line(*row) for row in read_table(files[name], _LINES).itertuples(index=False)]
+    rows = [Line(**row) for row in read_records(files[name], _LINES)]
     lines = [line for line in rows if line.unit != "fraction"]
     for at, line in enumerate(lines or rows):
         earlier = [each.code for each in lines[:at]]

@@ -4,8 +4,9 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
+import numpy as np
 import pandas as pd
 
 from inventory_lib.errors import raise_problems, year_ranges
@@ -24,19 +25,6 @@ from inventory_lib.inputs.reader.numbers import counts_as_nothing
 from inventory_lib.notices import notify
 
 _VALUE = ("value", "waarde", "hoeveelheid", "amount", "obs_value")
-_SHARED_COLUMNS = (
-    "year",
-    "unit",
-    "notation",
-    "status",
-    "source",
-    "provisional",
-    "given",
-    "place",
-    "text",
-    "unit_applied",
-    "unit_from",
-)
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,11 +59,23 @@ class Figure:
         )
 
 
+FIELDS = tuple(each.name for each in fields(Figure))
+# Figures as a list for each of their fields.
+Columns = dict[str, list[Any]]
+
+
 def figures_of(series: pd.DataFrame) -> list[Figure]:
     """The rows of a table that `SeriesKind.frame` made."""
-    name, value, *_ = (column for column in series.columns if column not in _SHARED_COLUMNS)
-    columns = ["year", name, value, *_SHARED_COLUMNS[1:]]
-    return list(map(Figure, *(series[column].tolist() for column in columns)))
+    shared = [field for field in FIELDS if field not in ("variable", "value")]
+    name, value, *_ = (column for column in series.columns if column not in shared)
+    return list(map(Figure, *(series[column].tolist() for column in ["year", name, value, *shared[1:]])))
+
+
+def in_order(columns: Columns) -> Columns:
+    """By year, then by name."""
+    keys = list(zip(columns["year"], columns["variable"], strict=True))
+    order = sorted(range(len(keys)), key=keys.__getitem__)
+    return {name: list(map(values.__getitem__, order)) for name, values in columns.items()}
 
 
 @dataclass(frozen=True)
@@ -123,19 +123,16 @@ class SeriesKind:
 
     def frame(self, figures: Iterable[Figure]) -> pd.DataFrame:
         """Figures as a table of this kind, in a fixed order."""
-        rows = sorted(figures, key=lambda figure: (figure.year, figure.variable))
-        return self.frame_of(
-            {each.name: [getattr(row, each.name) for row in rows] for each in fields(Figure)}
-        )
+        rows = list(figures)
+        return self.frame_of(in_order({name: [getattr(row, name) for row in rows] for name in FIELDS}))
 
-    def frame_of(self, columns: Mapping[str, Any]) -> pd.DataFrame:
+    def frame_of(self, columns: Columns) -> pd.DataFrame:
         renamed = {"variable": self.name.name, "value": self.value.name}
-        return pd.DataFrame(
-            {
-                renamed.get(each.name, each.name): pd.Series(columns[each.name], dtype=each.type)
-                for each in fields(Figure)
-            }
-        )
+        typed = {
+            renamed.get(each.name, each.name): pd.array(columns[each.name], dtype=cast(Any, each.type))
+            for each in fields(Figure)
+        }
+        return pd.DataFrame(typed, copy=False)
 
 
 def _figure(name: str, *aliases: str, **unit_headings: str) -> Column:
@@ -195,16 +192,16 @@ def reported_kind(lines: Iterable[str]) -> SeriesKind:
 
 def countable_crops(areas: pd.DataFrame, items: Mapping[str, CensusItem]) -> pd.DataFrame:
     """Drop subtotals that stand beside their parts, and land that the protocol leaves out."""
-    rows = areas.to_dict("records")
-    covered = {(row["year"], parent) for row in rows for parent in ancestors(items, row["crop"])}
+    rows = list(zip(*(areas[name].tolist() for name in ("year", "crop", "place")), strict=True))
+    covered = {(year, parent) for year, crop, _ in rows for parent in ancestors(items, crop)}
     raise_problems(
         [
-            f"{row['place']}: {row['crop']} is a subtotal, and none of its crops is given. Give the crops themselves."
-            for row in rows
-            if items[row["crop"]].counts_as == SUBTOTAL and (row["year"], row["crop"]) not in covered
+            f"{place}: {crop} is a subtotal, and none of its crops is given. Give the crops themselves."
+            for year, crop, place in rows
+            if items[crop].counts_as == SUBTOTAL and (year, crop) not in covered
         ]
     )
-    dropped = areas["crop"].map(lambda crop: items[crop].counts_as in {SUBTOTAL, OUTSIDE}).astype(bool)
+    dropped = np.array([items[crop].counts_as in {SUBTOTAL, OUTSIDE} for _, crop, _ in rows], bool)
     if dropped.any():
         notify(
             f"Not counted in {year_ranges(areas['year'][dropped])}, being subtotals, grassland or fallow: "

@@ -1,13 +1,13 @@
 """Read yearly series from files, in the library's units."""
 
 from collections.abc import Sequence
-from contextlib import suppress
-from dataclasses import fields, replace
+from dataclasses import replace
+from itertools import chain
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from inventory_lib import units
 from inventory_lib.errors import InputError, raise_problems
@@ -17,7 +17,7 @@ from inventory_lib.inputs.reader.numbers import decimal_mark, read_year
 from inventory_lib.inputs.reader.repeating import read_repeating
 from inventory_lib.inputs.reader.sheet import ShownScaled, read_bytes
 from inventory_lib.inputs.reader.table import check_duplicates, parse, tables_in
-from inventory_lib.inputs.series import Figure, SeriesKind, figures_of
+from inventory_lib.inputs.series import FIELDS, Columns, Figure, SeriesKind, in_order
 from inventory_lib.inputs.workspace import Workspace
 
 
@@ -37,11 +37,10 @@ def read_kinds(
     tables, found = tables_in(content, path.name, layouts, decimal, optional=optional), []
     for kind, layout in zip(kinds, layouts, strict=True):
         own = [table for table in tables if table.cells.header and table.cells.header.layout is layout]
-        series = series_table(own, kind)
+        columns = _checked_columns(own, kind)
         # A template's sheet that nobody filled in says nothing about its year.
-        if (series["given"] == "").all() and not any(table.cells.sheet.delimiter for table in own):
-            series = series[:0]
-        found.append(series.sort_values(["year", kind.name.name], ignore_index=True))
+        is_filled = any(columns["given"]) or any(table.cells.sheet.delimiter for table in own)
+        found.append(kind.frame_of(in_order(columns)) if is_filled else kind.frame([]))
     return found
 
 
@@ -51,32 +50,36 @@ def _read_long(
     """Each combination of words is worked out once. If anything is amiss, the ordinary reading says what."""
     if not (long := read_repeating(content, name, layout, decimal_mark(decimal))):
         return None
-    with suppress(InputError):
-        columns = _columns(table := parse(long.distinct, layout, decimal), kind)
-        if table.problems:
-            return None
-        distinct, value = kind.frame_of(columns), kind.value.name
-        ranks = pd.factorize(distinct[kind.name.name], sort=True)[0][long.which]
-        keys = long.years * len(distinct) + ranks
-        order = np.argsort(keys, kind="stable")
-        series = distinct.take(long.which).reset_index(drop=True)
-        sizes = np.array([each.size for each in _conversions(table, kind)])[long.which]
-        values = long.numbers + 0.0
-        for index in np.flatnonzero(sizes != 1).tolist():
-            values[index] = units.scaled(values[index], sizes[index])
-        lowest = np.where(distinct[kind.name.name].isin(kind.may_be_negative), -np.inf, 0)[long.which]
-        highest = np.where(distinct["unit"] == "fraction", 1, np.finfo(float).max)[long.which]
-        if np.diff(keys[order]).all() and ((values >= lowest) & (values <= highest)).all():
-            given = long.texts + " " + series["unit_applied"]
-            series = series.assign(
-                year=long.years,
-                given=given,
-                place=pd.Series(long.places, dtype=str),
-                text=long.texts,
-                **{value: values},
-            )
-            return series.take(order).reset_index(drop=True)
-    return None
+    try:
+        table = parse(long.distinct, layout, decimal)
+        conversions = _conversions(table, kind)
+        columns = _columns(table, kind, conversions)
+    except InputError:
+        return None
+    if table.problems:
+        return None
+    distinct = kind.frame_of(columns)
+    names = distinct[kind.name.name]
+    keys = long.years * len(distinct) + pd.factorize(names, sort=True)[0][long.which]
+    order = np.argsort(keys, kind="stable")
+    which = long.which[order]
+    values = _scaled(long.numbers[order], np.array([each.size for each in conversions])[which])
+    lowest = np.where(names.isin(kind.may_be_negative), -np.finfo(float).max, 0)[which]
+    highest = np.where(distinct["unit"] == "fraction", 1, np.finfo(float).max)[which]
+    if not np.diff(keys[order]).all() or not ((values >= lowest) & (values <= highest)).all():
+        return None
+    texts = pd.Series(long.texts[order], dtype=str)
+    by_row = {
+        "year": long.years[order],
+        kind.value.name: values,
+        "given": texts + (" " + distinct["unit_applied"]).take(which).reset_index(drop=True),
+        "place": long.places(kind.value.name, order),
+        "text": texts,
+    }
+    return pd.DataFrame(
+        {name: by_row[name] if name in by_row else each.array.take(which) for name, each in distinct.items()},
+        copy=False,
+    )
 
 
 def read_series(
@@ -90,16 +93,24 @@ def stored_series(workspace: Workspace, kind: SeriesKind, decimal: str | None = 
     return read_series(path, kind, decimal, workspace.settings.names) if path else kind.frame([])
 
 
-def series_table(tables: list[Table], kind: SeriesKind) -> pd.DataFrame:
+def series_rows(tables: list[Table], kind: SeriesKind) -> list[Figure]:
+    """The figures of these tables, in the order of their cells."""
+    return list(map(Figure, *_checked_columns(tables, kind).values()))
+
+
+def _checked_columns(tables: list[Table], kind: SeriesKind) -> Columns:
     """Convert the units and check the values. Raises with every problem of these tables."""
     check_duplicates(tables, kind.layout.key)
-    parts = [_columns(table, kind) for table in tables if len(table)]
+    parts = [_columns(table, kind, _conversions(table, kind)) for table in tables if len(table)]
     raise_problems([problem for table in tables for problem in table.problems])
-    return pd.concat(map(kind.frame_of, parts), ignore_index=True) if parts else kind.frame([])
+    return {name: list(chain.from_iterable(part[name] for part in parts)) for name in FIELDS}
 
 
-def series_rows(tables: list[Table], kind: SeriesKind) -> list[Figure]:
-    return figures_of(series_table(tables, kind))
+def _scaled(numbers: NDArray[np.float64], sizes: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Each number times the size of its unit. Adding zero takes the sign off a negative zero."""
+    values, other = numbers.copy(), sizes != 1
+    values[other] = list(map(units.scaled, numbers[other].tolist(), sizes[other].tolist()))
+    return values + 0.0
 
 
 def _conversions(table: Table, kind: SeriesKind) -> list[Conversion]:
@@ -119,19 +130,15 @@ def _conversions(table: Table, kind: SeriesKind) -> list[Conversion]:
     return list(map(found.__getitem__, keys))
 
 
-def _columns(table: Table, kind: SeriesKind) -> dict[str, Any]:
+def _columns(table: Table, kind: SeriesKind, conversions: list[Conversion]) -> Columns:
     """The fields of the figures, a column each."""
     cells, names, column = table.cells, table.data[kind.name.name], kind.value.name
-    numbers, typed, readings = (
-        table.data[column],
-        list(map(str.strip, cells.text[column])),
-        table.readings[column],
-    )
-    conversions, targets = _conversions(table, kind), list(map(kind.units.get, names))
+    numbers, readings = table.data[column], table.readings[column]
+    typed, targets = list(map(str.strip, cells.text[column])), list(map(kind.units.get, names))
     starred = {text: (read_year(text) or (0, False))[1] for text in set(cells.text["year"])}
-    provisional = np.array(table.data["provisional"], bool) | np.array(
-        list(map(starred.get, cells.text["year"])), bool
-    )
+    provisional = np.array(table.data["provisional"], bool)
+    provisional |= np.array(list(map(starred.get, cells.text["year"])), bool)
+    conversions = list(conversions)
     notations = [""] * len(table)
     for index, reading in readings.items():
         notations[index], each, target = reading.key, conversions[index], targets[index]
@@ -156,9 +163,7 @@ def _columns(table: Table, kind: SeriesKind) -> dict[str, Any]:
             table.complain(
                 "unit" if "unit" in cells.text and table.data["unit"][index] else column, index, problem
             )
-    values = numbers + 0.0
-    for index in np.flatnonzero(sizes != 1).tolist():
-        values[index] = units.scaled(float(numbers[index]), sizes[index]) + 0.0
+    values = _scaled(numbers, sizes)
     applied = [each.unit for each in conversions]
     given = [f"{text} {unit}" for text, unit in zip(typed, applied, strict=True)]
     for index, reading in readings.items():
@@ -178,15 +183,18 @@ def _columns(table: Table, kind: SeriesKind) -> dict[str, Any]:
             table.complain(
                 column, index, f"{name} is not finite once converted ({shown}). Correct the value."
             )
-    origins = [each.origin for each in conversions]
-    columns = (
-        table.data["year"],
-        names,
-        values,
-        targets,
-        notations,
-        table.data["status"],
-        table.data["source"],
-    )
-    about = (provisional, given, cells.places(column), typed, applied, origins)
-    return dict(zip((each.name for each in fields(Figure)), (*columns, *about), strict=True))
+    return {
+        "year": table.data["year"],
+        "variable": names,
+        "value": values.tolist(),
+        "unit": targets,
+        "notation": notations,
+        "status": table.data["status"],
+        "source": table.data["source"],
+        "provisional": provisional.tolist(),
+        "given": given,
+        "place": cells.places(column),
+        "text": typed,
+        "unit_applied": applied,
+        "unit_from": [each.origin for each in conversions],
+    }

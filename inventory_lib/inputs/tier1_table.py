@@ -10,7 +10,7 @@ from inventory_lib import units
 from inventory_lib.errors import InputError, listing, quoted, raise_problems
 from inventory_lib.inputs.reader import Column, Layout, Table, fold, read_tables
 from inventory_lib.inputs.reader.layout import UNIT, split_unit
-from inventory_lib.inputs.reader.table import check_duplicates
+from inventory_lib.inputs.reader.table import check_duplicates, no_rows
 from inventory_lib.notices import notify
 
 _EMISSIONS = ("base_emission", "emission")
@@ -184,7 +184,7 @@ def read_tier1_table(path: str | Path, decimal: str | None = None) -> pd.DataFra
     """Without its totals, and with all emissions in the unit of the first row. Removals are negative."""
     tables = [table for table in read_tables(Path(path), TIER1, decimal) if len(table)]
     if not tables:
-        raise InputError(f"{Path(path).name}: no rows under the header. Add the {TIER1.title}.")
+        raise no_rows(Path(path), TIER1)
     check_duplicates(tables, TIER1.key)
     for table in tables:
         _check(table)

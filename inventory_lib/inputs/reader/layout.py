@@ -21,7 +21,8 @@ def fold(text: str) -> str:
 
 def split_unit(text: str) -> tuple[str, str]:
     """'Kunstmest (mln kg N)' -> ('Kunstmest', 'mln kg N')."""
-    match = re.fullmatch(r"(.*)[(\[]([^()\[\]]*)[)\]]", text.strip()[:500], re.DOTALL)
+    start = text.strip()[:500]
+    match = start.endswith((")", "]")) and re.fullmatch(r"(.*)[(\[]([^()\[\]]*)[)\]]", start, re.DOTALL)
     return (match[1].strip(), match[2].strip()) if match else (text.strip(), "")
 
 

@@ -54,11 +54,11 @@ class Cells:
         )
 
     def places(self, name: str) -> list[str]:
-        rows, columns, start = self.rows[name], self.columns[name], f"{self.sheet.name}, row "
+        rows, columns = self.rows[name], self.columns[name]
         if isinstance(rows, int) or not isinstance(columns, int):
             return [self.place(name, index) for index in range(len(self.text[name]))]
-        end = f", column {column_letter(columns)}"
-        return [f"{start}{row + 1}{end}" for row in rows]
+        before, behind = self.sheet.around_row(columns)
+        return [f"{before}{row + 1}{behind}" for row in rows]
 
 
 class _Surroundings:

@@ -209,7 +209,7 @@ def read_plain(cells: Sequence[str], asked: str | None) -> tuple[NDArray[np.floa
             return None
         witness = joined.count("\n", 0, match.start())
     try:
-        values = np.array(joined.replace(",", ".").split("\n"), float)
+        values = np.array(cells if mark == "." else joined.replace(",", ".").split("\n"), float)
     except ValueError:
         return None
     return (values, witness) if np.isfinite(values).all() else None

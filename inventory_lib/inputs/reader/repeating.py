@@ -1,8 +1,9 @@
 """A short cut for a long, clean series, whose words repeat. At any doubt it gives way to the reading cell by cell."""
 
 import io
-from contextlib import suppress
+from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -23,8 +24,14 @@ class Repeating:
     which: NDArray[np.intp]
     years: NDArray[np.int64]
     numbers: NDArray[np.float64]
-    texts: "pd.Series[str]"
-    places: list[str]
+    texts: NDArray[np.object_]
+
+    def places(self, column: str, indices: NDArray[np.intp]) -> "pd.Series[str]":
+        """Where these rows have their cell. The header is row 1, so index 0 is row 2."""
+        at = self.distinct.columns[column]
+        assert isinstance(at, int)
+        before, behind = self.distinct.sheet.around_row(at)
+        return before + pd.Series(indices + 2).astype(str) + behind
 
 
 def read_repeating(content: bytes, name: str, layout: Layout, asked: str | None) -> Repeating | None:
@@ -40,39 +47,47 @@ def read_repeating(content: bytes, name: str, layout: Layout, asked: str | None)
         or rows * len(columns) > MAX_CELLS
     ):
         return None
-    table = None
-    with suppress(ValueError):
+    try:
         table = pd.read_csv(
             io.BytesIO(content),
             sep=sample.sheet.delimiter,
+            # With its heading in it, pandas does not take a column of words such as '007' for numbers.
             header=None,
-            skiprows=1,
-            dtype=object,
+            # As categories, words that repeat become a Python object only once.
+            dtype={at: "object" if column == value else "category" for column, at in columns.items()},
             na_filter=False,
             skipinitialspace=True,
-        )
-    if table is None or table.shape != (rows, len(columns)):
+        ).iloc[1:]
+    except ValueError:
         return None
-    plain = read_plain(table[columns[value]].to_numpy(object).tolist(), asked)
-    year_of_row, year_texts = pd.factorize(table[columns["year"]].to_numpy())
-    years = [read_year(text) for text in year_texts]
-    if not plain or not all(year and not year[1] for year in years):
+    if table.shape != (rows, len(columns)):
         return None
-    words = {column: table[at] for column, at in columns.items() if column not in ("year", value)}
-    combination = np.zeros(rows, np.intp)
-    for each in words.values():
-        codes, different = pd.factorize(each.to_numpy())
-        combination = pd.factorize(combination * len(different) + codes)[0]
-    first = np.zeros(combination.max() + 1, np.intp)
-    first[combination] = np.arange(rows)
-    distinct = Cells(sample.sheet, stated_units=[sample.stated_units[0]] * len(first))
+    words = {column: table[at] for column, at in columns.items()}
+    texts, of_years = words.pop(value).to_numpy(), words.pop("year")
+    if not all(pd.api.types.is_string_dtype(each.cat.categories) for each in (of_years, *words.values())):
+        return None
+    years = np.array(list(map(_final_year, of_years.cat.categories)))[of_years.cat.codes.to_numpy()]
+    if not years.all() or not (plain := read_plain(texts.tolist(), asked)):
+        return None
+    which, examples = _combinations(words.values(), rows)
+    cells = {column: each.iloc[examples].tolist() for column, each in words.items()}
+    cells |= {"year": ["2000"] * len(examples), value: ["1"] * len(examples)}
+    distinct = Cells(sample.sheet, stated_units=[sample.stated_units[0]] * len(examples))
     for column, at in columns.items():
-        texts = (
-            words[column].iloc[first].tolist()
-            if column in words
-            else ["2000" if column == "year" else "1"] * len(first)
-        )
-        distinct.add(column, texts, (first + 1).tolist(), at)
-    sample.add(value, (), range(1, rows + 1), columns[value])
-    by_row = np.array([year[0] for year in years if year])[year_of_row]
-    return Repeating(distinct, combination, by_row, plain[0], table[columns[value]], sample.places(value))
+        distinct.add(column, cells[column], (examples + 1).tolist(), at)
+    return Repeating(distinct, which, years, plain[0], texts)
+
+
+def _final_year(text: str) -> int:
+    """0 for a provisional year, or for none."""
+    return year[0] if (year := read_year(text)) and not year[1] else 0
+
+
+def _combinations(words: Iterable["pd.Series[Any]"], rows: int) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """The number of each row's combination of words, and for each number a row that has it."""
+    which = np.zeros(rows, np.intp)
+    for each in words:
+        which = pd.factorize(which * len(each.cat.categories) + each.cat.codes.to_numpy())[0]
+    examples = np.zeros(which.max() + 1, np.intp)
+    examples[which] = np.arange(rows)
+    return which, examples

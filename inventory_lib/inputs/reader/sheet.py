@@ -54,8 +54,12 @@ class Sheet:
 
     def place(self, row: int, column: int | None = None) -> str:
         """'activity.csv, row 14, column D', from positions counted from 0."""
-        where = f"{self.name}, row {row + 1}"
-        return where if column is None else f"{where}, column {column_letter(column)}"
+        before, behind = self.around_row(column)
+        return f"{before}{row + 1}{behind}"
+
+    def around_row(self, column: int | None) -> tuple[str, str]:
+        """What a place in this column has before and behind the number of its row."""
+        return f"{self.name}, row ", "" if column is None else f", column {column_letter(column)}"
 
 
 def column_letter(index: int) -> str:

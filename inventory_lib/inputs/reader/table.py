@@ -114,25 +114,40 @@ def read_table(
     path: str | Path, layout: Layout, decimal: str | None = None, check: Callable[[Table], None] | None = None
 ) -> pd.DataFrame:
     """Read and validate a table. `check` may add problems that span columns."""
-    path = Path(path)
     with _collector_paused():
-        frames = _checked_frames(read_tables(path, layout, decimal), layout, check)
-    if not frames and layout.may_be_empty:
+        parts = _checked(Path(path), layout, decimal, check)
+    if not parts:
         return pd.DataFrame(columns=[column.name for column in layout.columns])
-    if not frames:
-        raise InputError(f"{path.name}: no rows under the header. Add the {layout.title}.")
-    return pd.concat(frames, ignore_index=True)
+    frames = [pd.DataFrame(columns) for columns in parts]
+    return pd.concat(frames, ignore_index=True) if frames[1:] else frames[0]
 
 
-def _checked_frames(
-    tables: list[Table], layout: Layout, check: Callable[[Table], None] | None
-) -> list[pd.DataFrame]:
+def read_records(path: Path, layout: Layout) -> list[dict[str, Any]]:
+    """As `read_table`, with each row as plain values by their column."""
+    records = []
+    for columns in _checked(path, layout, None, None):
+        plain = (each.tolist() if isinstance(each, np.ndarray) else each for each in columns.values())
+        records += [dict(zip(columns, row, strict=True)) for row in zip(*plain, strict=True)]
+    return records
+
+
+def _checked(
+    path: Path, layout: Layout, decimal: str | None, check: Callable[[Table], None] | None
+) -> list[dict[str, Any]]:
+    """The columns of each table that has rows."""
+    tables = read_tables(path, layout, decimal)
     check_duplicates(tables, layout.key)
     if check:
         for table in tables:
             check(table)
     raise_problems([problem for table in tables for problem in table.problems])
-    return [pd.DataFrame(table.data)[[c.name for c in layout.columns]] for table in tables if len(table)]
+    if not any(map(len, tables)) and not layout.may_be_empty:
+        raise no_rows(path, layout)
+    return [{each.name: table.data[each.name] for each in layout.columns} for table in tables if len(table)]
+
+
+def no_rows(path: Path, layout: Layout) -> InputError:
+    return InputError(f"{path.name}: no rows under the header. Add the {layout.title}.")
 
 
 @contextmanager

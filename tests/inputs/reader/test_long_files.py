@@ -1,5 +1,7 @@
 """The short cut for long files must give what the ordinary reading gives, errors included."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -7,6 +9,7 @@ from inventory_lib import InputError
 from inventory_lib.inputs import read_tier1_table
 from inventory_lib.inputs.reader import clean
 from inventory_lib.inputs.reader.repeating import read_repeating
+from inventory_lib.inputs.series_files import read_series
 from inventory_lib.inputs.tier1_table import TIER1
 
 HEADER = "category;base_emission;emission;ad_uncertainty_pct;ef_uncertainty_pct"
@@ -132,3 +135,24 @@ def test_a_long_series_reads_the_same_both_ways(read, kinds, monkeypatch, odd):
 
     assert outcome(np.inf) == outcome(0)
     assert odd is not None or read_repeating(content.encode(), "long.csv", kinds["activity"].layout, None)
+
+
+@pytest.mark.parametrize("sources", [("007", "7"), ("1.10", "1.1"), ("TRUE", "false")])
+def test_words_that_look_like_numbers_stay_as_typed_in_a_long_series(read, kinds, monkeypatch, sources):
+    monkeypatch.setattr(clean, "LEAST_BYTES", 0)
+    rows = [f"{year},fertiliser_n,{year}.5,t N,{sources[year % 2]}" for year in range(2100, 1899, -1)]
+    content = "\n".join(["year,variable,value,unit,source", *rows])
+    monkeypatch.setattr(clean, "_SAMPLE_BYTES", 200)
+    assert read_repeating(content.encode(), "long.csv", kinds["activity"].layout, None)
+    first = read(content).iloc[:2]
+    assert first["source"].tolist() == list(sources)
+    assert first["given"].tolist() == ["1900.5 t N", "1901.5 t N"]
+    assert first["place"].str.partition(", ")[2].tolist() == ["row 202, column C", "row 201, column C"]
+
+
+def test_a_long_series_refuses_a_negative_figure_that_overflows(write, kinds, monkeypatch):
+    monkeypatch.setattr(clean, "LEAST_BYTES", 0)
+    kind = replace(kinds["activity"], may_be_negative=frozenset({"fixation_n"}))
+    rows = [*SERIES[:700], "2100,fixation_n,-1e308,kt N,", *SERIES[700:]]
+    with pytest.raises(InputError, match="row 702, column C: fixation_n is not finite once converted"):
+        read_series(write("\n".join(["year,variable,value,unit,source", *rows])), kind, None)
