@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 from typing import Any, TypeAlias
 
-from inventory_lib.errors import quoted
+from inventory_lib.errors import listing, quoted
 
 # A number, an array or a table column.
 Values: TypeAlias = Any
@@ -67,6 +67,8 @@ _SCALE = re.compile(
     rf"|(?<![\w.,-])(?P<number>1{_THOUSANDS})(?![.,]\d)(?:'?s\b)?|(?<![\d\s.,])\s*'?(?P<zeros>(?<![\w.,])000)(?:'?s)?\b"
     rf"|(?<![^\W\d])(?:1\s*)?(?P<word>{'|'.join(_SCALE_WORDS.values())})(?:\b|(?=kg)))"
 )
+# Every scale has one of these, and most text has none. Looking for them is far quicker.
+_SIGN_OF_SCALE = re.compile("|".join(["0", *_SCALE_WORDS.values()]))
 _PREFIXES = {"mg": 1e3, "mt": 1e9, "mton": 1e9, "tg": 1e9, "megaton": 1e9}
 
 USUAL_UNITS = {
@@ -90,7 +92,7 @@ def _spelling(unit: str) -> str:
 def split_scale(text: str) -> tuple[float, str]:
     """'kg N (x 1 000)' as 1000 and 'kg n'."""
     text = text[:500].casefold()
-    if not (found := _SCALE.search(text)):
+    if not (found := _SIGN_OF_SCALE.search(text) and _SCALE.search(text)):
         return 1.0, text.strip(" ()[].")
     if word := found["word"]:
         scale = next(size for size, words in _SCALE_WORDS.items() if re.fullmatch(words, word))
@@ -132,9 +134,8 @@ def is_unit(text: str) -> bool:
 
 def misfit(unit: str, target: str, name: str) -> str:
     """Why a unit is refused, and what to use."""
-    *first, last = USUAL_UNITS[target]
     cause = f"unit {quoted(unit)} does not fit {name}" if unit else f"{name} has no unit"
-    return f"{cause}. Use {', '.join(first)} or {last}."
+    return f"{cause}. Use {listing(USUAL_UNITS[target])}."
 
 
 def scaled(value: float, times: float) -> float:

@@ -1,6 +1,7 @@
 """Commands that get data into a workspace."""
 
 import sys
+from collections.abc import Iterable
 from pathlib import Path
 
 import pandas as pd
@@ -20,7 +21,6 @@ from inventory_lib.cli.output import emit
 from inventory_lib.errors import InputError
 from inventory_lib.inputs import Workspace, copies
 from inventory_lib.inputs.importers.gaps import WAYS, fill_gaps
-from inventory_lib.inputs.importers.submissions import Imported
 from inventory_lib.inputs.importers.updates import plan_update, read_any_series, series_kinds
 from inventory_lib.inputs.reader.numbers import year_range
 from inventory_lib.inputs.series_files import read_series, stored_series
@@ -33,11 +33,7 @@ def add_write(parser: Parser) -> None:
 def add_commands(commands: Commands) -> Commands:
     """Returns the formats of 'import', for other modules to add theirs."""
     formats = group(commands, "import", "Add the figures of a file to the workspace.")
-    for name, run in (
-        ("table", import_table),
-        ("crt", import_crt),
-        ("nfr", import_nfr),
-    ):
+    for name, run in {"table": import_table, "crt": import_crt, "nfr": import_nfr}.items():
         parser = command(formats, name, run)
         parser.add_argument("file", metavar="FILE", type=Path, nargs="+" if run is import_crt else None)
         add_decimal(parser)
@@ -63,8 +59,12 @@ def add_commands(commands: Commands) -> Commands:
     return formats
 
 
-def update(workspace: Workspace, new: dict[str, pd.DataFrame], options: Options) -> None:
+def update(
+    workspace: Workspace, new: dict[str, pd.DataFrame], options: Options, notices: Iterable[str] = ()
+) -> None:
     """Show what would change, then write if told to."""
+    for notice in notices:
+        say(f"Note: {notice}")
     if options.write:
         workspace.require_editable()
     plan = plan_update(workspace, new, options.decimal)
@@ -110,18 +110,13 @@ def import_table(options: Options) -> None:
     update(workspace, read_any_series(options.file, workspace, options.decimal), options)
 
 
-def _take(workspace: Workspace, imported: Imported, options: Options) -> None:
-    for notice in imported.notices:
-        say(f"Note: {notice}")
-    update(workspace, imported.tables, options)
-
-
 def import_crt(options: Options) -> None:
     """Take activity data, fractions and reported emissions from table 3.D of CRF and CRT workbooks."""
     from inventory_lib.inputs.importers.crt import read_crt
 
     workspace = workspace_of(options)
-    _take(workspace, read_crt(options.file, workspace, options.decimal), options)
+    imported = read_crt(options.file, workspace, options.decimal)
+    update(workspace, imported.tables, options, imported.notices)
 
 
 def import_nfr(options: Options) -> None:
@@ -129,7 +124,8 @@ def import_nfr(options: Options) -> None:
     from inventory_lib.inputs.importers.nfr import read_nfr
 
     workspace = workspace_of(options)
-    _take(workspace, read_nfr(options.file, workspace, options.decimal), options)
+    imported = read_nfr(options.file, workspace, options.decimal)
+    update(workspace, imported.tables, options, imported.notices)
 
 
 def template(options: Options) -> None:

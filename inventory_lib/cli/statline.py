@@ -40,6 +40,4 @@ def import_statline(options: Options) -> None:
     )
     for line in census.not_taken:
         say(line)
-    for notice in census.notices:
-        say(f"Note: {notice}")
-    update(workspace, census.tables, options)
+    update(workspace, census.tables, options, census.notices)

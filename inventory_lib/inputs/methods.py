@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from pydantic import InstanceOf
@@ -90,8 +91,12 @@ class Method(Model):
         return parts.get(name) or next((parts[each] for each in parts if each.startswith(OTHER)), line)
 
 
+def parameter_files(workspace: Workspace, folder: str) -> dict[str, Path]:
+    return workspace.named(f"parameters/{folder}", ".yaml", ".yml")
+
+
 def method_names(workspace: Workspace) -> list[str]:
-    return sorted(workspace.named("parameters/methods", ".yaml", ".yml"))
+    return sorted(parameter_files(workspace, "methods"))
 
 
 def _runs_like(workspace: Workspace, name: str, method: Method) -> bool:
@@ -111,10 +116,8 @@ def methods_like(workspace: Workspace, method: Method) -> list[str]:
 
 def options_for(workspace: Workspace, method: Method) -> dict[str, str]:
     """The title of each option that is meant for any method like this one."""
-    alike, files = (
-        set(methods_like(workspace, method)),
-        workspace.named("parameters/options", ".yaml", ".yml"),
-    )
+    alike = set(methods_like(workspace, method))
+    files = parameter_files(workspace, "options")
     contents = {name: read_yaml(path).content for name, path in files.items()}
     return {
         name: str(content.get("title", name))
@@ -138,7 +141,7 @@ def extended_document(workspace: Workspace, folder: str, kind: str, name: str) -
 
 
 def named_document(workspace: Workspace, folder: str, kind: str, name: str, asked_at: str = "") -> Document:
-    files = workspace.named(f"parameters/{folder}", ".yaml", ".yml")
+    files = parameter_files(workspace, folder)
     if name not in files:
         raise InputError(f"{asked_at or f'parameters/{folder}'}: {unknown(kind, name, files)}")
     return read_yaml(files[name])

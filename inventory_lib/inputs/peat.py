@@ -135,9 +135,7 @@ def load_peat(
                 table.complain(
                     "topsoil",
                     index,
-                    f"no subsidence is known for {' on '.join(pair)} peat. "
-                    "Add it to "
-                    "parameters/peat/soils.csv.",
+                    f"no subsidence is known for {' on '.join(pair)} peat. Add it to parameters/peat/soils.csv.",
                 )
 
     classes: dict[str, tuple[Iterable[str], tuple[str, ...]]] = {

@@ -93,13 +93,8 @@ class SeriesKind:
     @cached_property
     def layout(self) -> Layout:
         columns = (YEAR, self.name, self.value, UNIT, STATUS, SOURCE, PROVISIONAL)
-        return Layout(
-            self.title,
-            columns,
-            ("year", self.name.name),
-            (self.name.name, self.value.name),
-            territory=self.territory,
-        )
+        key, series = ("year", self.name.name), (self.name.name, self.value.name)
+        return Layout(self.title, columns, key, series, territory=self.territory)
 
     @property
     def vocabulary(self) -> Vocabulary:
@@ -110,15 +105,8 @@ class SeriesKind:
         """A series as a workspace stores it, with notation keys in place of their values."""
         name, value = self.name.name, self.value.name
         cells = series[value].map("{:.15g}".format).where(series["notation"] == "", series["notation"])
-        columns = [
-            "year",
-            name,
-            value,
-            *(["unit"] if value == "value" else []),
-            "status",
-            "source",
-            "provisional",
-        ]
+        unit = ["unit"] if value == "value" else []
+        columns = ["year", name, value, *unit, "status", "source", "provisional"]
         return series.assign(**{value: cells}).sort_values([name, "year"])[columns]
 
     def frame(self, figures: Iterable[Figure]) -> pd.DataFrame:
@@ -179,7 +167,7 @@ def animal_kind(items: Mapping[str, CensusItem]) -> SeriesKind:
 def reported_kind(lines: Iterable[str]) -> SeriesKind:
     """What was submitted, by the name of its line in the reporting schemes."""
     names = dict.fromkeys(lines, "kg N2O")
-    vocabulary = Vocabulary("line", dict.fromkeys(names, ()), "parameters/schemes")
+    vocabulary = Vocabulary.of("line", names, "parameters/schemes")
     return SeriesKind(
         "reported emissions",
         "data/reported",

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from inventory_lib import units
 from inventory_lib.errors import InputError, raise_problems
 from inventory_lib.inputs.conversion import Conversion, convert
-from inventory_lib.inputs.reader import Layout, Table
+from inventory_lib.inputs.reader import Table
 from inventory_lib.inputs.reader.numbers import decimal_mark, read_year
 from inventory_lib.inputs.reader.repeating import read_repeating
 from inventory_lib.inputs.reader.sheet import ShownScaled, read_bytes
@@ -30,13 +30,14 @@ def read_kinds(
     optional: bool = False,
 ) -> list[pd.DataFrame]:
     """The series of each kind that a file holds, in the library's units. Unless `optional`, it has the first kind."""
-    layouts = [replace(kind.layout, territory=tuple(territory)) for kind in kinds]
+    kinds = [replace(kind, territory=tuple(territory)) for kind in kinds]
     content = read_bytes(path)
-    if (quick := _read_long(content, path.name, kinds[0], layouts[0], decimal)) is not None:
+    if (quick := _read_long(content, path.name, kinds[0], decimal)) is not None:
         return [quick, *(kind.frame([]) for kind in kinds[1:])]
-    tables, found = tables_in(content, path.name, layouts, decimal, optional=optional), []
-    for kind, layout in zip(kinds, layouts, strict=True):
-        own = [table for table in tables if table.cells.header and table.cells.header.layout is layout]
+    tables = tables_in(content, path.name, [kind.layout for kind in kinds], decimal, optional=optional)
+    found = []
+    for kind in kinds:
+        own = [table for table in tables if table.cells.header and table.cells.header.layout is kind.layout]
         columns = _checked_columns(own, kind)
         # A template's sheet that nobody filled in says nothing about its year.
         is_filled = any(columns["given"]) or any(table.cells.sheet.delimiter for table in own)
@@ -44,14 +45,12 @@ def read_kinds(
     return found
 
 
-def _read_long(
-    content: bytes, name: str, kind: SeriesKind, layout: Layout, decimal: str | None
-) -> pd.DataFrame | None:
+def _read_long(content: bytes, name: str, kind: SeriesKind, decimal: str | None) -> pd.DataFrame | None:
     """Each combination of words is worked out once. If anything is amiss, the ordinary reading says what."""
-    if not (long := read_repeating(content, name, layout, decimal_mark(decimal))):
+    if not (long := read_repeating(content, name, kind.layout, decimal_mark(decimal))):
         return None
     try:
-        table = parse(long.distinct, layout, decimal)
+        table = parse(long.distinct, kind.layout, decimal)
         conversions = _conversions(table, kind)
         columns = _columns(table, kind, conversions)
     except InputError:
@@ -116,17 +115,14 @@ def _scaled(numbers: NDArray[np.float64], sizes: NDArray[np.float64]) -> NDArray
 def _conversions(table: Table, kind: SeriesKind) -> list[Conversion]:
     """Rows with the same name, unit and surroundings are worked out once."""
     cells, count = table.cells, len(table)
-    contexts = cells.contexts or [()] * count
-    keys = list(
-        zip(
-            cells.text[kind.name.name], table.data["unit"], cells.stated_units, map(id, contexts), strict=True
-        )
-    )
+    labels, contexts = cells.text[kind.name.name], cells.contexts or [()] * count
+    keys = list(zip(labels, table.data["unit"], cells.stated_units, map(id, contexts), strict=True))
     found = {}
-    for key, index in dict(zip(keys, range(count), strict=True)).items():
-        name, behind = (key[0].strip() and kind.vocabulary.find_with_unit(key[0])) or ("", "")
-        given = [("unit column", key[1]), ("name", behind), ("heading", key[2])]
-        found[key] = convert(name, kind.units[name], given, contexts[index]) if name else Conversion()
+    for key, context in dict(zip(keys, contexts, strict=True)).items():
+        label, own_unit, heading_unit, _ = key
+        name, behind = (label.strip() and kind.vocabulary.find_with_unit(label)) or ("", "")
+        given = [("unit column", own_unit), ("name", behind), ("heading", heading_unit)]
+        found[key] = convert(name, kind.units[name], given, context) if name else Conversion()
     return list(map(found.__getitem__, keys))
 
 

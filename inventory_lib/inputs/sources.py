@@ -73,11 +73,6 @@ class Split(Model):
         later = {f"{start}-{end}": self.from_year[start] for start, end in zip(starts, ends, strict=True)}
         return Changing(periods={f"to {starts[0] - 1}": self.share} | later)
 
-    def share_in(self, year: int) -> Cited:
-        share = self.first_share
-        assert not isinstance(share, str)
-        return share if isinstance(share, Cited) else share.periods[str(period_of(year, share.periods))]
-
 
 @dataclass(frozen=True)
 class Part:

@@ -98,7 +98,7 @@ class StableInputs:
 
 
 def _name(column: str, names: Iterable[str], where: str, *aliases: str) -> Column:
-    return Column(column, "name", aliases, vocabulary=Vocabulary(column, dict.fromkeys(names, ()), where))
+    return Column(column, "name", aliases, vocabulary=Vocabulary.of(column, names, where))
 
 
 def _systems(path: Path, system: Column, decimal: str | None) -> pd.DataFrame:
@@ -148,11 +148,8 @@ def _with_own_rates(
 
     Also returns the methods that are housed as MB.
     """
-    own = _systems(
-        path,
-        _name("system", systems["system"], "parameters/stables/rates.csv", "systeem", "stalsysteem"),
-        decimal,
-    )
+    system = _name("system", systems["system"], "parameters/stables/rates.csv", "systeem", "stalsysteem")
+    own = _systems(path, system, decimal)
     spellings = {fold(name): name for name in (MB, CBS)}
     own["method"] = [spellings.setdefault(fold(name), name) for name in own["method"]]
     twice = own[own.duplicated(["method", "system"])]
@@ -166,9 +163,8 @@ def _with_own_rates(
         known = systems[systems["method"] == base]
         raise_problems(
             [
-                f"{path.name}: {base} has no system {name}, so its rate would change "
-                "nothing. Name "
-                "another, or set based_on."
+                f"{path.name}: {base} has no system {name}, so its rate would change nothing. "
+                "Name another, or set based_on."
                 for name in rows["system"]
                 if name not in set(known["system"])
             ]
@@ -204,20 +200,12 @@ def _herd(path: Path, animals: Iterable[str], decimal: str | None) -> pd.DataFra
                 table.complain(
                     "animal",
                     index,
-                    f"{animal} has no housed_n_kg_head. Give the kg N that one excretes in "
-                    "the house "
-                    "in a year.",
+                    f"{animal} has no housed_n_kg_head. Give the kg N that one excretes in the house in a year.",
                 )
 
+    aliases = ("dier", "diersoort", "diercategorie")
     columns = (
-        _name(
-            "animal",
-            [DAIRY, *animals],
-            "parameters/stables/animals.csv",
-            "dier",
-            "diersoort",
-            "diercategorie",
-        ),
+        _name("animal", [DAIRY, *animals], "parameters/stables/animals.csv", *aliases),
         Column("head", "number", ("aantal", "number")),
         Column("housed_n_kg_head", "number", ("stalexcretie",), default=math.nan, maximum=1000),
         STATUS,
@@ -288,18 +276,12 @@ def load_stables(
         Layout("housing shares", columns, ("method", "animal", "kind")),
     )
     raise_problems(list(_housing_problems(housing, systems, animals)))
-    raise_problems(
-        [
-            f"settings.yaml, misread: {unknown('system', name, systems['system'])}"
-            for name in set(settings.misread.values()) - set(systems["system"])
-        ]
-    )
-    raise_problems(
-        [
-            f"settings.yaml, phosphate: {unknown('animal', name, animals['animal'])}"
-            for name in settings.phosphate.keys() - set(animals["animal"])
-        ]
-    )
+    for key, kind, named, known in (
+        ("misread", "system", settings.misread.values(), systems["system"]),
+        ("phosphate", "animal", settings.phosphate, animals["animal"]),
+    ):
+        strangers = set(named) - set(known)
+        raise_problems([f"settings.yaml, {key}: {unknown(kind, name, known)}" for name in strangers])
     like_mb = {MB}
     if rates_file:
         systems, housing, like_mb = _with_own_rates(systems, housing, Path(rates_file), decimal)

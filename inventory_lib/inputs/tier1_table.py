@@ -141,8 +141,7 @@ def _sizes(tables: list[Table]) -> list[list[float] | float]:
                     "unit" if "unit" in table.cells.text else "emission",
                     own.index(text),
                     f"{quoted(unit or 'no unit')} cannot be added to {quoted(other or 'no unit')}. "
-                    "Give every row a mass of "
-                    "one substance, such as kt CO2-eq.",
+                    "Give every row a mass of one substance, such as kt CO2-eq.",
                 )
             by_unit[text] = size / first[0]
         sizes.append([by_unit[text] for text in own] if "unit" in table.cells.text else by_unit[""])

@@ -6,7 +6,13 @@ from typing import Self
 from pydantic import model_validator
 
 from inventory_lib.errors import InputError, listing
-from inventory_lib.inputs.methods import Method, extended_document, method_names, named_document
+from inventory_lib.inputs.methods import (
+    Method,
+    extended_document,
+    method_names,
+    named_document,
+    parameter_files,
+)
 from inventory_lib.inputs.settings import bundled
 from inventory_lib.inputs.statuses import Status
 from inventory_lib.inputs.workspace import Workspace
@@ -75,9 +81,8 @@ class UncertaintySet(Model):
 
     def row_of(self, source: str, category: str) -> tuple[str, CategoryUncertainty] | None:
         """The entry that holds for a source. Entries err independently of each other."""
-        for name, entry in self.sources.items():
-            if name == source:
-                return name, entry
+        if source in self.sources:
+            return source, self.sources[source]
         for name, entry in self.sources.items():
             if source in entry.covers:
                 return name, entry
@@ -86,17 +91,14 @@ class UncertaintySet(Model):
 
 def uncertainty_set_names(workspace: Workspace, method: Method | None = None) -> list[str]:
     """With a `method`, without the sets that belong to methods of another kind or with other factors."""
-    names = sorted(workspace.named("parameters/uncertainty", ".yaml", ".yml"))
+    names = sorted(parameter_files(workspace, "uncertainty"))
     if method is None:
         return names
     others = set()
     for name in method_names(workspace):
         with suppress(InputError):
-            others.add(
-                extended_document(workspace, "methods", "method", name).content.get(
-                    "uncertainty", bundled().uncertainty
-                )
-            )
+            content = extended_document(workspace, "methods", "method", name).content
+            others.add(content.get("uncertainty", bundled().uncertainty))
 
     def belongs(name: str) -> bool:
         if name in others:

@@ -4,14 +4,18 @@ import re
 
 import pandas as pd
 
-FORMULA_STARTS = ("=", "+", "-", "@")
 _NEGATIVE = re.compile(r"-\d+(\.\d+)?(e[+-]\d+)?")
+
+
+def _would_run(text: str) -> bool:
+    return text.lstrip("'\t\r\n ").startswith(("=", "+", "-", "@"))
 
 
 def guarded(cell: object) -> object:
     """A leading apostrophe keeps a spreadsheet from running the text. The reader takes it off again."""
-    runs = isinstance(cell, str) and cell.lstrip("'\t\r\n ").startswith(FORMULA_STARTS)
-    return f"'{cell}" if runs and not _NEGATIVE.fullmatch(str(cell)) else cell
+    return (
+        f"'{cell}" if isinstance(cell, str) and _would_run(cell) and not _NEGATIVE.fullmatch(cell) else cell
+    )
 
 
 def csv_text(frame: pd.DataFrame) -> str:
@@ -25,4 +29,4 @@ def csv_text(frame: pd.DataFrame) -> str:
 
 def unguarded(text: str) -> str:
     """Our own CSV files put an apostrophe before text that a spreadsheet would run."""
-    return text[1:] if text[:1] == "'" and text.lstrip("'\t\r\n ").startswith(FORMULA_STARTS) else text
+    return text[1:] if text[:1] == "'" and _would_run(text) else text

@@ -161,10 +161,8 @@ def _year(
     claim_year(year, sheet, taken)
     amounts, emissions = table.column("Value"), table.column("N2O")
     of_n, of_n2o = table.unit(amounts, "kg N"), table.unit(emissions, "kg N2O", " N2O")
-    source, flag = (
-        ", ".join(filter(None, [*country[:1], submission, f"table {scheme.total.code}"])),
-        "yes" * preliminary,
-    )
+    source = ", ".join(filter(None, [*country[:1], submission, f"table {scheme.total.code}"]))
+    flag = "yes" if preliminary else ""
     in_table = {
         line.variable: Found(
             line.variable, row, amounts, "ha" if line.unit == "ha" else of_n, source, "", flag
@@ -251,12 +249,10 @@ def read_crt(paths: Sequence[str | Path], workspace: Workspace, decimal: str | N
         )
     stored = submitted(workspace)
     official = set(stored["year"][stored["status"] == "reported"])
-    if (
-        kept := {
-            each.year for each in reported if each.status == "derived" and each.variable != scheme.total.name
-        }
-        & official
-    ):
+    derived = {
+        each.year for each in reported if each.status == "derived" and each.variable != scheme.total.name
+    }
+    if kept := derived & official:
         reported = [each for each in reported if each.year not in kept]
         notices.append(
             f"The emissions of {year_ranges(kept)} in this file were calculated, so the reported ones stay."

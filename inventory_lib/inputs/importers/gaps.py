@@ -10,7 +10,7 @@ import pandas as pd
 
 from inventory_lib.errors import InputError, raise_problems, unknown, year_ranges
 from inventory_lib.inputs.series import Figure, SeriesKind
-from inventory_lib.inputs.statuses import STATUS_ORDER
+from inventory_lib.inputs.statuses import weakest_status
 
 WAYS = ("interpolation", "extrapolation", "overlap")
 TREND_YEARS = 5
@@ -23,11 +23,8 @@ def _interpolated(known: Known, year: int) -> Filled:
     if not min(known) < year < max(known):
         return None
     ends = [max(y for y in known if y < year), min(y for y in known if y > year)]
-    return (
-        float(np.interp(year, ends, [known[y] for y in ends])),
-        ends,
-        f"interpolation between {ends[0]} and {ends[1]}",
-    )
+    value = float(np.interp(year, ends, [known[y] for y in ends]))
+    return value, ends, f"interpolation between {ends[0]} and {ends[1]}"
 
 
 def _extrapolated(known: Known, year: int) -> Filled:
@@ -35,10 +32,9 @@ def _extrapolated(known: Known, year: int) -> Filled:
         return None
     nearest = sorted(known, key=lambda y: abs(y - year))[:TREND_YEARS]
     # Starting from the nearest value, not from the fitted line, leaves no step at the join.
-    slope = np.polyfit([y - nearest[0] for y in nearest], [known[y] - known[nearest[0]] for y in nearest], 1)[
-        0
-    ]
-    value = known[nearest[0]] + float(slope) * (year - nearest[0])
+    start = nearest[0]
+    slope, _ = np.polyfit([y - start for y in nearest], [known[y] - known[start] for y in nearest], 1)
+    value = known[start] + float(slope) * (year - start)
     return value, nearest, f"extrapolation of the trend of {year_ranges(nearest)}"
 
 
@@ -47,11 +43,8 @@ def _spliced(reference: Known, known: Known, year: int) -> Filled:
     if year not in reference or not (base := math.fsum(reference[y] for y in shared)):
         return None
     ratio = math.fsum(known[y] for y in shared) / base
-    return (
-        reference[year] * ratio,
-        shared,
-        f"overlap: another series × {ratio:.6g}, their ratio in {year_ranges(shared)}",
-    )
+    how = f"overlap: another series × {ratio:.6g}, their ratio in {year_ranges(shared)}"
+    return reference[year] * ratio, shared, how
 
 
 def fill_gaps(
@@ -97,7 +90,7 @@ def fill_gaps(
                 unfilled.append(year)
                 continue
             basis = pd.concat([own.loc[filled[1]], other.loc[[year] if way == "overlap" else []]])
-            status = max(["derived", *basis["status"]], key=STATUS_ORDER.index)
+            status = weakest_status(["derived", *basis["status"]])
             blank = Figure(
                 year, name, math.nan, kind.units[name], provisional=bool(basis["provisional"].any())
             )

@@ -105,8 +105,6 @@ def read_nfr(path: str | Path, workspace: Workspace, decimal: str | None = None)
 
 def _read(sheet: Sheet, year: int, cell: Found, kind: SeriesKind, decimal: str | None) -> list[Figure]:
     """NR, not relevant, is a key of this format alone: the year or pollutant need not be reported."""
-    return (
-        []
-        if sheet.cell(cell.row, cell.column).strip() == "NR"
-        else read_figures(sheet, year, [cell], kind, decimal)
-    )
+    if sheet.cell(cell.row, cell.column).strip() == "NR":
+        return []
+    return read_figures(sheet, year, [cell], kind, decimal)

@@ -106,29 +106,22 @@ def rewritten(
     with listening(left_out.append):
         tables = tables_in(before, path.name, [kind.layout], decimal)
     with listening(lambda _: None):
-        if (
-            len(tables) == 1
-            and not is_workbook(before)
-            and tables[0].cells.header
-            and tables[0].cells.header.shape == "long"
-        ):
+        header = tables[0].cells.header
+        if len(tables) == 1 and not is_workbook(before) and header and header.shape == "long":
             text = _BOM * before.startswith(_BOM.encode()) + _edited(tables[0], kind, changed)
             # A unit in a heading or title may not fit the new figures, so the result is proved before it is used.
             with suppress(InputError):
                 again = series_rows(tables_in(text.encode(), path.name, [kind.layout], None), kind)
                 if set(map(_meaning, again)) == set(map(_meaning, merged.values())):
                     return text, []
-    warning = (
-        f"{path.name} becomes a plain table in {Path(kind.stem).name}.csv, with its figures "
-        "and their own columns."
-    )
     lost = [
         quoted(notice.partition(": not read")[0])
         for notice in left_out
         if ": not read" in notice and "unknown: column" not in notice
     ]
-    warning += (
-        f" Its layout{''.join([', and ', listing(lost, 'and'), ',']) if lost else ''} will "
-        "be in the kept copy only."
+    also = f", and {listing(lost, 'and')}," if lost else ""
+    warning = (
+        f"{path.name} becomes a plain table in {Path(kind.stem).name}.csv, with its figures and their own columns. "
+        f"Its layout{also} will be in the kept copy only."
     )
     return _plain(tables, kind, merged), [warning]

@@ -134,9 +134,8 @@ def plan_update(workspace: Workspace, new: Mapping[str, pd.DataFrame], decimal: 
             flag = _far_from(
                 row, known[row.variable] or [each for each in coming if each.variable == row.variable]
             )
-            warnings += (
-                [f"{row.place}: {row.variable} for {row.year} is {flag}. Check its unit."] if flag else []
-            )
+            if flag:
+                warnings.append(f"{row.place}: {row.variable} for {row.year} is {flag}. Check its unit.")
             rows[key] = row
             changed.append(row)
             what = (_shown(old) if old else "", _shown(row), row.unit, "replace" if old else "add")
@@ -146,11 +145,8 @@ def plan_update(workspace: Workspace, new: Mapping[str, pd.DataFrame], decimal: 
             text, lost = rewritten(path, before, own, rows, changed, decimal)
             texts[kind.stem] = (text, before)
             warnings += lost
-            warnings += (
-                _crop_warnings(kind.frame(rows.values()), set(series["year"]))
-                if table == "crop_areas"
-                else []
-            )
+            if table == "crop_areas":
+                warnings += _crop_warnings(kind.frame(rows.values()), set(series["year"]))
     return Update(workspace, pd.DataFrame(changes, columns=_CHANGES), warnings, texts)
 
 
@@ -188,8 +184,7 @@ def _crop_warnings(areas: pd.DataFrame, years: set[int]) -> Iterator[str]:
     if small := [year for year in years if area_ha[year] < WHOLE_CENSUS * area_ha.median()]:
         yield (
             f"The crops of {year_ranges(small)} cover far less than the usual {area_ha.median():,.0f} ha. "
-            "A year with "
-            "areas takes all its fixed and residue N from them, so add the other crops."
+            "A year with areas takes all its fixed and residue N from them, so add the other crops."
         )
     for crop, part in areas[areas["area_ha"].isna()].groupby("crop"):
         yield (

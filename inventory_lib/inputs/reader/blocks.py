@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from inventory_lib import units
-from inventory_lib.errors import year_ranges
 from inventory_lib.inputs.reader.headers import Header, find_header, header_at, heading_year
 from inventory_lib.inputs.reader.layout import Layout, fold
 from inventory_lib.inputs.reader.numbers import holds_number, read_number, read_year
@@ -53,9 +52,7 @@ def _holds_figures(row: list[str]) -> bool:
 
 def leave_out(sheet: Sheet, rows: Sequence[int], why: str) -> None:
     if rows:
-        several = len(rows) > 1
-        where = f"{sheet.name}, row{'s' * several} {year_ranges(row + 1 for row in rows)}"
-        notify(f"{where}: not read, {why}.")
+        notify(f"{sheet.place_of_rows(rows)}: not read, {why}.")
 
 
 def _unmerged(sheet: Sheet) -> Sheet:

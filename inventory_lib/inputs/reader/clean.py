@@ -52,10 +52,8 @@ def plain_start(content: bytes, name: str, layout: Layout) -> tuple[bytes, Cells
     content = content.rstrip(b"\n") + b"\n"
     # The first lines and the last go the ordinary way, which finds the columns and would find a footer.
     sample = content[: content.find(b"\n", _SAMPLE_BYTES) + 1] + content[content.rfind(b"\n", 0, -1) + 1 :]
-    sheet, notices = (
-        read_text(sample, name, lambda each: find_header(each, [layout]) is not None),
-        list[str](),
-    )
+    sheet = read_text(sample, name, lambda each: find_header(each, [layout]) is not None)
+    notices: list[str] = []
     with listening(notices.append):
         try:
             blocks = list(find_blocks(sheet, [layout]))
@@ -116,10 +114,6 @@ def read_clean(content: bytes, name: str, layout: Layout, asked: str | None) -> 
     if not all(np.isfinite(values).all() for values in numbers.values()):
         return None
     for column, at in header.columns.items():
-        cells.add(
-            column,
-            [""] * len(table) if column in numbers else table[at].to_numpy(object).tolist(),
-            range(1, len(table) + 1),
-            at,
-        )
+        texts = [""] * len(table) if column in numbers else table[at].to_numpy(object).tolist()
+        cells.add(column, texts, range(1, len(table) + 1), at)
     return cells, numbers

@@ -71,14 +71,15 @@ def _below(sheet: Sheet, index: int) -> list[list[str]]:
     return rows
 
 
+def _long(layout: Layout, index: int, heads: list[str], columns: dict[str, int]) -> Header | None:
+    return (
+        Header(layout, index, heads, "long", columns, []) if columns.keys() >= set(layout.required) else None
+    )
+
+
 def _header(sheet: Sheet, index: int, layout: Layout) -> Header | None:
     if not layout.series:
-        columns = named_columns(heads := sheet.rows[index], layout)
-        return (
-            Header(layout, index, heads, "long", columns, [])
-            if columns.keys() >= set(layout.required)
-            else None
-        )
+        return _long(layout, index, sheet.rows[index], named_columns(sheet.rows[index], layout))
     (name, value), vocabulary = layout.series, layout.vocabulary
     columns = named_columns(heads := _heads(sheet, index, layout), layout)
     others = [at for at, cell in enumerate(heads) if at not in columns.values()]
@@ -96,21 +97,10 @@ def _header(sheet: Sheet, index: int, layout: Layout) -> Header | None:
             at for at in others if not heads[at].strip() and under(at) and all(map(read_year, under(at)))
         ]
         if (year := columns.get("year", next(iter(corner), None))) is not None:
-            return Header(
-                layout,
-                index,
-                heads,
-                "down",
-                columns | {"year": year},
-                [at for at in others if at != year],
-                in_heads,
-            )
+            spread = [at for at in others if at != year]
+            return Header(layout, index, heads, "down", columns | {"year": year}, spread, in_heads)
     if in_heads or not (years or {"year", value} <= columns.keys()):
-        return (
-            Header(layout, index, heads, "long", columns, [])
-            if columns.keys() >= set(layout.required)
-            else None
-        )
+        return _long(layout, index, heads, columns)
     # The names may stand under any heading, under none, or under the word 'year' in a corner.
     corners = [columns["year"]] if years and "year" in columns and value not in columns else []
     candidates = [columns[name]] if name in columns else [*(at for at in others if at not in years), *corners]
@@ -118,17 +108,14 @@ def _header(sheet: Sheet, index: int, layout: Layout) -> Header | None:
     at = max(counts, key=counts.__getitem__, default=-1)
     if name not in columns and not counts.get(at):
         return None
-    named, columns = (
-        name in columns,
-        {key: column for key, column in columns.items() if column != at} | {name: at},
-    )
+    named = name in columns
+    columns = {key: column for key, column in columns.items() if column != at} | {name: at}
     if {"year", value} <= columns.keys():
         return Header(layout, index, heads, "long", columns, [], counts[at], named)
     if "year" in columns or value in columns:
         return None
-    return Header(
-        layout, index, heads, "across", columns, [each for each in others if each != at], counts[at], named
-    )
+    spread = [each for each in others if each != at]
+    return Header(layout, index, heads, "across", columns, spread, counts[at], named)
 
 
 def header_at(sheet: Sheet, index: int, layouts: Sequence[Layout]) -> Header | None:

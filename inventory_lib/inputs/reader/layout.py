@@ -35,8 +35,8 @@ class Vocabulary:
     where: str = ""
 
     @classmethod
-    def of(cls, kind: str, names: Iterable[str]) -> "Vocabulary":
-        return cls(kind, dict.fromkeys(names, ()))
+    def of(cls, kind: str, names: Iterable[str], where: str = "") -> "Vocabulary":
+        return cls(kind, dict.fromkeys(names, ()), where)
 
     @cached_property
     def _names(self) -> dict[str, str]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from itertools import chain
 
 from inventory_lib import units
-from inventory_lib.errors import InputError, listing, quoted, raise_problems, year_ranges
+from inventory_lib.errors import InputError, listing, quoted, raise_problems
 from inventory_lib.inputs.reader.blocks import TOTAL, Block
 from inventory_lib.inputs.reader.headers import Header, heading_year
 from inventory_lib.inputs.reader.layout import fold, split_unit
@@ -225,13 +225,11 @@ def _beyond_the_header(block: Block) -> list[int]:
 
 
 def _name_hidden(block: Block, read: list[int]) -> None:
-    sheet = block.sheet
+    sheet, said = block.sheet, "hidden, and read like any other. Delete what should not count."
     if rows := sheet.hidden_rows.intersection(block.body):
-        where = f"row{'s' * (len(rows) > 1)} {year_ranges(row + 1 for row in rows)}"
-        notify(f"{sheet.name}, {where}: hidden, and read like any other. Delete what should not count.")
+        notify(f"{sheet.place_of_rows(rows)}: {said}")
     if columns := sorted(sheet.hidden_columns.intersection(read)):
-        where = f"column {listing(map(column_letter, columns), 'and')}"
-        notify(f"{sheet.name}, {where}: hidden, and read like any other. Delete what should not count.")
+        notify(f"{sheet.name}, column {listing(map(column_letter, columns), 'and')}: {said}")
 
 
 def locate(block: Block) -> Cells:

@@ -84,7 +84,7 @@ def without_marks(text: str) -> str:
 
 
 def holds_number(cell: str) -> bool:
-    return bool((reading := read_number(cell)) and reading.values)
+    return bool(cell and (reading := read_number(cell)) and reading.values)
 
 
 def read_number(cell: str) -> Reading | None:

@@ -1,11 +1,11 @@
 """A sheet of text cells, and the limits on what is read."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from inventory_lib.errors import InputError
+from inventory_lib.errors import InputError, year_ranges
 
 MAX_BYTES = 100_000_000
 MAX_ROWS = 1_048_576
@@ -56,6 +56,10 @@ class Sheet:
         """'activity.csv, row 14, column D', from positions counted from 0."""
         before, behind = self.around_row(column)
         return f"{before}{row + 1}{behind}"
+
+    def place_of_rows(self, rows: Collection[int]) -> str:
+        """'activity.csv, rows 3-5, 9'."""
+        return f"{self.name}, row{'s' * (len(rows) > 1)} {year_ranges(row + 1 for row in rows)}"
 
     def around_row(self, column: int | None) -> tuple[str, str]:
         """What a place in this column has before and behind the number of its row."""

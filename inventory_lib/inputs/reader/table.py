@@ -75,12 +75,8 @@ class Table:
         return [message for _, message in sorted(self._problems, key=lambda problem: problem[0])]
 
 
-def read_sheets(path: Path, recognise: Callable[[Sheet], bool]) -> list[Sheet]:
+def sheets_in(content: bytes, name: str, recognise: Callable[[Sheet], bool]) -> list[Sheet]:
     """Any supported file as sheets of text. The content decides the format, not the file name."""
-    return _sheets(read_bytes(path), path.name, recognise)
-
-
-def _sheets(content: bytes, name: str, recognise: Callable[[Sheet], bool]) -> list[Sheet]:
     return read_workbook(content, name) if is_workbook(content) else [read_text(content, name, recognise)]
 
 
@@ -91,7 +87,7 @@ def tables_in(
     with _collector_paused():
         if len(layouts) == 1 and (clean := read_clean(content, name, layouts[0], decimal_mark(decimal))):
             return [parse(clean[0], layouts[0], decimal, clean[1])]
-        sheets = _sheets(content, name, lambda sheet: find_header(sheet, layouts) is not None)
+        sheets = sheets_in(content, name, lambda sheet: find_header(sheet, layouts) is not None)
         found: list[str] = []
         # What is left out of a file that is refused anyway needs no notice.
         with listening(found.append):

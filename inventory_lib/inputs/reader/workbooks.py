@@ -26,6 +26,7 @@ from inventory_lib.notices import notify
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 # Real sheets shrink up to about fifty-fold when zipped.
 MAX_EXPANSION = 200
+_MOST_COLUMNS = 16_384
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
 _TEXT = "{urn:oasis:names:tc:opendocument:xmlns:text:1.0}"
@@ -60,11 +61,9 @@ def read_workbook(content: bytes, name: str, wanted: Callable[[str], bool] = lam
                 rows.append(row)
                 cells += len(row)
                 check_extent(name, len(rows), cells)
-            place, hidden = (
-                f"{name}, sheet '{source.title}'",
-                map(frozenset, (source.hidden_rows, source.hidden_columns)),
-            )
+            place = f"{name}, sheet '{source.title}'"
             if source.visible:
+                hidden = frozenset(source.hidden_rows), frozenset(source.hidden_columns)
                 sheets.append(Sheet(place, rows, "", source.merged, *hidden))
             elif any(holds_number(cell) for row in rows for cell in row if cell):
                 notify(f"{place}: not read, being hidden.")
@@ -94,11 +93,9 @@ def _number(value: float, number_format: str) -> str:
     if number_format == "General":
         return exact(value)
     bare = re.sub(r'"[^"]*"|\\.', "", number_format)
-    return (
-        ShownScaled(exact(value))
-        if re.search(r"[0#],(?![0#?,]*[0#?])", bare)
-        else exact(value, percent="%" in bare)
-    )
+    if re.search(r"[0#],(?![0#?,]*[0#?])", bare):
+        return ShownScaled(exact(value))
+    return exact(value, percent="%" in bare)
 
 
 def _xlsx(content: bytes, archive: zipfile.ZipFile) -> Iterator[_Source]:
@@ -113,10 +110,8 @@ def _xlsx(content: bytes, archive: zipfile.ZipFile) -> Iterator[_Source]:
             source.merged.append((top, left, bottom, right))
         for tag, rest in re.findall(r"<(?:\w+:)?(row|col) ([^>]*hidden=.(?:1|true)[^>]*)", xml):
             numbers = {name: int(value) for name, value in re.findall(r"\b(r|min|max)=.(\d+)", rest)}
-            first, last = (
-                numbers.get("r", numbers.get("min", 0)),
-                numbers.get("r", min(numbers.get("max", 0), 16_384)),
-            )
+            first = numbers.get("r", numbers.get("min", 0))
+            last = numbers.get("r", min(numbers.get("max", 0), _MOST_COLUMNS))
             (source.hidden_rows if tag == "row" else source.hidden_columns).update(range(first - 1, last))
         formulas = set(re.findall(r"<(?:\w+:)?c [^>]*?r=.([A-Z]+\d+)[^>]*>\s*<(?:\w+:)?f[ >/]", xml))
 
@@ -126,13 +121,9 @@ def _xlsx(content: bytes, archive: zipfile.ZipFile) -> Iterator[_Source]:
             stands_in = (value is None and cell.data_type != "str") or (value == 0 and uncalculated)
             if formulas and stands_in and getattr(cell, "coordinate", "") in formulas:
                 return NO_STORED_VALUE
-            return (
-                ""
-                if value is None
-                else _number(value, cell.number_format)
-                if cell.data_type == "n"
-                else str(value)
-            )
+            if value is None:
+                return ""
+            return _number(value, cell.number_format) if cell.data_type == "n" else str(value)
 
         # Programs often state a wrong size.
         sheet.reset_dimensions()
@@ -190,15 +181,12 @@ def _ods(archive: zipfile.ZipFile, name: str) -> Iterator[_Source]:
         if key.endswith("}name")
     }
     for table in root.iter(f"{_TABLE}table"):
-        source, at = (
-            _Source(table.get(f"{_TABLE}name", ""), table.get(f"{_TABLE}style-name") not in hidden),
-            0,
-        )
+        source = _Source(table.get(f"{_TABLE}name", ""), table.get(f"{_TABLE}style-name") not in hidden)
+        at = 0
         for column in table.iter(f"{_TABLE}table-column"):
-            repeats = min(int(column.get(f"{_TABLE}number-columns-repeated", 1)), 16_384)
-            source.hidden_columns.update(
-                range(at, at + repeats) if _is_hidden(column) and at < 16_384 else ()
-            )
+            repeats = min(int(column.get(f"{_TABLE}number-columns-repeated", 1)), _MOST_COLUMNS)
+            if _is_hidden(column) and at < _MOST_COLUMNS:
+                source.hidden_columns.update(range(at, at + repeats))
             at += repeats
         source.rows = _ods_rows(table, name, source)
         yield source

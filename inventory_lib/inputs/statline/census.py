@@ -135,9 +135,8 @@ def _subjects(workspace: Workspace) -> tuple[Subject, Subject]:
     rows = records(workspace, "parameters/census_sizes", _SIZES)
     areas, herds = ({r["name"]: r["size"] for r in rows if r["unit"] == unit} for unit in ("ha", "head"))
     crops, animals = load_catalogues(workspace).crop_items, animal_items(workspace)
-    return Subject(crop_kind(crops), crops, "ha", areas), Subject(
-        animal_kind(animals), animals, "head", herds
-    )
+    of_crops = Subject(crop_kind(crops), crops, "ha", areas)
+    return of_crops, Subject(animal_kind(animals), animals, "head", herds)
 
 
 def _code_lists(

@@ -12,7 +12,7 @@ from inventory_lib import units
 from inventory_lib.errors import InputError, listing, quoted, year_ranges
 from inventory_lib.inputs.reader import fold
 from inventory_lib.inputs.reader.layout import split_unit
-from inventory_lib.inputs.reader.numbers import read_number, read_year
+from inventory_lib.inputs.reader.numbers import holds_number, read_number, read_year
 from inventory_lib.inputs.reader.sheet import Sheet, check_extent, column_letter
 from inventory_lib.inputs.reader.text import HEADER_SEARCH_ROWS
 
@@ -124,7 +124,7 @@ def read_observations(sheet: Sheet, notices: list[str]) -> list[list[Observation
     rest = [
         at + 1
         for at, row in enumerate(rows)
-        if at not in read_rows and any(_is_number(cell) and not read_year(cell) for cell in row)
+        if at not in read_rows and any(holds_number(cell) and not read_year(cell) for cell in row)
     ]
     if rest:
         notices.append(
@@ -132,10 +132,6 @@ def read_observations(sheet: Sheet, notices: list[str]) -> list[list[Observation
             f"{'the table or of no whole year' if read_columns else 'any table with Perioden'}."
         )
     return tables
-
-
-def _is_number(cell: str) -> bool:
-    return bool(cell and (reading := read_number(cell)) and reading.values)
 
 
 def _is_text(cell: str) -> bool:
@@ -184,14 +180,14 @@ def _extent(rows: Rows, frame: _Frame) -> range:
             break
         if frame.across:
             figures = [cell for cell in row[at:] if cell.strip()]
-            if gap and figures and (any(map(_is_number, row[:at])) or all(map(read_year, figures))):
+            if gap and figures and (any(map(holds_number, row[:at])) or all(map(read_year, figures))):
                 break
             is_data = not all(map(_is_text, figures)) or any(map(_is_unit, row[:at]))
             is_data &= not gap or any(cell.strip() for cell in row[:at])
         else:
-            is_data = bool(read_year(row[at])) or (not gap and any(map(_is_number, row)))
+            is_data = bool(read_year(row[at])) or (not gap and any(map(holds_number, row)))
         gap = not filled or (gap and not is_data)
-        if gap and frame.across and any(map(_is_number, filled)):
+        if gap and frame.across and any(map(holds_number, filled)):
             break
         end = index + 1 if is_data else end
     return range(body, end)
@@ -247,7 +243,7 @@ def _sides(rows: Rows, frame: _Frame, body: range) -> tuple[dict[int, str], list
     for at, head in enumerate(heads):
         cells = [rows[n][at] for n in body]
         headed = any(rows[n][at].strip() for n in range(max(frame.row - 1, 0), body.start))
-        worded = any(map(_is_text, cells)) and not any(map(_is_number, cells))
+        worded = any(map(_is_text, cells)) and not any(map(holds_number, cells))
         topical = bool(re.search(r"[/|]", head) or _is_unit(split_unit(head)[1] or head))
         if _COUNTER.fullmatch(fold(head)) or f"{head}_label" in heads:
             continue
@@ -371,7 +367,7 @@ def _table(
             levels = (*title.levels, *column.levels, *row.levels)
             topic = topics.get(levels) or topics.setdefault(levels, _topic(levels, title.title_unit))
             if not (read_year(period) and topic.labels):
-                if _is_number(cell) and (frame.across or read_year(period)):
+                if holds_number(cell) and (frame.across or read_year(period)):
                     unread.append(at)
             elif cell.strip() or any(rows[n][at].strip() for n in heads):
                 selection = title.selection | column.selection | row.selection

@@ -8,7 +8,7 @@ from typing import Any
 
 from inventory_lib.errors import InputError, quoted
 from inventory_lib.inputs.reader.sheet import Exact, Sheet, check_extent, read_bytes
-from inventory_lib.inputs.reader.table import read_sheets
+from inventory_lib.inputs.reader.table import sheets_in
 from inventory_lib.inputs.reader.text import decode
 from inventory_lib.inputs.reader.workbooks import is_workbook
 
@@ -29,7 +29,7 @@ def statline_sheets(path: Path, recognise: Callable[[Sheet], bool]) -> tuple[lis
     elif (text := decode(content, path.name)).lstrip().startswith(("{", "[")):
         sheet, address = _json_sheet(text, path.name)
         return [sheet], f"{address} {path.name}"
-    return read_sheets(path, recognise), path.name
+    return sheets_in(content, path.name, recognise), path.name
 
 
 def _json_sheet(text: str, name: str) -> tuple[Sheet, str]:

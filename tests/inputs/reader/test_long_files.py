@@ -129,7 +129,8 @@ def test_a_long_series_reads_the_same_both_ways(read, kinds, monkeypatch, odd):
     def outcome(least_bytes):
         monkeypatch.setattr(clean, "LEAST_BYTES", least_bytes)
         try:
-            return read(content).to_dict("list")
+            series = read(content)
+            return series.to_dict("list"), series.dtypes.to_dict()
         except InputError as error:
             return str(error)
 
