@@ -6,6 +6,7 @@ from inventory_lib.inputs.starting import init_workspace
 from inventory_lib.inputs.tier1_table import read_tier1_table
 from inventory_lib.inputs.uncertainties import load_uncertainties
 from inventory_lib.inputs.workspace import Workspace
+from inventory_lib.inputs.years import load_years
 
 __all__ = [
     "Inputs",
@@ -15,6 +16,7 @@ __all__ = [
     "literature",
     "load_inputs",
     "load_uncertainties",
+    "load_years",
     "national_totals",
     "read_tier1_table",
     "reported_emissions",

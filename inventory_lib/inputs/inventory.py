@@ -98,9 +98,8 @@ class Inputs:
     def known_year(self, year: object, name: str = "year") -> int:
         found = read_year(str(year))
         if not found or found[0] not in self.years:
-            raise InputError(
-                f"{name}: {self.activity_file.name} has no year {quoted(year)}. Choose from {year_ranges(self.years)}."
-            )
+            choice = f" Choose from {year_ranges(self.years)}." if self.years else ""
+            raise InputError(f"{name}: {self.activity_file.name} has no year {quoted(year)}.{choice}")
         return found[0]
 
     def base_year(self, year: object = None) -> int:

@@ -6,7 +6,7 @@ import pandas as pd
 
 from inventory_lib import soils
 from inventory_lib.errors import InputError, listing
-from inventory_lib.inputs import Inputs, Workspace, bundled_inputs, load_inputs
+from inventory_lib.inputs import Inputs, Workspace, bundled_inputs, load_years
 from inventory_lib.inputs.catalogues import load_catalogues
 from inventory_lib.inputs.methods import Method, load_method, method_names
 from inventory_lib.inputs.settings import BUNDLED, bundled
@@ -22,7 +22,7 @@ def _candidates(
 ) -> Iterator[tuple[Inputs, str]]:
     """The workspace's own data first, unless a bundled method reads more of these figures."""
     variables, catalogues = set(figures["variable"]), load_catalogues(workspace)
-    own = own or load_inputs(workspace)
+    own = own or load_years(sorted(set(figures["year"])), workspace)
     reads = len(_read_by(own.method, variables))
     if reads == len(variables):
         yield own, "the workspace's data"

@@ -15,8 +15,8 @@ from inventory_lib.inputs.paragraphs import read_paragraphs
 from inventory_lib.inputs.settings import bundled
 from inventory_lib.reporting.running import earlier, manifest
 from inventory_lib.reporting.running.cache import Cache, Executed, digest, named_files
-from inventory_lib.reporting.running.chapters import Chapter, check_parameters, load_chapters
-from inventory_lib.reporting.running.execution import Run, Runner
+from inventory_lib.reporting.running.chapters import check_parameters, load_chapters
+from inventory_lib.reporting.running.execution import Failure, Job, Run, Runner
 from inventory_lib.review import Register, annotations
 from inventory_lib.review.register import publishing
 from inventory_lib.review.register.filing import filing
@@ -27,7 +27,6 @@ from inventory_lib.storage.journal import SavedMeanwhile
 _MARKER = "years.json"
 _TRIES = 5
 Progress = Callable[[str], None]
-Job = tuple[Chapter, dict[str, Any]]
 
 
 def _is_path(name: str, value: object) -> bool:
@@ -225,7 +224,7 @@ def fulfil(order: Order, folder: ReportFolder, cache_folder: Path, rerun: bool, 
 
 def _require_unchanged(before: Mapping[Path, str], executed: Iterable[Executed]) -> None:
     before = {real_path(path): held for path, held in before.items()}
-    seen = {(real_path(Path(name)), held) for each in executed for name, held in each.reads}
+    seen = {(real_path(Path(name)), held) for each in executed for name, held in each.reads.files}
     for path, held in sorted(seen | {(path, state(path)) for path in before}):
         if before.get(path, held) != held:
             raise InputError(f"{path}: changed during the run, so the chapters may disagree. Run it again.")
@@ -287,7 +286,8 @@ def _run(
             progress(f"[{len(finished)}/{len(jobs)}] {name} (unchanged)")
 
     def done(run: Run) -> None:
-        if failure := run.failure:
+        if isinstance(run.outcome, Failure):
+            failure = run.outcome
             if failure.kind == InputError.__name__:
                 raise InputError(failure.message)
             kept = folder.failed / f"{run.name}.ipynb"
@@ -299,7 +299,7 @@ def _run(
                 f"{run.name}.ipynb failed in cell {failure.cell} ({failure.first_line}): {failure.kind}: "
                 f"{failure.message}\nThe notebook is kept as {kept}. The previous report is unchanged."
             )
-        finished[run.name] = Executed(run.notebook, run.reads)
+        finished[run.name] = Executed(run.notebook, run.outcome)
         if cache.entry(*jobs[run.name]) == entries[run.name]:
             cache.keep(entries[run.name], finished[run.name])
         progress(f"[{len(finished)}/{len(jobs)}] {run.name} ({run.seconds:.1f} s)")

@@ -2,9 +2,9 @@
 
 import hashlib
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +14,7 @@ from inventory_lib.inputs.notebooks import Notebook
 from inventory_lib.inputs.workspace import files_of
 from inventory_lib.reporting.running.chapters import Chapter
 from inventory_lib.reporting.running.manifest import hashes, package_versions
-from inventory_lib.reporting.running.watch import state_of
+from inventory_lib.reporting.running.reads import Reads
 from inventory_lib.storage.files import sha256, write_file
 
 LIBRARY = Path(__file__).resolve().parents[2]
@@ -35,11 +35,6 @@ def library_digest() -> str:
     return digest([package_versions(), {path.relative_to(LIBRARY).as_posix(): sha256(path) for path in own}])
 
 
-def _states(names: Iterable[str]) -> dict[str, str]:
-    """A file that was looked for in vain counts too."""
-    return {name: state_of(name) for name in sorted(names)}
-
-
 def named_files(parameters: Mapping[str, Any]) -> dict[str, Path]:
     """The files that parameters name."""
     paths = {name: Path(value) for name, value in parameters.items() if names_path(name) and value}
@@ -54,12 +49,7 @@ def named_files(parameters: Mapping[str, Any]) -> dict[str, Path]:
 @dataclass(frozen=True, eq=False)
 class Executed:
     notebook: Notebook
-    # Each file that it read, with the hash that the file then had.
-    reads: set[tuple[str, str]]
-
-    @property
-    def stamp(self) -> str:
-        return digest(self.notebook)
+    reads: Reads
 
 
 class Cache:
@@ -88,8 +78,12 @@ class Cache:
     def find(self, entry: Path) -> Executed | None:
         with suppress(OSError, ValueError, KeyError, TypeError, RecursionError):
             stored = json.loads(entry.read_bytes())
-            if _states(stored["reads"]) == stored["reads"]:
-                return Executed(stored["notebook"], set(stored["reads"].items()))
+            then = Reads(**stored["reads"])
+            if now := then.renewed():
+                found = Executed(stored["notebook"], now)
+                if now is not then:
+                    self.keep(entry, found)
+                return found
         return None
 
     def earlier(self, chapter: str, entry: str) -> Notebook | None:
@@ -100,9 +94,8 @@ class Cache:
 
     def keep(self, entry: Path, executed: Executed) -> None:
         """Unless it saw two versions of one file."""
-        reads = dict(executed.reads)
-        if len(reads) == len(executed.reads):
-            write_file(entry, json.dumps({"reads": reads, "notebook": executed.notebook}))
+        if executed.reads.is_consistent:
+            write_file(entry, json.dumps({"reads": asdict(executed.reads), "notebook": executed.notebook}))
             for old in sorted(entry.parent.glob("*.json"), key=lambda each: each.stat().st_mtime)[
                 :-_MOST_KEPT
             ]:

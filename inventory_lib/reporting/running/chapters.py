@@ -13,6 +13,7 @@ from inventory_lib.inputs.inventory import INPUT_SETTINGS
 from inventory_lib.inputs.notebooks import Notebook, read_notebook, tags
 from inventory_lib.inputs.reader.numbers import read_number
 from inventory_lib.inputs.settings import BUNDLED, FILE, bundled
+from inventory_lib.reporting.running.sharing import may_share
 
 CHAPTERS = (
     "factors",
@@ -36,6 +37,7 @@ class Chapter:
     name: str
     notebook: Notebook
     defaults: dict[str, Any]
+    shares_kernel: bool
 
     def parameters(self, values: Mapping[str, Any]) -> dict[str, Any]:
         """Those of `values` that this notebook takes, each with the type of its default."""
@@ -142,5 +144,6 @@ def load_chapters(workspace: Workspace, names: Sequence[str] | None = None) -> l
     ]
     notebooks = {name: read_notebook(files[name]) for name in ordered}
     return [
-        Chapter(name, _runnable(name, each), _defaults(each, files[name])) for name, each in notebooks.items()
+        Chapter(name, _runnable(name, each), _defaults(each, files[name]), may_share(each))
+        for name, each in notebooks.items()
     ]

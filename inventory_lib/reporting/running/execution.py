@@ -1,26 +1,25 @@
-"""Run notebooks with papermill, each in its own kernel process."""
+"""Run notebooks with papermill, side by side."""
 
 import os
 import re
 import sys
-import tempfile
 import threading
 import time
+from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor, as_completed
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
+from queue import Empty, SimpleQueue
 from typing import Any
 
 from inventory_lib.errors import NotebookError
 from inventory_lib.inputs.notebooks import Notebook
-from inventory_lib.reporting.running import watch
 from inventory_lib.reporting.running.chapters import Chapter
+from inventory_lib.reporting.running.kernels import Kernel
+from inventory_lib.reporting.running.reads import Reads
 
-# A socket's path is limited to about 100 characters.
-_LONGEST_SOCKET_FOLDER = 80
-_WATCH = f"exec(open(__import__('os').environ['{watch.LIBRARY_VARIABLE}'], 'rb').read(), dict(__name__='__watch__'))"
+Job = tuple[Chapter, dict[str, Any]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,19 +35,11 @@ class Run:
     name: str
     notebook: Notebook
     seconds: float
-    reads: set[tuple[str, str]]
-    failure: Failure | None = None
+    outcome: Reads | Failure
 
 
 def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def _abilities() -> dict[str, Any]:
-    """Whether this ipykernel can encrypt, among others."""
-    from ipykernel.kernelspec import get_kernel_dict
-
-    return dict(get_kernel_dict().get("metadata", {}))
 
 
 def _not_started(name: str, cause: object) -> NotebookError:
@@ -56,61 +47,6 @@ def _not_started(name: str, cause: object) -> NotebookError:
         f"{name}.ipynb: its kernel did not start ({cause}). Check the free memory, and that "
         f"'{sys.executable} -m ipykernel --version' runs. The previous report is unchanged."
     )
-
-
-class Kernel:
-    """A kernel of this very Python, whatever kernels the user has registered."""
-
-    def __init__(self, folder: Path, scratch: str) -> None:
-        import zmq
-        from jupyter_client.kernelspec import KernelSpec
-        from jupyter_client.manager import KernelManager
-
-        over_tcp = os.name != "posix" or len(scratch) >= _LONGEST_SOCKET_FOLDER
-
-        class OwnPython(KernelManager):
-            kernel_spec = KernelSpec(
-                argv=[
-                    sys.executable,
-                    "-Xfrozen_modules=off",
-                    "-P",
-                    "-m",
-                    "ipykernel_launcher",
-                    "-f",
-                    "{connection_file}",
-                ],
-                language="python",
-                metadata=_abilities() if over_tcp else {},
-            )
-
-        self.manager = OwnPython(connection_file=str(Path(scratch) / "kernel.json"))
-        self.manager.client_class = "jupyter_client.asynchronous.AsyncKernelClient"
-        if not over_tcp:
-            self.manager.transport, self.manager.ip = "ipc", str(Path(scratch) / "ipc")
-        elif self.manager.has_trait("transport_encryption") and zmq.has("curve"):
-            self.manager.transport_encryption = "auto"
-        # Chapters already run side by side; more threads in each would only compete.
-        environment = {"OPENBLAS_NUM_THREADS": "1"} | dict(os.environ)
-        self._log, self._messages = Path(scratch) / "reads", Path(scratch) / "messages"
-        environment |= {watch.LOG_VARIABLE: str(self._log), watch.LIBRARY_VARIABLE: watch.__file__}
-        with self._messages.open("wb") as messages:
-            self.manager.start_kernel(
-                cwd=str(folder),
-                env=environment,
-                stderr=messages,
-                extra_arguments=["--HistoryManager.enabled=False", f"--IPKernelApp.exec_lines={_WATCH}"],
-            )
-
-    def reads(self) -> set[tuple[str, str]]:
-        logged = (os.fsdecode(each).partition(":") for each in self._log.read_bytes().split(b"\0") if each)
-        return {(name, state) for state, _, name in logged}
-
-    def last_words(self) -> str:
-        return self._messages.read_text(encoding="utf-8", errors="replace").strip().rpartition("\n")[2]
-
-    def kill(self) -> None:
-        with suppress(AttributeError, OSError):
-            self.manager.provisioner.process.kill()  # type: ignore[union-attr]
 
 
 class Runner:
@@ -122,82 +58,123 @@ class Runner:
         self._stopped = threading.Event()
         self._importing = threading.Lock()
 
-    def run_all(self, jobs: list[tuple[Chapter, dict[str, Any]]], done: Callable[[Run], None]) -> None:
+    def run_all(self, jobs: list[Job], done: Callable[[Run], None]) -> None:
         """Call `done` as each notebook ends. If that raises, the others are stopped."""
-        with ThreadPoolExecutor(min(usable_cores(), 4)) as pool:
-            try:
-                for future in as_completed([pool.submit(self._run, *job) for job in jobs]):
-                    done(future.result())
-            except BaseException:
-                self._stopped.set()
-                for kernel in list(self._kernels):
-                    kernel.kill()
-                pool.shutdown(cancel_futures=True)
-                raise
+        # The longest first, so that no core waits at the end. The amount of code is a fair guess.
+        waiting = deque(
+            sorted(jobs, key=lambda job: (not job[0].shares_kernel, _code_size(job[0])), reverse=True)
+        )
+        ended: SimpleQueue[Run | BaseException] = SimpleQueue()
+        workers = [
+            threading.Thread(target=self._work, args=(waiting, ended)) for _ in jobs[: min(usable_cores(), 4)]
+        ]
+        try:
+            for worker in workers:
+                worker.start()
+            for _ in jobs:
+                if isinstance(run := _next(ended), BaseException):
+                    raise run
+                done(run)
+        except BaseException:
+            self._stopped.set()
+            for kernel in list(self._kernels):
+                kernel.kill()
+            raise
+        finally:
+            for worker in filter(threading.Thread.is_alive, workers):
+                worker.join()
+
+    def _work(self, waiting: deque[Job], ended: SimpleQueue[Run | BaseException]) -> None:
+        """A kernel stays with one thread, to whose event loop its client is tied."""
+        try:
+            with ExitStack() as held:
+                warm = None
+                for chapter, parameters in _taken(waiting):
+                    started = time.time()
+                    if warm and chapter.shares_kernel:
+                        kernel = warm
+                    else:
+                        held.close()
+                        kernel = held.enter_context(self._kernel(chapter.name))
+                    if self._stopped.is_set():
+                        return
+                    notebook, failure = self._execute(chapter, parameters, kernel)
+                    ended.put(Run(chapter.name, notebook, time.time() - started, failure or kernel.reads()))
+                    if failure:
+                        return
+                    warm = kernel if chapter.shares_kernel else None
+        except BaseException as error:
+            ended.put(error)
 
     @contextmanager
     def _kernel(self, name: str) -> Iterator[Kernel]:
-        # On Windows a killed kernel holds its files for a moment longer.
-        with tempfile.TemporaryDirectory(prefix="kernel-", ignore_cleanup_errors=True) as scratch:
-            try:
-                with self._importing:
-                    kernel = Kernel(self._folder, scratch)
-            except OSError as error:
-                raise _not_started(name, error) from None
-            self._kernels.add(kernel)
-            try:
-                if self._stopped.is_set():
-                    raise InterruptedError
-                yield kernel
-            finally:
-                self._kernels.discard(kernel)
-                if kernel.manager.has_kernel:
-                    kernel.manager.shutdown_kernel(now=True)
-
-    def _run(self, chapter: Chapter, parameters: dict[str, Any]) -> Run:
-        started = time.time()
-        with self._kernel(chapter.name) as kernel:
-            # Imported here, so that the first kernels start meanwhile.
+        try:
             with self._importing:
-                import nbformat
-                from nbclient.exceptions import DeadKernelError
-                from papermill.clientwrap import PapermillNotebookClient
-                from papermill.engines import NotebookExecutionManager
-                from papermill.parameterize import parameterize_notebook
+                kernel = Kernel(self._folder)
+        except OSError as error:
+            raise _not_started(name, error) from None
+        self._kernels.add(kernel)
+        try:
+            yield kernel
+        finally:
+            self._kernels.discard(kernel)
+            kernel.close()
 
-            notebook = nbformat.from_dict(_prepared(chapter.notebook))
-            if parameters:
-                notebook = parameterize_notebook(
-                    notebook, parameters, kernel_name="python3", language="python"
-                )
-            for cell in notebook.cells:
-                if "injected-parameters" in cell.metadata.tags:
-                    cell["id"] = "injected-parameters"
-            progress = NotebookExecutionManager(notebook, progress_bar=False, autosave_cell_every=0)
-            client = PapermillNotebookClient(progress, km=kernel.manager, timeout=None, record_timing=False)
-            client.log.disabled = True
-            progress.notebook_start()
-            try:
-                client.execute()
-            except DeadKernelError:
-                failure: Failure | None = _failure(progress.nb, died=True)
-            except RuntimeError as error:
-                if any(cell.metadata.papermill.get("start_time") for cell in progress.nb.cells):
-                    raise
-                raise _not_started(chapter.name, kernel.last_words() or error) from None
-            else:
-                failure = _failure(progress.nb, died=False)
-            finally:
-                progress.notebook_complete()
-                if client.kc:
-                    client.kc.stop_channels()
-            return Run(
-                chapter.name,
-                progress.nb,
-                time.time() - started,
-                set() if failure else kernel.reads(),
-                failure,
-            )
+    def _execute(
+        self, chapter: Chapter, parameters: dict[str, Any], kernel: Kernel
+    ) -> tuple[Notebook, Failure | None]:
+        # Imported here, so that the first kernels start meanwhile.
+        with self._importing:
+            import nbformat
+            from nbclient.exceptions import DeadKernelError
+            from papermill.clientwrap import PapermillNotebookClient
+            from papermill.engines import NotebookExecutionManager
+            from papermill.parameterize import parameterize_notebook
+
+        notebook = nbformat.from_dict(_prepared(chapter.notebook))
+        if parameters:
+            notebook = parameterize_notebook(notebook, parameters, kernel_name="python3", language="python")
+        for cell in notebook.cells:
+            if "injected-parameters" in cell.metadata.tags:
+                cell["id"] = "injected-parameters"
+        progress = NotebookExecutionManager(notebook, progress_bar=False, autosave_cell_every=0)
+        client = PapermillNotebookClient(progress, km=kernel.manager, timeout=None, record_timing=False)
+        client.log.disabled = True
+        client.kc = kernel.client
+        progress.notebook_start()
+        try:
+            if kernel.client:
+                kernel.start_afresh()
+            client.execute()
+        except DeadKernelError:
+            failure = _failure(progress.nb, died=True)
+        except RuntimeError as error:
+            if any(cell.metadata.papermill.get("start_time") for cell in progress.nb.cells):
+                raise
+            raise _not_started(chapter.name, kernel.last_words() or error) from None
+        else:
+            failure = _failure(progress.nb, died=False)
+        finally:
+            progress.notebook_complete()
+            kernel.client = client.kc
+        return progress.nb, failure
+
+
+def _code_size(chapter: Chapter) -> int:
+    return sum(len(cell["source"]) for cell in chapter.notebook["cells"] if cell["cell_type"] == "code")
+
+
+def _taken(waiting: deque[Job]) -> Iterator[Job]:
+    with suppress(IndexError):
+        while True:
+            yield waiting.popleft()
+
+
+def _next(ended: SimpleQueue[Run | BaseException]) -> Run | BaseException:
+    while True:
+        # On Windows, Ctrl+C does not end a wait without a limit.
+        with suppress(Empty):
+            return ended.get(timeout=0.5)
 
 
 def _prepared(notebook: Notebook) -> Notebook:

@@ -8,6 +8,7 @@ import os
 import sys
 import sysconfig
 import threading
+import traceback
 from contextlib import suppress
 from importlib.util import source_from_cache
 from pathlib import Path
@@ -15,7 +16,10 @@ from typing import Any
 
 LOG_VARIABLE = "INVENTORY_READS"
 LIBRARY_VARIABLE = "INVENTORY_WATCH"
-_EVENTS = {"open", "inventory.read", "os.listdir", "os.scandir", "os.rename", "tempfile.mkdtemp"}
+# The first letter of an entry in the log.
+READ, IMPORTED, SELECTING, SELECTED = "RI()"
+_MARKS = {"inventory.selecting": SELECTING, "inventory.selected": SELECTED}
+_EVENTS = {"open", "inventory.read", "os.listdir", "os.scandir", "os.rename", "tempfile.mkdtemp", *_MARKS}
 
 
 def state_of(name: str) -> str:
@@ -30,6 +34,10 @@ def state_of(name: str) -> str:
             with path.open("rb") as file:
                 return hashlib.file_digest(file, "sha256").hexdigest()
     return ""
+
+
+def _is_importing() -> bool:
+    return any("importlib._bootstrap" in frame.f_code.co_filename for frame, _ in traceback.walk_stack(None))
 
 
 def start() -> None:
@@ -58,6 +66,9 @@ def start() -> None:
     busy = threading.local()
 
     def note(event: str, arguments: tuple[Any, ...]) -> None:
+        if event in _MARKS:
+            os.write(log, os.fsencode(f"{_MARKS[event]}{''.join(arguments)}\0"))
+            return
         given = arguments[1 if event == "os.rename" else 0]
         if isinstance(given, int):
             return
@@ -71,7 +82,8 @@ def start() -> None:
             name = source_from_cache(name)
         watched = name.startswith(bundled) or not name.startswith(ignored)
         if watched and not flags & os.O_WRONLY and made.isdisjoint((path, *path.parents)):
-            os.write(log, os.fsencode(f"{state_of(name)}:{name}\0"))
+            kind = IMPORTED if _is_importing() else READ
+            os.write(log, os.fsencode(f"{kind}{state_of(name)}:{name}\0"))
 
     def hook(event: str, arguments: tuple[Any, ...]) -> None:
         if event not in _EVENTS or getattr(busy, "now", False):

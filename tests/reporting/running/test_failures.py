@@ -107,7 +107,7 @@ def test_a_kernel_as_on_windows(workspace, tmp_path, monkeypatch, capfd):
 
     code = "import ipykernel; assert 'curve_secretkey' in open(ipykernel.get_connection_file()).read()"
     write_chapter(workspace, "small", code)
-    monkeypatch.setattr("inventory_lib.reporting.running.execution._LONGEST_SOCKET_FOLDER", 0)
+    monkeypatch.setattr("inventory_lib.reporting.running.kernels._LONGEST_SOCKET_FOLDER", 0)
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
     monkeypatch.setattr(os, "unlink", unlink)
     assert main(RUN) == 0

@@ -1,0 +1,101 @@
+"""A kernel process that logs what its chapters read."""
+
+import os
+import sys
+import tempfile
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from inventory_lib.reporting.running import sharing, watch
+from inventory_lib.reporting.running.reads import Reads
+
+# A socket's path is limited to about 100 characters.
+_LONGEST_SOCKET_FOLDER = 80
+_WATCH = f"exec(open(__import__('os').environ['{watch.LIBRARY_VARIABLE}'], 'rb').read(), dict(__name__='__watch__'))"
+_AFRESH = f"__import__('{sharing.__name__}', fromlist=['']).start_afresh()"
+
+
+def _abilities() -> dict[str, Any]:
+    """Whether this ipykernel can encrypt, among others."""
+    from ipykernel.kernelspec import get_kernel_dict
+
+    return dict(get_kernel_dict().get("metadata", {}))
+
+
+class Kernel:
+    """A kernel of this very Python, whatever kernels the user has registered."""
+
+    def __init__(self, folder: Path) -> None:
+        import zmq
+        from jupyter_client.kernelspec import KernelSpec
+        from jupyter_client.manager import KernelManager
+
+        # On Windows a killed kernel holds its files for a moment longer.
+        self._scratch = tempfile.TemporaryDirectory(prefix="kernel-", ignore_cleanup_errors=True)
+        scratch = self._scratch.name
+        # Once a chapter has run: its client, and where in the log the latest chapter began.
+        self.client: Any = None
+        self._start = 0
+        over_tcp = os.name != "posix" or len(scratch) >= _LONGEST_SOCKET_FOLDER
+
+        class OwnPython(KernelManager):
+            kernel_spec = KernelSpec(
+                argv=[
+                    sys.executable,
+                    "-Xfrozen_modules=off",
+                    "-P",
+                    "-m",
+                    "ipykernel_launcher",
+                    "-f",
+                    "{connection_file}",
+                ],
+                language="python",
+                metadata=_abilities() if over_tcp else {},
+            )
+
+        self.manager = OwnPython(connection_file=str(Path(scratch) / "kernel.json"))
+        self.manager.client_class = "jupyter_client.asynchronous.AsyncKernelClient"
+        if not over_tcp:
+            self.manager.transport, self.manager.ip = "ipc", str(Path(scratch) / "ipc")
+        elif self.manager.has_trait("transport_encryption") and zmq.has("curve"):
+            self.manager.transport_encryption = "auto"
+        # Chapters already run side by side; more threads in each would only compete.
+        environment = {"OPENBLAS_NUM_THREADS": "1"} | dict(os.environ)
+        self._log, self._messages = Path(scratch) / "reads", Path(scratch) / "messages"
+        environment |= {watch.LOG_VARIABLE: str(self._log), watch.LIBRARY_VARIABLE: watch.__file__}
+        with self._messages.open("wb") as messages:
+            self.manager.start_kernel(
+                cwd=str(folder),
+                env=environment,
+                stderr=messages,
+                extra_arguments=["--HistoryManager.enabled=False", f"--IPKernelApp.exec_lines={_WATCH}"],
+            )
+
+    def start_afresh(self) -> None:
+        """Forget the chapter before."""
+        from jupyter_core.utils import run_sync
+
+        reply = run_sync(self.client.execute_interactive)(
+            _AFRESH, silent=True, store_history=False, timeout=60
+        )
+        if reply["content"]["status"] != "ok":
+            raise RuntimeError(reply["content"].get("evalue"))
+        self._start = self._log.stat().st_size
+
+    def reads(self) -> Reads:
+        return Reads.from_log(self._log.read_bytes(), self._start)
+
+    def last_words(self) -> str:
+        return self._messages.read_text(encoding="utf-8", errors="replace").strip().rpartition("\n")[2]
+
+    def kill(self) -> None:
+        with suppress(AttributeError, OSError):
+            self.manager.provisioner.process.kill()  # type: ignore[union-attr]
+
+    def close(self) -> None:
+        if self.client:
+            self.client.stop_channels()
+        if self.manager.has_kernel:
+            self.manager.shutdown_kernel(now=True)
+        self._scratch.cleanup()
