@@ -2,7 +2,6 @@
 
 import ast
 import base64
-import io
 import re
 from collections.abc import Mapping
 from html import escape
@@ -88,13 +87,11 @@ def _folded(html: str, caption: str, rows: int) -> str:
 
 def figure_svg(figure: "Figure", caption: str, preliminary: set[int]) -> tuple[str, str]:
     """A figure and its caption, with the preliminary years marked in both."""
-    from inventory_lib.reporting.charts.style import mark_preliminary
+    from inventory_lib.reporting.charts.style import mark_preliminary, svg_of
 
     if starred := mark_preliminary(figure, preliminary):
         caption += f". Hatched: {year_ranges(starred)}, preliminary"
-    svg = io.StringIO()
-    figure.savefig(svg, format="svg", metadata={"Date": None, "Creator": None})
-    return svg.getvalue(), caption
+    return svg_of(figure), caption
 
 
 class Page:

@@ -1,11 +1,13 @@
 """The one figure style."""
 
+import io
 from collections.abc import Collection, Iterable
 from functools import cache
 
 import numpy as np
 import seaborn as sns
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
@@ -33,6 +35,7 @@ _SOURCES = (
 # From Paul Tol's muted scheme, for what the first eight leave over.
 _COLOURS = (*PALETTE, "#999933", "#117733", "#882255", "#332288", "#AA4499", "#44AA99", "#DDCC77")
 _YEAR_AXIS = "year"
+_DPI = 150
 
 
 @cache
@@ -45,7 +48,7 @@ def _apply_theme() -> None:
         "grid.color": "#E6E6E6",
         "legend.frameon": False,
         "lines.markersize": 4,
-        "savefig.dpi": 150,
+        "savefig.dpi": _DPI,
         # Identical files from identical data.
         "svg.hashsalt": "inventory",
         # A $ in a user's label is a dollar sign.
@@ -93,3 +96,15 @@ def mark_preliminary(figure: Figure, years: Collection[int]) -> set[int]:
             )
             marked.add(year)
     return marked
+
+
+def svg_of(figure: Figure) -> str:
+    """`savefig` would draw it twice: once to fit the labels, and once to write it."""
+    canvas, dpi, svg = figure.canvas, figure.dpi, io.StringIO()
+    try:
+        figure.set_dpi(_DPI)
+        FigureCanvasSVG(figure).print_svg(svg, metadata={"Date": None, "Creator": None})
+    finally:
+        figure.set_canvas(canvas)
+        figure.set_dpi(dpi)
+    return svg.getvalue()

@@ -12,6 +12,8 @@ from pygments import highlight
 from pygments.formatters.html import HtmlFormatter
 from pygments.lexers.python import PythonLexer
 
+_LEXER, _FORMATTER = PythonLexer(), HtmlFormatter(nowrap=True)
+
 
 def _formula(latex: str, options: dict[str, Any]) -> str:
     try:
@@ -38,7 +40,7 @@ def markdown_html(text: str, *, formulas: bool = True) -> Markup:
 
 
 def code_html(source: str) -> Markup:
-    return Markup(highlight(source, PythonLexer(), HtmlFormatter(nowrap=True)))
+    return Markup(highlight(source, _LEXER, _FORMATTER))
 
 
 def code_css() -> str:
