@@ -29,7 +29,6 @@ def refresh(path):
 
 
 def list_shared():
-    """At a release, copy the entry 'today' under the name of its commit."""
     path = Path(sharing.__file__).with_name(sharing.LIST)
     today = {name: sharing.code_digest(read_notebook(NOTEBOOKS / f"{name}.ipynb")) for name in CHAPTERS}
     path.write_bytes(json.dumps(json.loads(path.read_bytes()) | {"today": today}, indent=1).encode() + b"\n")

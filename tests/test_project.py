@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import site
 import subprocess
 import sys
@@ -31,23 +32,59 @@ def run(*command, **settings):
     return done.stdout
 
 
-def test_the_installed_wheel_makes_the_report_outside_the_checkout(tmp_path):
-    run(sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path / "dist", ROOT)
-    venv.create(tmp_path / "env")
-    scripts = tmp_path / "env" / ("Scripts" if os.name == "nt" else "bin")
+def installed(folder, what):
+    """The scripts and packages folders of a new environment that holds it."""
+    venv.create(folder)
+    scripts = folder / ("Scripts" if os.name == "nt" else "bin")
     python = scripts / Path(sys.executable).name
-    run(sys.executable, "-m", "pip", "--python", python, "install", "--no-deps", *tmp_path.glob("dist/*.whl"))
-    # The dependencies are borrowed. Their folder's own .pth files, which point to the checkout, are not read.
     packages = Path(run(python, "-c", "import sysconfig; print(sysconfig.get_path('purelib'))").strip())
+    # The dependencies are borrowed. Their folder's own .pth files, which point to the checkout, are not read.
     (packages / "borrowed.pth").write_text("\n".join(site.getsitepackages()), encoding="utf-8")
+    run(python, "-m", "pip", "install", "--no-deps", "--no-build-isolation", "-I", what)
+    assert str(packages) in run(
+        python, "-c", "import inventory_lib; print(inventory_lib.__file__)", cwd=folder
+    )
+    return scripts, packages
+
+
+@pytest.fixture(scope="module")
+def from_wheel(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("wheel")
+    run(sys.executable, "-m", "build", "--no-isolation", "--outdir", folder / "dist", ROOT)
+    return installed(folder / "env", *folder.glob("dist/*.whl"))
+
+
+@pytest.mark.skipif(not shutil.which("git"), reason="git is not installed")
+def test_a_git_url_installs_the_same_files_as_the_wheel(from_wheel, tmp_path):
+    # A repository of its own, so that work that is not committed yet counts too.
+    git = [
+        "git",
+        "--git-dir",
+        tmp_path / "project.git",
+        "-c",
+        "user.name=Test",
+        "-c",
+        "user.email=test@example.invalid",
+    ]
+    run(*git, "init", "--bare")
+    run(*git, "--work-tree", ROOT, "add", "--all")
+    run(*git, "--work-tree", ROOT, "commit", "--no-gpg-sign", "--message", "Test")
+    scripts, packages = installed(tmp_path / "env", f"git+{(tmp_path / 'project.git').as_uri()}")
+    ours, wheels = (
+        {path.relative_to(each) for path in each.glob("inventory_lib/**/*.*") if path.suffix != ".pyc"}
+        for each in (packages, from_wheel[1])
+    )
+    assert ours == wheels
+    assert "\n2024," in run(scripts / "inventory", "calculate", "--method", "nema-2024", cwd=tmp_path)
+
+
+def test_the_installed_wheel_makes_the_report_outside_the_checkout(from_wheel, tmp_path):
+    scripts, _ = from_wheel
     broken_kernel = tmp_path / "jupyter/kernels/python3"
     broken_kernel.mkdir(parents=True)
     (broken_kernel / "kernel.json").write_text('{"argv": ["nothing"], "display_name": "x"}', encoding="utf-8")
     elsewhere = {"cwd": tmp_path, "env": os.environ | {"JUPYTER_PATH": str(tmp_path / "jupyter")}}
 
-    assert str(packages) in run(
-        python, "-c", "import inventory_lib; print(inventory_lib.__file__)", **elsewhere
-    )
     run(scripts / "inventory", "report", "--year", "2008", "--method", "nir-2014", **elsewhere)
     assert "Inventory 2008, method nir-2014" in (tmp_path / "report/index.html").read_text(encoding="utf-8")
     run(scripts / "inventory", "init", "mine", **elsewhere)

@@ -18,6 +18,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if arguments is None:
         # What was imported lives as long as the command, and scanning it is a tenth of a short one's time.
         gc.freeze()
+        # Where this package is installed, importing nbformat spends a second on a grammar that no notebook needs.
+        sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
     for stream in (sys.stdout, sys.stderr):
         # Windows would otherwise write a pipe in a code page that lacks many characters.
         if isinstance(stream, io.TextIOWrapper):

@@ -1,5 +1,6 @@
 """Make the report: check the input, run the chapters, write the files, then put them in place."""
 
+import importlib
 import tempfile
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
@@ -303,6 +304,9 @@ def _run(
         if cache.entry(*jobs[run.name]) == entries[run.name]:
             cache.keep(entries[run.name], finished[run.name])
         progress(f"[{len(finished)}/{len(jobs)}] {run.name} ({run.seconds:.1f} s)")
+        if len(finished) == len(jobs) - 1:
+            # A core is free while the last chapter runs.
+            importlib.import_module("inventory_lib.reporting.running.outputs")
 
     root = order.inputs.workspace.root
     Runner(root / "notebooks" if (root / "notebooks").is_dir() else root).run_all(

@@ -1,26 +1,58 @@
-import sys
+"""Each version reports on a workspace that it made itself."""
 
-from inventory_lib.inputs import init_workspace
+import shutil
+import sys
+from itertools import count
+
 from inventory_lib.reporting.running.chapters import CHAPTERS
+from tests.benchmarks import release
 from tests.benchmarks.measure import INVENTORY, Target, best, ratio, run, watched
+
+NINE = [word for name in CHAPTERS if name != "current-method" for word in ("--chapter", name)]
+
+
+def from_nothing(folder, variables):
+    def report():
+        for name in ("report", ".report.cache"):
+            shutil.rmtree(folder / name, ignore_errors=True)
+        run(*INVENTORY, "report", cwd=folder, env=variables)
+
+    return report
+
+
+def after_a_change(folder, variables, out):
+    """Each call gives the latest year's fertiliser a value that the cache has not seen."""
+    path, steps = folder / "data/activity.csv", count(1)
+    before, found, rest = path.read_bytes().partition(b"\n2012,fertiliser_n,")
+    value, _, after = rest.partition(b",")
+
+    def report():
+        path.write_bytes(b"%b%b%d,%b" % (before, found, int(value) + 1000 * next(steps), after))
+        run(*INVENTORY, "report", *NINE, "--out", out, cwd=folder, env=variables)
+
+    report()
+    return report
 
 
 def targets(scratch):
-    init_workspace(scratch)
+    first = release.install(scratch)
+    new, old = scratch / "new", scratch / "old"
+    run(*INVENTORY, "init", new)
+    run(*INVENTORY, "init", old, env=first)
+
+    seconds, then = best(from_nothing(new, None), from_nothing(old, first), repeats=2)
+    yield ratio(f"the full report / that of {release.COMMIT}", seconds, then, 1)
+    (unchanged,) = best(lambda: run(*INVENTORY, "report", cwd=new), repeats=3)
+    yield ratio("an unchanged rerun / the first run", unchanged, seconds, 0.1)
+    yield Target("its largest process, GB", watched(*INVENTORY, "report", "--rerun", cwd=new)[1], 2)
+
+    times = best(after_a_change(new, None, "nine"), after_a_change(old, first, "nine"), repeats=3)
+    yield ratio(f"nine chapters after one changed figure / {release.COMMIT}", *times, 0.6)
 
     def one_after_another():
         for name in CHAPTERS:
-            run(sys.executable, "-m", "papermill", f"notebooks/{name}.ipynb", f"{name}.ipynb", cwd=scratch)
-            run(sys.executable, "-m", "nbconvert", "--to", "html", f"{name}.ipynb", cwd=scratch)
+            run(sys.executable, "-m", "papermill", f"notebooks/{name}.ipynb", f"{name}.ipynb", cwd=new)
+            run(sys.executable, "-m", "nbconvert", "--to", "html", f"{name}.ipynb", cwd=new)
 
     (plain,) = best(one_after_another, repeats=1)
-    seconds, gb = watched(*INVENTORY, "report", cwd=scratch)
     yield ratio("papermill and nbconvert in turn / report", plain, seconds, 1.5, at_least=True)
-    yield Target("the full report, seconds", seconds, 60)
-    yield Target("its largest process, GB", gb, 2)
-    yield ratio(
-        "an unchanged rerun / the first run",
-        *best(lambda: run(*INVENTORY, "report", cwd=scratch), repeats=3),
-        seconds,
-        0.1,
-    )

@@ -12,6 +12,7 @@ from inventory_lib.inputs.notebooks import read_notebook, shown
 from inventory_lib.inputs.workspace import BUNDLED
 from inventory_lib.reporting.report import make_report
 from inventory_lib.reporting.running.chapters import CHAPTERS
+from inventory_lib.storage.folder import ReportFolder
 from tests.releases import surface
 from tests.samples import activity_text, pdf_text
 
@@ -68,17 +69,24 @@ def test_manifest(report):
     assert str(BUNDLED) not in text
 
 
-def test_the_same_inputs_give_identical_tables_and_figures(report, tmp_path):
-    again = make_report(
-        tmp_path / "again", workspace=BUNDLED, chapters=["uncertainty", "annual-report"]
-    ).parent
-    files = [*again.glob("tables/*"), *again.glob("figures/*")]
-    # The validation tables gather whichever chapters ran.
-    files = [path for path in files if not path.name.startswith("validation")]
-    assert len(files) > 15
+def test_kernels_of_their_own_give_the_same_files_and_read_no_more(report, tmp_path, monkeypatch):
+    monkeypatch.setattr("inventory_lib.reporting.running.chapters.may_share", lambda _: False)
+    again = make_report(tmp_path / "again", workspace=BUNDLED).parent
+    files = [*again.glob("tables/*"), *again.glob("figures/*"), *again.glob("*.html")]
+    assert len(files) > 150
     assert [
         path.name for path in files if path.read_bytes() != (report / path.relative_to(again)).read_bytes()
     ] == []
+    for name in CHAPTERS:
+        shared, alone = (
+            json.loads(next((ReportFolder(each).cache / name).glob("*.json")).read_bytes())
+            for each in (report, again)
+        )
+        assert set(map(tuple, alone["reads"]["files"])) <= set(map(tuple, shared["reads"]["files"])), name
+        counts = [
+            [cell.get("execution_count") for cell in each["notebook"]["cells"]] for each in (shared, alone)
+        ]
+        assert counts[0] == counts[1]
 
 
 def test_the_site_opens_from_disk_with_no_network(report, browser_page):

@@ -103,7 +103,7 @@ def svg_of(figure: Figure) -> str:
     canvas, dpi, svg = figure.canvas, figure.dpi, io.StringIO()
     try:
         figure.set_dpi(_DPI)
-        FigureCanvasSVG(figure).print_svg(svg, metadata={"Date": None, "Creator": None})
+        FigureCanvasSVG(figure).print_svg(svg, metadata={"Date": None, "Creator": None})  # type: ignore[no-untyped-call]
     finally:
         figure.set_canvas(canvas)
         figure.set_dpi(dpi)

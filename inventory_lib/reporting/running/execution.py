@@ -95,7 +95,7 @@ class Runner:
                         kernel = warm
                     else:
                         held.close()
-                        kernel = held.enter_context(self._kernel(chapter.name))
+                        kernel = held.enter_context(self._kernel(chapter))
                     if self._stopped.is_set():
                         return
                     notebook, failure = self._execute(chapter, parameters, kernel)
@@ -107,12 +107,12 @@ class Runner:
             ended.put(error)
 
     @contextmanager
-    def _kernel(self, name: str) -> Iterator[Kernel]:
+    def _kernel(self, chapter: Chapter) -> Iterator[Kernel]:
         try:
             with self._importing:
-                kernel = Kernel(self._folder)
+                kernel = Kernel(self._folder, shared=chapter.shares_kernel)
         except OSError as error:
-            raise _not_started(name, error) from None
+            raise _not_started(chapter.name, error) from None
         self._kernels.add(kernel)
         try:
             yield kernel
@@ -140,6 +140,8 @@ class Runner:
         progress = NotebookExecutionManager(notebook, progress_bar=False, autosave_cell_every=0)
         client = PapermillNotebookClient(progress, km=kernel.manager, timeout=None, record_timing=False)
         client.log.disabled = True
+        # The first import of matplotlib lists the machine's fonts, which can take minutes.
+        client.startup_timeout = 600
         client.kc = kernel.client
         progress.notebook_start()
         try:

@@ -13,6 +13,10 @@ from inventory_lib.reporting.running.reads import Reads
 # A socket's path is limited to about 100 characters.
 _LONGEST_SOCKET_FOLDER = 80
 _WATCH = f"exec(open(__import__('os').environ['{watch.LIBRARY_VARIABLE}'], 'rb').read(), dict(__name__='__watch__'))"
+# Scanning what the imports leave, again and again, would be a sixth of a chapter's time.
+_WARM_UP = (
+    "exec('import gc; gc.disable(); import inventory_lib.reporting.charts; gc.freeze(); gc.enable()', {})"
+)
 _AFRESH = f"__import__('{sharing.__name__}', fromlist=['']).start_afresh()"
 
 
@@ -26,7 +30,7 @@ def _abilities() -> dict[str, Any]:
 class Kernel:
     """A kernel of this very Python, whatever kernels the user has registered."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, *, shared: bool) -> None:
         import zmq
         from jupyter_client.kernelspec import KernelSpec
         from jupyter_client.manager import KernelManager
@@ -64,12 +68,16 @@ class Kernel:
         environment = {"OPENBLAS_NUM_THREADS": "1"} | dict(os.environ)
         self._log, self._messages = Path(scratch) / "reads", Path(scratch) / "messages"
         environment |= {watch.LOG_VARIABLE: str(self._log), watch.LIBRARY_VARIABLE: watch.__file__}
+        first_lines = [_WATCH, _WARM_UP] if shared else [_WATCH]
         with self._messages.open("wb") as messages:
             self.manager.start_kernel(
                 cwd=str(folder),
                 env=environment,
                 stderr=messages,
-                extra_arguments=["--HistoryManager.enabled=False", f"--IPKernelApp.exec_lines={_WATCH}"],
+                extra_arguments=[
+                    "--HistoryManager.enabled=False",
+                    *(f"--IPKernelApp.exec_lines={line}" for line in first_lines),
+                ],
             )
 
     def start_afresh(self) -> None:

@@ -1,6 +1,7 @@
 """Every file of a report but its manifest, from the executed chapters."""
 
 from collections.abc import Collection, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,7 @@ from inventory_lib.errors import InputError, listing, year_ranges
 from inventory_lib.inputs import Inputs
 from inventory_lib.inputs.notebooks import Notebook, notebook_bytes, shown
 from inventory_lib.reporting.documents.pdf import write_pdf
-from inventory_lib.reporting.documents.site import web_page, write_site
+from inventory_lib.reporting.documents.site import WebPage, web_page, write_site
 from inventory_lib.reporting.documents.trace import Tracer
 from inventory_lib.reporting.documents.validation_page import validation_page
 from inventory_lib.reporting.documents.word import write_word
@@ -63,18 +64,7 @@ def write_outputs(
     facts = more_facts | _facts(inputs, soils.totals(result)["status"].iloc[-1])
     if warnings:
         facts["Out of date, with their tables and figures"] = listing(warnings, "and")
-    notices = write_workbook(
-        folder / "results.xlsx",
-        inputs,
-        facts,
-        _write_tables(folder, notebooks, current),
-        captions={
-            about["table"]: about["caption"] for own in current.values() for about, _ in shown(own, "table")
-        },
-        base_year=values.get("base_year"),
-        uncertainty_set=values.get("uncertainty_set"),
-    )
-    write_primap2(folder, result, inputs)
+    tables = _write_tables(folder, notebooks, current)
     pages = {
         name: web_page(name, notebook, notes.discussions.get(name), warnings.get(name, ""))
         for name, notebook in notebooks.items()
@@ -85,9 +75,7 @@ def write_outputs(
             files[name] += " (out of date)"
         if _PRINTED_CHAPTER not in pages:
             del files[name]
-    if crt.fits(inputs):
-        crt.write_crt(folder / crt.FILE, inputs)
-    else:
+    if not crt.fits(inputs):
         del files[crt.FILE]
     about = {
         "title": inputs.settings.report_title,
@@ -108,16 +96,39 @@ def write_outputs(
         },
         Tracer(graph, notes.on_figures).add_to,
     )
-    if _PRINTED_CHAPTER in pages:
-        # The facts of this run are not those of a chapter that is out of date.
-        cover = {"subtitle": "Out of date", "facts": {"Warning": pages[_PRINTED_CHAPTER].warning}}
-        for write in (write_pdf, write_word):
-            write(folder, pages[_PRINTED_CHAPTER], about if _PRINTED_CHAPTER in current else about | cover)
+    # Typst sets the pages and draws Word's pictures outside Python, and so on another core.
+    with ThreadPoolExecutor(1) as pool:
+        printed = pool.submit(_print, folder, pages.get(_PRINTED_CHAPTER), about)
+        notices = write_workbook(
+            folder / "results.xlsx",
+            inputs,
+            facts,
+            tables,
+            captions={
+                about["table"]: about["caption"]
+                for own in current.values()
+                for about, _ in shown(own, "table")
+            },
+            base_year=values.get("base_year"),
+            uncertainty_set=values.get("uncertainty_set"),
+        )
+        write_primap2(folder, result, inputs)
+        if crt.FILE in files:
+            crt.write_crt(folder / crt.FILE, inputs)
+    printed.result()
     if warnings:
         notices.append(f"out of date, and marked so: {listing(warnings, 'and')}. A run of them renews them.")
     if unsigned := sum(note.author == UNKNOWN for own in notes.by_chapter.values() for note in own):
         notices.append(f"notes without an author: {unsigned}. End a note with a line '-- Name' to sign it.")
     return notices, notebooks
+
+
+def _print(folder: Path, page: WebPage | None, about: dict[str, Any]) -> None:
+    if page:
+        # The facts of this run are not those of a chapter that is out of date.
+        cover = {"subtitle": "Out of date", "facts": {"Warning": page.warning}} if page.warning else {}
+        write_pdf(folder, page, about | cover)
+        write_word(folder, page, about | cover)
 
 
 def _facts(inputs: Inputs, status: str) -> dict[str, str]:

@@ -9,6 +9,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from inventory_lib import calculate
 from inventory_lib.reporting.running.cache import LIBRARY
 from tests.samples import ROOT, write_chapter
 
@@ -62,6 +63,57 @@ def test_each_kind_of_change(runs, workspace, inventory):
         change()
         assert (name, runs(), runs()) == (name, 1, 0)
     assert (runs("-p", "rate", "2"), runs("--year", "2008")) == (1, 1)
+
+
+def change(old, new):
+    path = Path("data/activity.csv")
+    assert old in path.read_bytes()
+    path.write_bytes(path.read_bytes().replace(old, new, 1))
+
+
+def test_a_chapter_that_takes_one_year_runs_again_for_that_year_alone(runs, workspace):
+    takes = "from inventory_lib.inputs import load_years; inputs = load_years([2002, 2013])"
+    write_chapter(workspace, "small", COUNT, takes)
+    assert runs() == 1
+    change(b"2012,fertiliser_n,2", b"2012,fertiliser_n,1")
+    assert runs() == 0
+    change(b"2002,ammonium_fertiliser_n,0,kg N,assumed", b"2002,ammonium_fertiliser_n,0,kg N,proxy")
+    assert runs() == 1
+    rows = Path("data/activity.csv").read_bytes().splitlines(keepends=True)
+    append("data/activity.csv", b"".join(b"2013" + row[4:] for row in rows if row.startswith(b"2012")))
+    assert runs() == 1
+    append("parameters/gwp.yaml", b"# a remark\n")
+    assert runs() == 1
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_file_that_is_also_read_whole_counts_whole(runs, workspace, order):
+    code = [
+        "from inventory_lib.inputs import load_years; load_years([2002])",
+        "open('../data/activity.csv').read()",
+    ]
+    write_chapter(workspace, "small", COUNT, *code[::order])
+    assert runs() == 1
+    change(b"2012,fertiliser_n,2", b"2012,fertiliser_n,1")
+    assert runs() == 1
+
+
+def test_the_studies_stay_when_the_latest_year_changes(workspace, inventory):
+    def report():
+        chapters = ("--chapter", "stable-losses", "--chapter", "manure-distribution")
+        outcome = inventory("report", *chapters, "-p", "scale", "0.02")
+        assert outcome.status == 0, outcome.err
+        return outcome.err.count("(unchanged)"), pd.read_csv("report/tables/stable_soil_effect.csv")[
+            "total_n2o_kg"
+        ][0]
+
+    _, first = report()
+    change(b"2012,fertiliser_n,2", b"2012,fertiliser_n,1")
+    assert report() == (2, first)
+    change(b"2002,fertiliser_n,2", b"2002,fertiliser_n,1")
+    now = calculate().query("year == 2002")["n2o_kg"].sum()
+    assert report() == (1, pytest.approx(now))
+    assert now < first
 
 
 def test_the_cache_goes_by_what_was_read(workspace, inventory):
