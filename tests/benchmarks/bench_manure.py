@@ -1,3 +1,4 @@
+import shutil
 import sys
 
 import numpy as np
@@ -8,6 +9,7 @@ from inventory_lib.inputs.manure import load_geography, load_parameters
 from inventory_lib.inputs.manure.parcels import read_shapes
 from inventory_lib.manure.gridding import grid
 from inventory_lib.manure.synthetic import generate
+from tests.benchmarks import release
 from tests.benchmarks.measure import INVENTORY, Target, best, ratio, watched
 from tests.manure import reference
 from tests.manure.exact import extraction
@@ -32,16 +34,31 @@ def gridding():
     yield ratio(f"exactextract / gridding {len(shapes):,} real parcels", *times, 20, at_least=True)
 
 
-def targets(scratch):
-    yield from gridding()
-    (tenth_s, tenth_gb), (seconds, gb) = (
-        watched(*INVENTORY, "distribute", "--scale", scale, "--out", scratch / scale)
-        for scale in ("0.1", "1")
-    )
-    yield Target("national distribute, seconds", seconds, 30)
-    yield Target("national distribute, GB", gb, 3)
+def national(scratch):
+    """The first release and today's code take turns, each into a new folder."""
+
+    def distribute(scale, variables=None):
+        shutil.rmtree(out := scratch / "distribution", ignore_errors=True)
+        # Threads, not processes, do its work, so its one process holds all of its memory.
+        return watched(*INVENTORY, "distribute", "--scale", scale, "--out", out, env=variables)
+
+    first_release = release.install(scratch)
+    # A small run each, in which numba compiles.
+    distribute(0.01, first_release)
+    distribute(0.01)
+    turns = [(distribute(1, first_release), distribute(1)) for _ in range(3)]
+    released_s = min(seconds for (seconds, _), _ in turns)
+    seconds, gb = min(seconds for _, (seconds, _) in turns), max(gb for _, (_, gb) in turns)
+    tenth_s, tenth_gb = distribute(0.1)
+    yield ratio(f"national distribute / that of {release.COMMIT}", seconds, released_s, 0.6)
+    yield Target("national distribute, GB", gb, 1.5)
     yield ratio("its time at ten times the size", seconds, tenth_s, 12)
     yield Target("its memory at ten times the size", gb / tenth_gb, 12)
+
+
+def targets(scratch):
+    yield from gridding()
+    yield from national(scratch)
 
     parameters = load_parameters()
     population = generate(load_geography(), parameters)
