@@ -24,11 +24,10 @@ from inventory_lib.inputs.manure.parameters import FIRST_YEAR
 from inventory_lib.inputs.series import animal_kind
 from inventory_lib.inputs.series_files import stored_series
 from inventory_lib.inputs.workspace import files_under
-from inventory_lib.manure.amounts import Array, ratio
+from inventory_lib.manure.amounts import ELEMENTS, Array, use_pct
 from inventory_lib.reporting.running.cache import digest, library_digest
 from inventory_lib.reporting.running.manifest import hashes
 from inventory_lib.uncertainty.distributions import MAX_DRAWS, Lognormal, relative_sd
-from inventory_lib.units import PERCENT
 
 # Each with its variant, and whether derogation holds.
 SCENARIOS = {
@@ -224,7 +223,5 @@ def run_member(year: Year, member: Member) -> Array:
         room_times=room_times,
     ).regions
     sums = {name: np.append(table[name], table[name].sum()) for name in (*_SUMS, "room_n_kg", "room_p_kg")}
-    use = [
-        PERCENT * ratio(sums[f"placed_{element}_kg"], sums[f"room_{element}_kg"], np.nan) for element in "np"
-    ]
+    use = [use_pct(sums, element) for element in ELEMENTS]
     return np.column_stack([*(sums[name] for name in _SUMS), *use])

@@ -4,10 +4,9 @@ import numpy as np
 import pandas as pd
 
 from inventory_lib.errors import InputError, unknown
-from inventory_lib.manure.amounts import N, P, Positions, ratio, summed
-from inventory_lib.manure.chain import ELEMENTS, Distribution
+from inventory_lib.manure.amounts import ELEMENTS, Positions, ratio, summed, use_pct
+from inventory_lib.manure.chain import Distribution
 from inventory_lib.manure.fertilising import NH3_SOURCES
-from inventory_lib.units import PERCENT
 
 PROVINCE, MUNICIPALITY = LEVELS = ("province", "municipality")
 UNKNOWN = "unknown"
@@ -39,16 +38,12 @@ def by_area(result: Distribution, level: str) -> pd.DataFrame:
     """What reaches each area's fields, at the scale of the run. Every column in kg sums to the run's total."""
     (areas, at), land = locate(result, level), result.land
     per_parcel = {"farmland_ha": land.area_ha * land.farmed}
-    for element, position in zip(ELEMENTS, (N, P), strict=True):
-        per_parcel[f"room_{element}_kg"] = land.legal[position]
-        per_parcel[f"placed_{element}_kg"] = result.applied[:, position].sum(axis=0)
+    for element, room, placed in zip(ELEMENTS, land.legal, result.placed, strict=True):
+        per_parcel |= {f"room_{element}_kg": room, f"placed_{element}_kg": placed}
     per_parcel |= {name: kg for name, kg in result.per_parcel.items() if name.endswith("_kg")}
     sums = {name: summed(at, values, len(areas)) for name, values in per_parcel.items()}
     sums["field_nh3_n_kg"] = np.sum([sums[f"{name}_nh3_n_kg"] for name in NH3_SOURCES], axis=0)
     sums["field_nh3_n_kg_ha"] = ratio(sums["field_nh3_n_kg"], sums["farmland_ha"])
-    for element in ELEMENTS:
-        sums[f"{element}_use_pct"] = PERCENT * ratio(
-            sums[f"placed_{element}_kg"], sums[f"room_{element}_kg"], np.nan
-        )
+    sums |= {f"{element}_use_pct": use_pct(sums, element) for element in ELEMENTS}
     table = areas.assign(**sums, status=result.population.status)
     return table[table["farmland_ha"] > 0].reset_index(drop=True)

@@ -9,7 +9,18 @@ import pandas as pd
 from inventory_lib.errors import InputError, unknown
 from inventory_lib.inputs.manure import ManureParameters, Population
 from inventory_lib.inputs.manure.parameters import CROP_GROUPS
-from inventory_lib.manure.amounts import CATTLE, HORSE, POULTRY, Array, N, P, ratio, summed
+from inventory_lib.manure.amounts import (
+    CATTLE,
+    ELEMENTS,
+    HORSE,
+    POULTRY,
+    Array,
+    N,
+    P,
+    by_element,
+    summed,
+    use_pct,
+)
 from inventory_lib.manure.fertilising import NH3_SOURCES, fertilise
 from inventory_lib.manure.placement import Fields
 from inventory_lib.manure.production import Production, produce
@@ -19,7 +30,6 @@ from inventory_lib.manure.transport import pull, transport
 from inventory_lib.units import KG_PER_GG, PERCENT
 
 STANDARD, ALTERNATIVE = VARIANTS = ("standard", "alternative")
-ELEMENTS = ("n", "p")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -44,6 +54,11 @@ class Distribution:
     def _marked(self, table: pd.DataFrame) -> pd.DataFrame:
         return table.assign(status=self.population.status)
 
+    @property
+    def placed(self) -> Array:
+        """Kg N and P by parcel, of all manure."""
+        return np.asarray(self.applied[:, : P + 1].sum(axis=0))
+
     @cached_property
     def parcels(self) -> pd.DataFrame:
         known = self.population.parcels[["parcel", "farm", "region", "soil", "crop_code", "area_ha"]]
@@ -65,21 +80,11 @@ class Distribution:
         def total(values: Array) -> Array:
             return summed(self.land.region, values, len(table))
 
-        flows = {
-            "room": total(self.land.legal),
-            "placed": total(self.applied[:, : P + 1].sum(axis=0)),
-        } | self.flows
+        flows = {"room": total(self.land.legal), "placed": total(self.placed)} | self.flows
         flows |= {"sent": self.moved.sum(axis=2), "received": self.moved.sum(axis=1)}
         columns = {"area_ha": total(self.land.area_ha * (self.land.legal[N] > 0))}
-        columns |= {
-            f"{name}_{element}_kg": kg[at]
-            for name, kg in flows.items()
-            for at, element in enumerate(ELEMENTS)
-        }
-        columns |= {
-            f"{element}_use_pct": PERCENT * ratio(flows["placed"][at], flows["room"][at], np.nan)
-            for at, element in enumerate(ELEMENTS)
-        }
+        columns |= by_element(flows, "kg")
+        columns |= {f"{element}_use_pct": use_pct(columns, element) for element in ELEMENTS}
         columns["fertiliser_n_kg"] = total(self.per_parcel["fertiliser_n_kg"])
         columns["field_nh3_n_kg"] = total(
             np.sum([self.per_parcel[f"{name}_nh3_n_kg"] for name in NH3_SOURCES], axis=0)
@@ -115,11 +120,7 @@ class Distribution:
         """In kt. `removed` is before imports, and without what could not be placed."""
         kg = {name: values.sum(axis=-1) for name, values in self.flows.items()}
         kg |= {"room": self.land.legal.sum(axis=1), "placed": self.applied[:, : P + 1].sum(axis=(0, 2))}
-        totals = {
-            f"{name}_{element}_kt": each[at]
-            for name, each in kg.items()
-            for at, element in enumerate(ELEMENTS)
-        }
+        totals = by_element(kg, "kt")
         totals |= {
             name.removesuffix("kg") + "kt": values.sum()
             for name, values in self.per_parcel.items()

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from inventory_lib.inputs.manure.population import SOILS
-from inventory_lib.manure.amounts import CATTLE, PIG, POULTRY, Array, N, Positions, ratio, summed
+from inventory_lib.manure.amounts import CATTLE, PIG, POULTRY, Array, Mask, N, Positions, ratio, summed
 from inventory_lib.manure.chain import Distribution
 from inventory_lib.manure.placement import PASTURE
 from inventory_lib.manure.production import DAIRY
-from inventory_lib.manure.room import NATURAL_GRASS, Mask
+from inventory_lib.manure.room import NATURAL_GRASS
 from inventory_lib.units import P_PER_P2O5
 
 
@@ -64,7 +64,7 @@ def doses_by_farm_type(result: Distribution) -> pd.DataFrame:
 def doses_with_derogation(result: Distribution) -> pd.DataFrame:
     """Table 30. Assumed: each parcel counts under its own soil. Sand is split by its norm for manure."""
     land = result.land
-    lower = result.population.regions["province"].map(result.parameters.factors.under("lower_derogation"))
-    on_lower_sand = lower.to_numpy(bool)[land.region] & (land.soil == SOILS.index("sand"))
+    lower = result.population.in_provinces(result.parameters.factors.under("lower_derogation"))
+    on_lower_sand = lower[land.region] & (land.soil == SOILS.index("sand"))
     group = np.where(on_lower_sand, len(SOILS), land.soil)
     return _means(result, group, (*SOILS, "sand_with_lower_norm"), land.derogation)

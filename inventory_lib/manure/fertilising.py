@@ -50,7 +50,7 @@ def _spreading(
 
 def _n_norm_kg(population: Population, parameters: ManureParameters, land: Land, grazed: Array) -> Array:
     factor, parcels = parameters.factors, population.parcels
-    southern = population.regions["province"].map(factor.under("southern_sand")).to_numpy(bool)[land.region]
+    southern = population.in_provinces(factor.under("southern_sand"))[land.region]
     soil = np.array([NORM_SOILS.index(name) for name in SOILS])[land.soil]
     soil[southern & (soil == NORM_SOILS.index("sand"))] = NORM_SOILS.index("sand_south")
 

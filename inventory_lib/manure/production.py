@@ -71,11 +71,7 @@ def produce(population: Population, parameters: ManureParameters) -> Production:
     animals = numbers.reset_index(drop=True).take(herds["animal_at"].to_numpy()).reset_index(drop=True)
     of = {name: animals[name].to_numpy() for name in animals.columns}
 
-    in_north_west = (
-        population.regions["province"]
-        .map(factor.under("north_west_dairy"))
-        .to_numpy(bool)[farms["region_at"]]
-    )
+    in_north_west = population.in_provinces(factor.under("north_west_dairy"))[farms["region_at"]]
     north_west = of["dairy"] & in_north_west[farm]
     n_kg = head * np.where(north_west, factor("north_west_cow", "n"), of["n_kg"])
     p_kg = head * np.where(north_west, factor("north_west_cow", "p2o5"), of["p2o5_kg"]) * P_PER_P2O5

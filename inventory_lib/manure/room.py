@@ -3,12 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from inventory_lib.inputs.manure import ManureParameters, Population
 from inventory_lib.inputs.manure.parameters import CROP_GROUPS
 from inventory_lib.inputs.manure.population import P_CLASSES, SOILS
-from inventory_lib.manure.amounts import Array, Positions, ratio, summed
+from inventory_lib.manure.amounts import Array, Mask, Positions, ratio, summed
 from inventory_lib.units import P_PER_P2O5
 
 (
@@ -23,7 +22,7 @@ from inventory_lib.units import P_PER_P2O5
     FALLOW,
     NOT_FARMED,
 ) = range(len(CROP_GROUPS))
-Mask = NDArray[np.bool_]
+SAND_OR_LOESS = np.isin(SOILS, ["sand", "loess"])
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,10 +59,7 @@ def survey(population: Population, parameters: ManureParameters, room_times: Arr
     if room_times is not None:
         counted_ha *= room_times[region]
 
-    lower = (
-        population.regions["province"].map(factor.under("lower_derogation")).to_numpy(bool)[region]
-        & np.isin(SOILS, ["sand", "loess"])[soil]
-    )
+    lower = population.in_provinces(factor.under("lower_derogation"))[region] & SAND_OR_LOESS[soil]
     norms = np.array(
         [factor("manure_n_norm", name) for name in ("standard", "derogation", "derogation_sand")]
     )

@@ -3,14 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from inventory_lib.manure.amounts import Array, N, P, ratio, summed
-from inventory_lib.manure.chain import ELEMENTS, Distribution
+from inventory_lib.manure.amounts import ELEMENTS, Array, N, P, by_element, ratio, summed, use_pct
+from inventory_lib.manure.chain import Distribution
 from inventory_lib.manure.room import NATURAL_GRASS
 from inventory_lib.units import KG_PER_GG, PERCENT
-
-
-def _placed_kg(result: Distribution) -> Array:
-    return np.asarray(result.applied[:, : P + 1].sum(axis=0))
 
 
 def _cropped_ha(result: Distribution) -> Array:
@@ -35,7 +31,7 @@ def room_by_zone(result: Distribution) -> pd.DataFrame:
     The report does not say which manure fills the room. Assumed: the mix that a parcel gets, or the mix of the
     whole run where it gets none. `accepted` also holds arable farms to what they accept.
     """
-    land, placed = result.land, _placed_kg(result)
+    land, placed = result.land, result.placed
     mix = np.where(placed.any(axis=0), placed, placed.sum(axis=1, keepdims=True))
     rooms = {
         "room": land.legal,
@@ -43,11 +39,8 @@ def room_by_zone(result: Distribution) -> pd.DataFrame:
         "accepted": joint_room_kg(land.usable, mix),
         "placed": placed,
     }
-    columns = {"area_ha": _cropped_ha(result)} | {
-        f"{name}_{element}_kt": kg[at] / KG_PER_GG
-        for name, kg in rooms.items()
-        for at, element in enumerate(ELEMENTS)
-    }
+    columns = {"area_ha": _cropped_ha(result)}
+    columns |= by_element({name: kg / KG_PER_GG for name, kg in rooms.items()}, "kt")
     zone, names = pd.factorize(result.population.regions["zone"], sort=True)
     sums = summed(zone[land.region], list(columns.values()), len(names)).T / result.population.scale
     table = pd.DataFrame([*sums, sums.sum(axis=0)], pd.Index([*names, "All"]), list(columns))
@@ -56,7 +49,7 @@ def room_by_zone(result: Distribution) -> pd.DataFrame:
     for element in ELEMENTS:
         room = table[f"room_{element}_kt"]
         table[f"joint_{element}_pct"] = PERCENT * ratio(table[f"joint_{element}_kt"], room, np.nan)
-        table[f"{element}_use_pct"] = PERCENT * ratio(table[f"placed_{element}_kt"], room, np.nan)
+        table[f"{element}_use_pct"] = use_pct(table, element, "kt")
     return table.reset_index(names="zone").assign(status=result.population.status)
 
 
@@ -65,7 +58,7 @@ def room_by_region(result: Distribution) -> pd.DataFrame:
 
     Both are taken parcel by parcel, so one parcel's spare room does not offset another's excess.
     """
-    land, area_ha, placed = result.land, _cropped_ha(result), _placed_kg(result)
+    land, area_ha, placed = result.land, _cropped_ha(result), result.placed
     table = result.population.regions[["region", "province", "zone"]]
     region_ha = summed(land.region, area_ha, len(table))
 

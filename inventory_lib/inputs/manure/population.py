@@ -124,6 +124,10 @@ class Population:
         held: Shapes | Quadrangles | None = vars(self)["geometry"]
         return held
 
+    def in_provinces(self, chosen: Mapping[str, float]) -> NDArray[np.bool_]:
+        """For each region, from a 1 or 0 for each province."""
+        return np.asarray(self.regions["province"].map(chosen), bool)
+
     def without_derogation(self) -> "Population":
         return replace(self, farms=self.farms.assign(derogation=False), geometry=self.outlines)
 

@@ -2,16 +2,15 @@
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from inventory_lib.inputs.manure import ManureParameters
 from inventory_lib.inputs.manure.parameters import Factors
-from inventory_lib.inputs.manure.population import SOILS, TECHNIQUES
-from inventory_lib.manure.amounts import Array, Positions, ratio, summed
+from inventory_lib.inputs.manure.population import TECHNIQUES
+from inventory_lib.manure.amounts import Array, Mask, Positions, ratio, summed
+from inventory_lib.manure.room import SAND_OR_LOESS
 from inventory_lib.manure.synthetic.drawing import Random, pick, pick_by_group
 from inventory_lib.manure.synthetic.farms import DAIRY, GRASS, GRAZING, MAIZE
 
-Mask = NDArray[np.bool_]
 # So that a farm without such land is still dealt a practice.
 _LEAST_HA = 1e-6
 
@@ -84,7 +83,7 @@ def techniques(
     rng: Random,
 ) -> dict[str, Array]:
     """One technique a farm for each land use, within the rule for its main soil and the areas of table 24."""
-    sandy, columns = np.isin(SOILS, ["sand", "loess"])[parcels["soil_at"].to_numpy()], dict[str, Array]()
+    sandy, columns = SAND_OR_LOESS[parcels["soil_at"].to_numpy()], dict[str, Array]()
     for use, area_ha in _land_by_use(parcels).items():
         shares, allowed = (
             parameters.factors.under("technique_share", use),

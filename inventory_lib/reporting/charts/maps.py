@@ -12,7 +12,7 @@ from matplotlib.image import AxesImage
 
 from inventory_lib.errors import InputError
 from inventory_lib.manure import Distribution, areas
-from inventory_lib.manure.amounts import Array, ratio, summed
+from inventory_lib.manure.amounts import ELEMENTS, Array, ratio, summed
 from inventory_lib.manure.gridding import Rings
 from inventory_lib.reporting.charts.style import BLUE, INK, ORANGE, WIDTH, new_figure
 from inventory_lib.units import KG_PER_GG
@@ -146,7 +146,7 @@ class Maps:
         shown = {
             f"{element.upper()}, {title}": self._of_regions(table[f"unused_{element}_pct"])
             for title, table in regions.items()
-            for element in ("n", "p")
+            for element in ELEMENTS
         }
         return self._panels(shown, "Unused share of the norm (%)", len(regions), **_from_zero(shown))
 
