@@ -67,7 +67,7 @@ def _read_long(content: bytes, name: str, kind: SeriesKind, decimal: str | None)
     highest = np.where(distinct["unit"] == "fraction", 1, np.finfo(float).max)[which]
     if not np.diff(keys[order]).all() or not ((values >= lowest) & (values <= highest)).all():
         return None
-    texts = pd.Series(long.texts[order], dtype=str)
+    texts = long.texts.take(order).reset_index(drop=True)
     by_row = {
         "year": long.years[order],
         kind.value.name: values,
@@ -113,16 +113,20 @@ def _scaled(numbers: NDArray[np.float64], sizes: NDArray[np.float64]) -> NDArray
 
 
 def _conversions(table: Table, kind: SeriesKind) -> list[Conversion]:
-    """Rows with the same name, unit and surroundings are worked out once."""
+    """Rows with the same units and surroundings are worked out once."""
     cells, count = table.cells, len(table)
     labels, contexts = cells.text[kind.name.name], cells.contexts or [()] * count
     keys = list(zip(labels, table.data["unit"], cells.stated_units, map(id, contexts), strict=True))
-    found = {}
+    found, alike = {}, dict[tuple[object, ...], Conversion]()
     for key, context in dict(zip(keys, contexts, strict=True)).items():
         label, own_unit, heading_unit, _ = key
         name, behind = (label.strip() and kind.vocabulary.find_with_unit(label)) or ("", "")
-        given = [("unit column", own_unit), ("name", behind), ("heading", heading_unit)]
-        found[key] = convert(name, kind.units[name], given, context) if name else Conversion()
+        case = (kind.units.get(name), behind, *key[1:])
+        # Only a problem depends on the name itself.
+        if case not in alike or alike[case].problem:
+            given = [("unit column", own_unit), ("name", behind), ("heading", heading_unit)]
+            alike[case] = convert(name, kind.units[name], given, context) if name else Conversion()
+        found[key] = alike[case]
     return list(map(found.__getitem__, keys))
 
 

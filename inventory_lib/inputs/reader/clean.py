@@ -13,7 +13,7 @@ from inventory_lib.inputs.reader.delimited import read_text
 from inventory_lib.inputs.reader.headers import find_header
 from inventory_lib.inputs.reader.layout import Layout
 from inventory_lib.inputs.reader.locate import Cells, locate
-from inventory_lib.inputs.reader.numbers import read_plain
+from inventory_lib.inputs.reader.numbers import EXACT_DIGITS, read_plain
 from inventory_lib.inputs.reader.sheet import MAX_CELLS, MAX_ROWS
 from inventory_lib.inputs.reader.text import decode
 from inventory_lib.inputs.reader.workbooks import is_workbook
@@ -21,8 +21,6 @@ from inventory_lib.notices import listening
 
 LEAST_BYTES = 100_000
 _SAMPLE_BYTES = 20_000
-# pandas' quick parser is exact up to this many digits.
-_EXACT_DIGITS = 15
 _TOTALS = (b"ota", b"OTA", b"\nSom", b"\nSum", b"\nsom", b"\nsum", b"\nSOM", b"\nSUM")
 Numbers = dict[str, NDArray[np.float64]]
 
@@ -49,7 +47,8 @@ def plain_start(content: bytes, name: str, layout: Layout) -> tuple[bytes, Cells
         return None
     if not content.isascii() or b"\r" in content or b"\0" in content:
         content = decode(content, name).encode()
-    content = content.rstrip(b"\n") + b"\n"
+    if not content.endswith(b"\n") or content.endswith(b"\n\n"):
+        content = content.rstrip(b"\n") + b"\n"
     # The first lines and the last go the ordinary way, which finds the columns and would find a footer.
     sample = content[: content.find(b"\n", _SAMPLE_BYTES) + 1] + content[content.rfind(b"\n", 0, -1) + 1 :]
     sheet = read_text(sample, name, lambda each: find_header(each, [layout]) is not None)
@@ -104,7 +103,7 @@ def read_clean(content: bytes, name: str, layout: Layout, asked: str | None) -> 
             na_filter=False,
             skip_blank_lines=False,
             float_precision="round_trip"
-            if max(widths[header.columns[column]] for column in numeric) > _EXACT_DIGITS
+            if max(widths[header.columns[column]] for column in numeric) > EXACT_DIGITS
             else None,
         )
     # Without a cell that settles the decimal mark, only whole numbers are beyond doubt.

@@ -12,8 +12,10 @@ from numpy.typing import NDArray
 from inventory_lib.inputs.reader import clean
 from inventory_lib.inputs.reader.layout import Layout
 from inventory_lib.inputs.reader.locate import Cells
-from inventory_lib.inputs.reader.numbers import read_plain, read_year
+from inventory_lib.inputs.reader.numbers import EXACT_DIGITS, read_plain, read_year
 from inventory_lib.inputs.reader.sheet import MAX_CELLS, MAX_ROWS
+
+_WIDEST = 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +26,7 @@ class Repeating:
     which: NDArray[np.intp]
     years: NDArray[np.int64]
     numbers: NDArray[np.float64]
-    texts: NDArray[np.object_]
+    texts: "pd.Series[str]"
 
     def places(self, column: str, indices: NDArray[np.intp]) -> "pd.Series[str]":
         """Where these rows have their cell. The header is row 1, so index 0 is row 2."""
@@ -53,8 +55,8 @@ def read_repeating(content: bytes, name: str, layout: Layout, asked: str | None)
             sep=sample.sheet.delimiter,
             # With its heading in it, pandas does not take a column of words such as '007' for numbers.
             header=None,
-            # As categories, words that repeat become a Python object only once.
-            dtype={at: "object" if column == value else "category" for column, at in columns.items()},
+            # Both spare the Python object for each cell that plain text would cost.
+            dtype={at: f"S{_WIDEST}" if column == value else "category" for column, at in columns.items()},
             na_filter=False,
             skipinitialspace=True,
         ).iloc[1:]
@@ -63,11 +65,15 @@ def read_repeating(content: bytes, name: str, layout: Layout, asked: str | None)
     if table.shape != (rows, len(columns)):
         return None
     words = {column: table[at] for column, at in columns.items()}
-    texts, of_years = words.pop(value).to_numpy(), words.pop("year")
+    typed, of_years = np.asarray(words.pop(value), f"S{_WIDEST}"), words.pop("year")
     if not all(pd.api.types.is_string_dtype(each.cat.categories) for each in (of_years, *words.values())):
         return None
     years = np.array(list(map(_final_year, of_years.cat.categories)))[of_years.cat.codes.to_numpy()]
-    if not years.all() or not (plain := read_plain(texts.tolist(), asked)):
+    # A cell that fills its width may have been cut short.
+    if not years.all() or (widest := np.strings.str_len(typed).max()) == _WIDEST:
+        return None
+    texts = list(map(bytes.decode, typed.tolist()))
+    if not (plain := read_plain(texts, asked, is_short=widest <= EXACT_DIGITS)):
         return None
     which, examples = _combinations(words.values(), rows)
     cells = {column: each.iloc[examples].tolist() for column, each in words.items()}
@@ -75,7 +81,7 @@ def read_repeating(content: bytes, name: str, layout: Layout, asked: str | None)
     distinct = Cells(sample.sheet, stated_units=[sample.stated_units[0]] * len(examples))
     for column, at in columns.items():
         distinct.add(column, cells[column], (examples + 1).tolist(), at)
-    return Repeating(distinct, which, years, plain[0], texts)
+    return Repeating(distinct, which, years, plain[0], pd.Series(texts, dtype=str))
 
 
 def _final_year(text: str) -> int:

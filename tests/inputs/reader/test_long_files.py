@@ -1,6 +1,7 @@
 """The short cut for long files must give what the ordinary reading gives, errors included."""
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ import pytest
 from inventory_lib import InputError
 from inventory_lib.inputs import read_tier1_table
 from inventory_lib.inputs.reader import clean
+from inventory_lib.inputs.reader.numbers import EXACT_DIGITS, read_plain
 from inventory_lib.inputs.reader.repeating import read_repeating
 from inventory_lib.inputs.series_files import read_series
 from inventory_lib.inputs.tier1_table import TIER1
@@ -105,6 +107,7 @@ SERIES = [
                 "fixation_n,-1,kg N,",
                 "fixation_n,NO,kg N,",
                 "fixation_n,1,kg P,",
+                f"fixation_n,1{'0' * 40},kg N,",
                 "Totaal,1,kg N,",
             )
         ),
@@ -157,3 +160,16 @@ def test_a_long_series_refuses_a_negative_figure_that_overflows(write, kinds, mo
     rows = [*SERIES[:700], "2100,fixation_n,-1e308,kt N,", *SERIES[700:]]
     with pytest.raises(InputError, match="row 702, column C: fixation_n is not finite once converted"):
         read_series(write("\n".join(["year,variable,value,unit,source", *rows])), kind, None)
+
+
+@pytest.mark.parametrize("mark", ".,")
+def test_short_numbers_read_as_python_reads_them(mark):
+    def outcome(cells, is_short):
+        plain = read_plain([cell.replace(".", mark) for cell in cells], None, is_short=is_short)
+        return plain and (plain[0].tolist(), plain[1])
+
+    sizes = 10 ** np.random.default_rng(2).uniform(-6, 14, 20_000)
+    cells = [f"{size:.14f}"[:EXACT_DIGITS] for size in sizes]
+    assert outcome(cells, True)[0] == list(map(float, cells))
+    for odd in ("".join(signs) for length in range(4) for signs in product("5+-.e", repeat=length)):
+        assert outcome(["0.5", odd, "1"], True) == outcome(["0.5", odd, "1"], False), odd
