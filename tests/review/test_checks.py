@@ -5,6 +5,7 @@ import pytest
 
 from inventory_lib import load_inputs, review
 from inventory_lib.review import planted
+from tests.benchmarks.detection import detection, trials
 from tests.samples import activity_text
 
 
@@ -47,8 +48,8 @@ def test_a_slip_is_named(bundled, slip, variable, year, finding, severity):
 
 
 def test_large_slips_are_always_caught(bundled):
-    cases = [case for case in planted.trials(bundled) if "1,000" in case[0] or case[0] == "left out"]
-    assert planted.detection(bundled, random.Random(1).sample(cases, 25))["caught"].all()
+    cases = [case for case in trials(bundled) if "1,000" in case[0] or case[0] == "left out"]
+    assert detection(bundled, random.Random(1).sample(cases, 25))["caught"].all()
 
 
 def test_ids_do_not_depend_on_row_order_or_file(bundled, write):
