@@ -44,9 +44,16 @@ def say(message: str) -> None:
     print(message, file=sys.stderr, flush=True)
 
 
-def command(commands: Commands, name: str, run: Callable[[Options], int | None]) -> Parser:
+def command(
+    commands: Commands, name: str, run: Callable[[Options], int | None], *words: str, signed: bool = False
+) -> Parser:
+    """`words` are its positional arguments. What is `signed` goes into the logbook under someone's name."""
     parser = commands.add_parser(name, help=run.__doc__, description=run.__doc__)
     parser.add_argument("--workspace", metavar="DIR", default=argparse.SUPPRESS, help="the workspace to use")
+    for word in words:
+        parser.add_argument(word, metavar=word.upper())
+    if signed:
+        parser.add_argument("--by", metavar="NAME", help="default: INVENTORY_USER, else your login name")
     parser.set_defaults(run=partial(_run, run))
     return parser
 

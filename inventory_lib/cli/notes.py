@@ -24,27 +24,17 @@ if TYPE_CHECKING:
 
 def add_commands(commands: Commands) -> None:
     own = group(commands, "note", "Write, answer and resolve notes.")
-    parsers = {}
-    for name, run, words in (
-        ("add", add, ["inventory_year", "source", "text"]),
-        ("list", list_notes, []),
-        ("reply", reply, ["note", "text"]),
-        ("resolve", resolve, ["note"]),
-        ("withdraw", withdraw, ["note"]),
-        ("import", import_comments, ["file"]),
-    ):
-        parsers[name] = parser = command(own, name, run)
-        for word in words:
-            parser.add_argument(word, metavar=word.upper())
-        if words:
-            parser.add_argument("--by", metavar="NAME", help="default: INVENTORY_USER, else your login name")
-    for name in ("add", "list", "import"):
-        add_inputs(parsers[name])
-    for name in ("add", "import"):
-        parsers[name].add_argument(
-            "--internal", action="store_true", help="never publish it, nor its replies"
-        )
-    add_out(parsers["list"])
+    adding = command(own, "add", add, "inventory_year", "source", "text", signed=True)
+    listing = command(own, "list", list_notes)
+    command(own, "reply", reply, "note", "text", signed=True)
+    command(own, "resolve", resolve, "note", signed=True)
+    command(own, "withdraw", withdraw, "note", signed=True)
+    importing = command(own, "import", import_comments, "file", signed=True)
+    for parser in (adding, listing, importing):
+        add_inputs(parser)
+    for parser in (adding, importing):
+        parser.add_argument("--internal", action="store_true", help="never publish it, nor its replies")
+    add_out(listing)
 
 
 def register_of(options: Options) -> "Register":

@@ -1,6 +1,5 @@
 """Where a command's output goes."""
 
-import io
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
@@ -75,12 +74,11 @@ def _readable(value: float) -> str:
 def _xlsx(table: pd.DataFrame) -> bytes:
     from inventory_lib.reporting.exports.sheets import Book
 
-    content = io.BytesIO()
-    book = Book(content)
+    book = Book()
     sheet = book.sheet("Results", list(table.columns))
     for row in table.to_dict("records"):
         sheet.add(row)
-    book.close()
+    content = book.close()
     for notice in book.notices:
         say(f"Note: {notice}")
-    return content.getvalue()
+    return content

@@ -2,7 +2,6 @@
 
 import html
 import sys
-from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -10,7 +9,6 @@ from inventory_lib.cli import notes
 from inventory_lib.cli.common import (
     Commands,
     Options,
-    Parser,
     add_chapters,
     add_inputs,
     add_out,
@@ -23,52 +21,40 @@ from inventory_lib.cli.common import (
 )
 from inventory_lib.cli.notes import register_of, say_open_notes
 from inventory_lib.cli.output import emit
-from inventory_lib.errors import InputError, unknown
 
 if TYPE_CHECKING:
     from inventory_lib.review import Register
 
 
-def _command(
-    commands: Commands, name: str, run: Callable[[Options], int | None], *words: str, writes: bool = False
-) -> Parser:
-    parser = command(commands, name, run)
-    for word in words:
-        parser.add_argument(word, metavar=word.upper())
-    if writes:
-        parser.add_argument("--by", metavar="NAME", help="default: INVENTORY_USER, else your login name")
-    return parser
-
-
 def add_commands(commands: Commands) -> None:
     own = group(commands, "register", "Store, explain and sign off submissions.")
-    parser = _command(own, "submit", submit, writes=True)
+    parser = command(own, "submit", submit, signed=True)
     parser.add_argument("--title", default="", help="what this submission is")
     parser.add_argument(
         "--report", metavar="DIR", help="the report whose notes are taken first (default: report)"
     )
     add_parameters(parser)
     for name, run in (("list", list_submissions), ("actions", actions), ("log", log)):
-        add_out(_command(own, name, run))
-    add_out(_command(own, "status", status, "submission"))
-    parser = _command(own, "explain", explain, "finding", "reason", writes=True)
+        add_out(command(own, name, run))
+    add_out(command(own, "status", status, "submission"))
+    parser = command(own, "explain", explain, "finding", "reason", signed=True)
     parser.add_argument(
         "--submission", metavar="N", help="a finding of this submission, not of the present data"
     )
     add_inputs(parser)
-    _command(own, "sheet", sheet, "submission", "sheet").add_argument("--out", metavar="FILE", type=Path)
-    _command(own, "reason", reason, "submission", "sheet", "reason", writes=True)
-    _command(own, "action", action, "text", writes=True).add_argument(
+    command(own, "sheet", sheet, "submission", "sheet").add_argument("--out", metavar="FILE", type=Path)
+    command(own, "reason", reason, "submission", "sheet", "reason", signed=True)
+    command(own, "action", action, "text", signed=True).add_argument(
         "--planned",
         action="store_true",
         help="an improvement for a later year, which does not hold up a sign-off",
     )
-    _command(own, "close", close, "action", "outcome", writes=True)
+    command(own, "close", close, "action", "outcome", signed=True)
     for name, run in (("validate", validate), ("finalise", finalise)):
-        _command(own, name, run, "submission", writes=True).add_argument("--remark", default="")
-    _command(own, "verify", verify, "submission")
-    _command(own, "restore", restore, "submission", "folder")
-    parser = _command(own, "report", report, "submission")
+        command(own, name, run, "submission", signed=True).add_argument("--remark", default="")
+    command(own, "verify", verify, "submission")
+    command(own, "restore", restore, "submission", "folder")
+    parser = command(own, "report", report, "submission")
     parser.add_argument("--out", metavar="DIR", help="default: report-SUBMISSION")
     add_chapters(parser)
 
@@ -118,10 +104,11 @@ def log(options: Options) -> None:
 
 def status(options: Options) -> None:
     """Show what keeps a submission from becoming final."""
-    points = register_of(options).open_points(options.submission)
+    register = register_of(options)
+    points = register.open_points(options.submission)
     emit(points, options, records=True)
-    _say_method(register_of(options), options.submission)
-    say_open_notes(register_of(options), options.submission)
+    _say_method(register, options.submission)
+    say_open_notes(register, options.submission)
     say(f"Open points: {len(points)}.")
 
 
@@ -139,17 +126,12 @@ def sheet(options: Options) -> None:
     """Give a submission's documentation sheet, as Markdown."""
     from inventory_lib.reporting.documentation import sheet_markdown, write_sheet
 
-    sheets = register_of(options).sheets(options.submission)
-    if options.sheet not in sheets:
-        raise InputError(
-            f"Submission {options.submission}: "
-            f"{unknown('sheet', options.sheet, sheets) if sheets else 'it needs no sheet.'}"
-        )
+    comparison, given = register_of(options).sheet(options.submission, options.sheet)
     if options.out:
-        write_sheet(options.out, options.sheet, *sheets[options.sheet])
+        write_sheet(options.out, options.sheet, comparison, given)
         say(f"Wrote {options.out}")
     else:
-        text = sheet_markdown(options.sheet, *sheets[options.sheet])
+        text = sheet_markdown(options.sheet, comparison, given)
         print(html.unescape(text) if sys.stdout.isatty() else text)
 
 
@@ -182,9 +164,10 @@ def validate(options: Options) -> None:
 
 def finalise(options: Options) -> None:
     """Move a validated submission to final. This cannot be undone."""
-    register_of(options).finalise(options.submission, options.remark, by=options.by)
+    register = register_of(options)
+    register.finalise(options.submission, options.remark, by=options.by)
     say(f"Submission {options.submission} is final.")
-    say_open_notes(register_of(options), options.submission)
+    say_open_notes(register, options.submission)
 
 
 def verify(options: Options) -> None:

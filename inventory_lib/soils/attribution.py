@@ -109,8 +109,7 @@ class _Formula:
 
 
 def _emissions(graph: Graph, year: int) -> dict[str, Term]:
-    balances = {name: graph.balances[year, name] for name in graph.inputs.method.sources}
-    return {name: Sum([row.n2o for row in balance.emissions]) for name, balance in balances.items()}
+    return {name: graph.balances[year, name].n2o() for name in graph.inputs.method.sources}
 
 
 def _named(inputs: Sequence[Input]) -> str:
@@ -161,22 +160,10 @@ def _of_year(old: Graph, new: Graph, years: tuple[int, int], changes: Mapping[st
         causes = [_other_method(years[1], source, rest, *terms)] if rest else []
         for name, part in parts.items():
             each = now[name]
-            about = (
-                each.label,
-                "figure" if isinstance(each.term, Given) else "parameter",
-                *values[name],
-                each.unit,
-            )
+            kind = "figure" if isinstance(each.term, Given) else "parameter"
+            origin = citation_of(each.term), joined_status([was[name].status, each.status])
             causes.append(
-                Cause(
-                    years[1],
-                    source,
-                    name,
-                    part,
-                    *about,
-                    citation_of(each.term),
-                    joined_status([was[name].status, each.status]),
-                )
+                Cause(years[1], source, name, part, each.label, kind, *values[name], each.unit, *origin)
             )
         yield from sorted(causes, key=lambda cause: -abs(cause.change_n2o_kg))
 

@@ -10,12 +10,11 @@ from inventory_lib.inputs.statuses import joined_status
 from inventory_lib.soils import equations
 from inventory_lib.soils.evaluation import evaluate
 from inventory_lib.soils.graph import Emission, Graph
+from inventory_lib.soils.terms import Term
 
 KEYS = ["source", "subsource", "soil"]
-RESULT_COLUMNS = [
-    *("year", "category", *KEYS, "n_input_kg", "emission_factor", "n2o_kg", "co2eq_kg"),
-    *("notation", "status", "provisional"),
-]
+MARKS = ["notation", "status", "provisional"]
+RESULT_COLUMNS = ["year", "category", *KEYS, "n_input_kg", "emission_factor", "n2o_kg", "co2eq_kg", *MARKS]
 # Added under a method that counts a source by its area.
 AREA_COLUMNS = ["area_ha", "n2o_n_kg_ha"]
 
@@ -40,26 +39,21 @@ def counts_by_area(graph: Graph) -> bool:
     return any(balance.activity is balance.area for balance in graph.balances.values())
 
 
-def _per_kg_n(row: Emission) -> float:
-    if row.activity is row.n_input:
+def _factor_per(amount: Term | None, row: Emission) -> float:
+    """Per kg N or per hectare: the factor itself where it applies to that, and otherwise the implied one."""
+    if amount is row.activity:
         return row.factor.applied.value
-    return float(equations.implied_factor(row.n2o.value, (row.n_input and row.n_input.value) or math.nan))
-
-
-def _per_ha(row: Emission) -> float:
-    if row.activity is row.area:
-        return row.factor.applied.value
-    return float(equations.implied_factor(row.n2o.value, (row.area and row.area.value) or math.nan))
+    return float(equations.implied_factor(row.n2o.value, (amount and amount.value) or math.nan))
 
 
 def results(graph: Graph) -> pd.DataFrame:
     rows = [
         (
             *(balance.year, balance.category, balance.source, row.part.subsource, row.part.soil),
-            *(row.n_input.value if row.n_input else math.nan, _per_kg_n(row), row.n2o.value),
+            *(row.n_input.value if row.n_input else math.nan, _factor_per(row.n_input, row), row.n2o.value),
             equations.co2eq_kg(row.n2o.value, graph.gwp.value),
             *(row.n2o.notation, joined_status(row.n2o.statuses), row.n2o.provisional),
-            *(row.area.value if row.area else math.nan, _per_ha(row)),
+            *(row.area.value if row.area else math.nan, _factor_per(row.area, row)),
         )
         for balance, row in graph.rows()
     ]

@@ -55,33 +55,20 @@ def compare_options(inputs: Inputs) -> pd.DataFrame:
     now = calculate(one)["n2o_kg"].sum()
     rows = []
     for name, title in titles.items():
-        total = totals(found[name]).iloc[0].to_dict() if name in found else {"n2o_kg": math.nan, "status": ""}
-        rows.append(
-            (
-                name,
-                title,
-                total["n2o_kg"],
-                change_pct(now, total["n2o_kg"]),
-                total["status"],
-                refused.get(name, ""),
-            )
+        n2o_kg, status = (
+            totals(found[name]).iloc[0][["n2o_kg", "status"]] if name in found else (math.nan, "")
         )
+        rows.append((name, title, n2o_kg, change_pct(now, n2o_kg), status, refused.get(name, "")))
     return pd.DataFrame(rows, columns=["option", "description", "n2o_kg", "change_pct", "status", "remark"])
 
 
 def compare_gwp(inputs: Inputs, n2o_kg: float) -> pd.DataFrame:
     """One emission under each set of global warming potentials."""
-    return pd.DataFrame(
-        [
-            {
-                "gwp_set": name,
-                "gwp": gwp.value,
-                "co2eq_kg": equations.co2eq_kg(n2o_kg, gwp.value),
-                "citation": gwp.citation,
-            }
-            for name, gwp in inputs.catalogues.gwp_sets.items()
-        ]
-    )
+    rows = [
+        (name, gwp.value, equations.co2eq_kg(n2o_kg, gwp.value), gwp.citation)
+        for name, gwp in inputs.catalogues.gwp_sets.items()
+    ]
+    return pd.DataFrame(rows, columns=["gwp_set", "gwp", "co2eq_kg", "citation"])
 
 
 def compare_reported(inputs: Inputs, reported: pd.DataFrame) -> pd.DataFrame:

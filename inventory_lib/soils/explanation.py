@@ -90,7 +90,7 @@ def explain(inputs: Inputs, year: int, source: str) -> Explanation:
         raise InputError(f"source: {unknown('source', source, method.sources)}")
     graph = evaluate(inputs.only([year]))
     balance = graph.balances[year, name]
-    n2o = Sum([row.n2o for row in balance.emissions]).named("N2O", "kg N2O")
+    n2o = balance.n2o().named("N2O", "kg N2O")
     total = equations.co2eq_kg(n2o, graph.gwp).named("CO2 equivalent", "kg CO2-eq")
     # What every part uses is shown once, after the parts.
     shared = [balance.activity, *(share for share in balance.shares.values() if share.label)]

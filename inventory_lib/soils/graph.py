@@ -7,7 +7,7 @@ from typing import Literal
 from inventory_lib.inputs import Inputs
 from inventory_lib.inputs.sources import Part, Source
 from inventory_lib.soils.problems import Problem
-from inventory_lib.soils.terms import Term
+from inventory_lib.soils.terms import Sum, Term
 
 Role = Literal["gross", "gaseous_loss", "removal", "area"]
 
@@ -64,6 +64,10 @@ class Balance:
     @property
     def category(self) -> str:
         return self.layout.category
+
+    def n2o(self) -> Sum:
+        """A new term each time, for the caller to name or place."""
+        return Sum([row.n2o for row in self.emissions])
 
 
 @dataclass(frozen=True, eq=False)

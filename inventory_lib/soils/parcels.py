@@ -143,7 +143,7 @@ def parcels_against_national(parcels: pd.DataFrame, method: Method, year: int) -
             name,
             float(np.sum(country.n2o_kg(name))),
             float(np.sum(country.n2o_kg(name, own_technique=False))),
-            Sum([row.n2o for row in balance.emissions]).value,
+            balance.n2o().value,
         )
         for name, balance in country.balances.items()
     ]

@@ -14,13 +14,13 @@ from inventory_lib.inputs.series import figures_of
 from inventory_lib.inputs.sources import PER_HA, PER_KG_N
 from inventory_lib.inputs.statuses import joined_status
 from inventory_lib.soils import equations
+from inventory_lib.soils.calculation import MARKS
 from inventory_lib.soils.evaluation import evaluate, words
 from inventory_lib.soils.graph import Balance, Graph
 from inventory_lib.soils.summaries import change_pct, totals
 from inventory_lib.soils.terms import Sum, joined_notation
 
 _COLUMNS = ["code", "line", "activity", "activity_unit", "crf_factor", "factor_unit", "n2o_kg"]
-_MARKS = ["notation", "status", "provisional"]
 
 
 def _factor(n2o_kg: float, activity: float, unit: str) -> tuple[float, str, float, str]:
@@ -32,12 +32,12 @@ def crf_table(result: pd.DataFrame, inputs: Inputs, year: int) -> pd.DataFrame:
     """Each source in its reporting line: activity, implied factor and emission. A source with an area shows that."""
     balances, rows = evaluate(inputs.only([year])).balances, []
     by_source = totals(result[result["year"] == year], "source")
-    for source, n_kg, n2o_kg, *marks in by_source[["source", "n_input_kg", "n2o_kg", *_MARKS]].to_numpy():
+    for source, n_kg, n2o_kg, *marks in by_source[["source", "n_input_kg", "n2o_kg", *MARKS]].to_numpy():
         line, area = inputs.method.line_of(source), balances[year, source].area
         shown = _factor(n2o_kg, area.value, "ha") if area else _factor(n2o_kg, n_kg, "kg N")
         label = f"Other: {words(source)}" if line.name.startswith(OTHER) else line.label
         rows.append((line.code, label, *shown, n2o_kg, *marks))
-    return pd.DataFrame(rows, columns=[*_COLUMNS, *_MARKS]).sort_values(
+    return pd.DataFrame(rows, columns=[*_COLUMNS, *MARKS]).sort_values(
         "code", kind="stable", ignore_index=True
     )
 
@@ -78,20 +78,10 @@ def reporting_table(inputs: Inputs, scheme: str | None = None) -> pd.DataFrame:
             amounts = [balance.area if line.unit == "ha" else balance.net for balance in balances]
             known = [amount for amount in amounts if amount]
             activity = Sum(known).value if line.unit and len(known) == len(amounts) else math.nan
-            key = _key(line, chosen, by_line, year)
-            rows.append(
-                (
-                    *(year, line.code, line.label, *_factor(n2o.value, activity, line.unit), n2o.value),
-                    *(
-                        key,
-                        joined_status(n2o.statuses),
-                        year in preliminary,
-                        line.name,
-                        bool(chosen.parts_of(line)),
-                    ),
-                )
-            )
-    return pd.DataFrame(rows, columns=["year", *_COLUMNS, *_MARKS, "name", "subtotal"])
+            shown = line.code, line.label, *_factor(n2o.value, activity, line.unit), n2o.value
+            marks = _key(line, chosen, by_line, year), joined_status(n2o.statuses), year in preliminary
+            rows.append((year, *shown, *marks, line.name, bool(chosen.parts_of(line))))
+    return pd.DataFrame(rows, columns=["year", *_COLUMNS, *MARKS, "name", "subtotal"])
 
 
 def method_fractions(inputs: Inputs, scheme: Scheme | None = None) -> pd.DataFrame:

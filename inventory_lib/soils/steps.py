@@ -11,7 +11,7 @@ from inventory_lib.inputs.methods import Method
 from inventory_lib.inputs.sources import PER_HA, SOIL
 from inventory_lib.inputs.statuses import joined_status
 from inventory_lib.soils import equations
-from inventory_lib.soils.calculation import AREA_COLUMNS, RESULT_COLUMNS
+from inventory_lib.soils.calculation import AREA_COLUMNS, KEYS, MARKS, RESULT_COLUMNS
 from inventory_lib.soils.evaluation import ROUNDING, evaluate
 from inventory_lib.soils.graph import Balance, Entry
 from inventory_lib.soils.leaves import CROP_AREAS, Parameters
@@ -97,7 +97,7 @@ def split_nitrogen(net: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
     """Net nitrogen by subsource and soil. Losses are shared in proportion to gross nitrogen."""
     graph, rows = evaluate(inputs.only(list(net["year"])), strict=False), []
     refuse([each for each in graph.problems if each.rule != "losses"], inputs)
-    totals = net[["year", "source", "net_n_kg", "notation", "status", "provisional"]]
+    totals = net[["year", "source", "net_n_kg", *MARKS]]
     for year, source, net_n_kg, notation, status, provisional in totals.to_numpy():
         for row in graph.balances[year, source].emissions:
             on_soil, others = (
@@ -105,36 +105,17 @@ def split_nitrogen(net: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
             )
             shares = Product(others).value, Product(on_soil).value
             both = Product([*others, *on_soil])
-            rows.append(
-                (
-                    *(
-                        year,
-                        source,
-                        row.part.subsource,
-                        row.part.soil,
-                        net_n_kg,
-                        *shares,
-                        net_n_kg * shares[0] * shares[1],
-                    ),
-                    *(
-                        notation or both.notation,
-                        joined_status([status, *both.statuses]),
-                        provisional or both.provisional,
-                    ),
-                    row.area.value if row.area and row.activity is row.area else math.nan,
-                )
+            keys = year, source, row.part.subsource, row.part.soil
+            amounts = net_n_kg, *shares, net_n_kg * shares[0] * shares[1]
+            marks = (
+                notation or both.notation,
+                joined_status([status, *both.statuses]),
+                provisional or both.provisional,
             )
-    columns = [
-        "year",
-        "source",
-        "subsource",
-        "soil",
-        "net_n_kg",
-        "subsource_share",
-        "soil_share",
-        "n_input_kg",
-    ]
-    table = pd.DataFrame(rows, columns=[*columns, "notation", "status", "provisional", "area_ha"])
+            area_ha = row.area.value if row.area and row.activity is row.area else math.nan
+            rows.append((*keys, *amounts, *marks, area_ha))
+    amount_columns = ["net_n_kg", "subsource_share", "soil_share", "n_input_kg"]
+    table = pd.DataFrame(rows, columns=["year", *KEYS, *amount_columns, *MARKS, "area_ha"])
     return table if table["area_ha"].notna().any() else table.drop(columns="area_ha")
 
 

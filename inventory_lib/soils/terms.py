@@ -129,13 +129,9 @@ class Ratio(Term):
 
 
 def citation_of(term: Term) -> str:
-    return (
-        term.figure.source
-        if isinstance(term, Given)
-        else term.cited.citation
-        if isinstance(term, Parameter)
-        else ""
-    )
+    if isinstance(term, Given):
+        return term.figure.source
+    return term.cited.citation if isinstance(term, Parameter) else ""
 
 
 def spelled(term: Term, name_of: Callable[[Term], str | None], signs: Sequence[str] = "+-*/") -> str:

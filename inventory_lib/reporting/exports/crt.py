@@ -1,6 +1,5 @@
 """crt-3d.xlsx: a sheet for each year in the rows and units of the CRT, which `inventory import crt` reads back."""
 
-import io
 import math
 from pathlib import Path
 from typing import Any
@@ -20,6 +19,11 @@ FILE = "crt-3d.xlsx"
 # As the official table has them: labels in column B, and the first line in row 10.
 _LABELS, _FRACTIONS, _FIRST_ROW = 1, 7, 9
 _WIDTHS = (2, 62, 40, 16, 24, 14, 3, 16, 58, 10)
+_HEAD = {"bold": True, "bg_color": "#DDE8F0"}
+_HEADINGS = (
+    ("Category", "Activity data", "", "Implied emission factor", "Emission"),
+    ("", "Description", "Value", "", "N2O"),
+)
 
 
 def fits(inputs: Inputs) -> bool:
@@ -48,19 +52,9 @@ class _Sheet:
 
 def _lines(sheet: _Sheet, scheme: Scheme, table: pd.DataFrame) -> dict[str, float | str]:
     """Returns the activity that each variable would be read back with."""
-    head = {"bold": True, "bg_color": "#DDE8F0"}
-    sheet.put(
-        _FIRST_ROW - 3,
-        _LABELS,
-        "Category",
-        "Activity data",
-        "",
-        "Implied emission factor",
-        "Emission",
-        **head,
-    )
-    sheet.put(_FIRST_ROW - 2, _LABELS, "", "Description", "Value", "", "N2O", **head)
-    sheet.put(_FIRST_ROW - 1, _LABELS, "", "", "t N/year", PER_KG_N, "(kt)", **head, bottom=1)
+    for at, headings in enumerate(_HEADINGS, _FIRST_ROW - 3):
+        sheet.put(at, _LABELS, *headings, **_HEAD)
+    sheet.put(_FIRST_ROW - 1, _LABELS, "", "", "t N/year", PER_KG_N, "(kt)", **_HEAD, bottom=1)
     shown: dict[str, float | str] = {}
     rows = table[["activity", "crf_factor", "n2o_kg", "notation"]].to_numpy()
     for at, (line, (activity, factor, n2o_kg, key)) in enumerate(
@@ -99,25 +93,18 @@ def write_crt(path: Path, inputs: Inputs) -> None:
     table, fractions = soils.reporting_table(inputs, SCHEME), soils.method_fractions(inputs, scheme)
     read = {variable for _, _, variable in method.variables()}
     figures = [figure for figure in figures_of(inputs.activity) if figure.variable in read]
-    content = io.BytesIO()
-    book = Book(content)
+    title = f"Table {scheme.total.code}: direct and indirect N2O from agricultural soils"
+    book = Book()
     for year in inputs.years:
         sheet = _Sheet(book, year)
-        sheet.put(
-            0,
-            _LABELS,
-            f"Table {scheme.total.code}: direct and indirect N2O from agricultural soils",
-            bold=True,
-        )
+        sheet.put(0, _LABELS, title, bold=True)
         sheet.put(1, _LABELS, f"Calculated with method {method.label}; not an official submission")
         sheet.put(2, _LABELS, "Values only: results.xlsx has the formulas", bg_color=VALUES_COLOUR)
         when = f"{year} (preliminary)" if year in inputs.provisional_years else str(year)
         for row, text in enumerate([when, f"{settings.area}-CRT, method {method.label}", settings.territory]):
             sheet.put(row, _LABELS + 4, text, align="right")
         shown = _lines(sheet, scheme, table[table["year"] == year])
-        sheet.put(
-            _FIRST_ROW - 3, _FRACTIONS, "Fraction", "Description", "Value", bold=True, bg_color="#DDE8F0"
-        )
+        sheet.put(_FIRST_ROW - 3, _FRACTIONS, "Fraction", "Description", "Value", **_HEAD)
         used = fractions[fractions["year"] == year].set_index("name")["value"].to_dict()
         for at, line in enumerate(scheme.fractions, _FIRST_ROW - 2):
             sheet.put(at, _FRACTIONS, line.code, line.description)
@@ -125,5 +112,4 @@ def write_crt(path: Path, inputs: Inputs) -> None:
         end = _FIRST_ROW + len(scheme.lines) - 1
         sheet.put(end, _LABELS, "Organic soils are in ha, and their factor is in kg N2O-N/ha.", italic=True)
         _inputs(sheet, end + 2, [figure for figure in figures if figure.year == year], shown)
-    book.close()
-    path.write_bytes(content.getvalue())
+    path.write_bytes(book.close())

@@ -24,7 +24,7 @@ def add_sources(sheets: LiveSheets, graph: Graph) -> dict[Balance, Term]:
     sheets.open(_BY_SOURCE, "The emission of each source in each year", columns.split())
     emissions: dict[Balance, Term] = {}
     for balance in graph.balances.values():
-        n2o = emissions[balance] = Sum([row.n2o for row in balance.emissions])
+        n2o = emissions[balance] = balance.n2o()
         keys: Cells = {"year": balance.year, "category": balance.category, "source": balance.source}
         sheets.add(
             _BY_SOURCE, keys | marks(n2o) | {"n2o_kg": n2o, "co2eq_kg": equations.co2eq_kg(n2o, graph.gwp)}

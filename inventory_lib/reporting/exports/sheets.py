@@ -1,5 +1,6 @@
 """Write worksheets row by row. Only a `Formula` is ever calculated; any text stays text."""
 
+import io
 import math
 import re
 from collections.abc import Mapping, Sequence
@@ -40,8 +41,9 @@ class Input:
 
 
 class Book:
-    def __init__(self, target: Any) -> None:
-        self.workbook = xlsxwriter.Workbook(target, {"in_memory": True})
+    def __init__(self) -> None:
+        self._content = io.BytesIO()
+        self.workbook = xlsxwriter.Workbook(self._content, {"in_memory": True})
         # A fixed date makes the same results the same file.
         self.workbook.set_properties({"created": datetime(1980, 1, 1)})
         self._formats: dict[tuple[tuple[str, Any], ...], Any] = {}
@@ -70,10 +72,12 @@ class Book:
         self._sheets.append(SheetWriter(self, name, list(headings), least_width, number_formats))
         return self._sheets[-1]
 
-    def close(self) -> None:
+    def close(self) -> bytes:
+        """Returns the file."""
         for sheet in self._sheets:
             sheet.finish()
         self.workbook.close()
+        return self._content.getvalue()
 
 
 class SheetWriter:

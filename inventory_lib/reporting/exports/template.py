@@ -1,6 +1,5 @@
 """An Excel workbook in which to enter a new year."""
 
-import io
 from pathlib import Path
 
 import pandas as pd
@@ -70,8 +69,7 @@ def template(workspace: Workspace, year: int | str | None = None) -> tuple[str, 
     descriptions |= {
         name: item.dutch for name, item in (dict(catalogues.crop_items) | animal_items(workspace)).items()
     }
-    content = io.BytesIO()
-    book = Book(content)
+    book = Book()
     for position, (name, kind) in enumerate(kinds.items()):
         if (
             name == "activity"
@@ -88,8 +86,7 @@ def template(workspace: Workspace, year: int | str | None = None) -> tuple[str, 
         for row, name in enumerate(kind.units):
             lists.write_string(row, position, name)
     lists.hide()
-    book.close()
-    return f"inventory-{asked[0]}.xlsx", content.getvalue()
+    return f"inventory-{asked[0]}.xlsx", book.close()
 
 
 def _sheet(

@@ -92,8 +92,7 @@ def write_workbook(
             # A team's own chapter made something else under this name, which its readers expect there.
             live.sheets[name].name = f"{name} live"
 
-    content = io.BytesIO()
-    book = Book(content)
+    book = Book()
     contents, about = Contents(book), book.sheet("About", ["item", "value"])
     about.mark_values_only()
     for item, value in (dict(facts) | _GUIDE).items():
@@ -111,6 +110,5 @@ def write_workbook(
         dead_ends(graph, fixed),
         verdict(live),
     )
-    book.close()
-    path.write_bytes(content.getvalue())
+    path.write_bytes(book.close())
     return [f"{path.name}, {notice}" for notice in book.notices]

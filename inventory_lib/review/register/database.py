@@ -114,13 +114,13 @@ def get(connection: sqlite3.Connection, digest: str) -> bytes:
     raise sqlite3.DatabaseError("a stored file does not match its checksum")
 
 
-def logbook_copy(source: sqlite3.Connection) -> sqlite3.Connection:
-    """In memory."""
+def logbook_copy(source: sqlite3.Connection) -> "closing[sqlite3.Connection]":
+    """In memory, to take notes into without writing."""
     copy = _empty()
     copy.row_factory = sqlite3.Row
     rows = source.execute("SELECT * FROM logbook ORDER BY entry")
     copy.executemany("INSERT INTO logbook VALUES (?, ?, ?, ?, ?, ?, ?, ?)", rows)
-    return copy
+    return closing(copy)
 
 
 def copy_until(source: sqlite3.Connection, entry: float) -> bytes:

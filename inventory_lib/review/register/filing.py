@@ -12,7 +12,7 @@ import pandas as pd
 from inventory_lib import soils
 from inventory_lib.inputs import Inputs
 from inventory_lib.inputs.workspace import BUNDLED
-from inventory_lib.review.changes import Comparison, compare
+from inventory_lib.review.changes import Comparison
 from inventory_lib.review.register import database, logbook, submissions
 from inventory_lib.review.register.snapshots import RESULTS
 from inventory_lib.review.register.submissions import DRAFT, FINAL, VALIDATED, Reason, Submission
@@ -82,16 +82,11 @@ class Filing:
             return None
         with database.transaction(self._inputs.workspace.root / database.FILE_NAME) as connection:
             earlier = submissions.snapshot(connection, submissions.one(connection, self.previous))
-        with earlier.opened() as old:
-            if not set(old.years) & set(self._inputs.years):
-                return None
-            names = (
-                f"submission {self.previous}",
-                f"submission {self.submission}" if self.submission else "this report",
-            )
-            return compare(
-                old, self._inputs, names=names, results=(earlier.results, soils.calculate(self._inputs))
-            )
+        names = (
+            f"submission {self.previous}",
+            f"submission {self.submission}" if self.submission else "this report",
+        )
+        return earlier.recalculation(self._inputs, soils.calculate(self._inputs), names)
 
 
 def _state(connection: sqlite3.Connection, row: Submission) -> str:

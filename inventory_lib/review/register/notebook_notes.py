@@ -6,8 +6,7 @@ it since a report wrote it, and only once.
 
 import hashlib
 import sqlite3
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import closing, contextmanager
+from collections.abc import Callable, Iterable
 from dataclasses import asdict, fields
 from pathlib import Path
 
@@ -123,13 +122,6 @@ def take(connection: sqlite3.Connection, root: Path, reports: Iterable[Path]) ->
     return connection.total_changes != before
 
 
-@contextmanager
-def trial(connection: sqlite3.Connection) -> Iterator[sqlite3.Connection]:
-    """A copy of the logbook, to `take` into without writing."""
-    with closing(database.logbook_copy(connection)) as copy:
-        yield copy
-
-
 def settled(report: Path) -> Path:
     if report.is_dir():
         ReportFolder(report).settle()
@@ -151,7 +143,7 @@ def report_of_submission(root: Path, named: str | Path | None, year: int) -> Pat
 
 def has_news(connection: sqlite3.Connection, root: Path, report: Path) -> bool:
     """A report that cannot be read may have some."""
-    with trial(connection) as copy:
+    with database.logbook_copy(connection) as copy:
         try:
             return take(copy, root, [report])
         except InputError:

@@ -12,6 +12,7 @@ from inventory_lib.inputs import Inputs
 from inventory_lib.review.annotations import is_internal, signed
 from inventory_lib.review.register import logbook
 from inventory_lib.review.register.logbook import Entry
+from inventory_lib.soils.summaries import SourceTotal, source_totals
 
 ON_FIGURE, IN_NOTEBOOK = "note", "notebook note"
 EDITED, REPLY, RESOLVED, WITHDRAWN = "note edited", "note reply", "note resolved", "note withdrawn"
@@ -20,7 +21,7 @@ COLUMNS = [
     *("note", "year", "source", "text", "author", "date", "noted_n2o_kg", "n2o_kg", "flag"),
     *("state", "replies"),
 ]
-Emissions = dict[tuple[int, str], float]
+Emissions = dict[int, dict[str, SourceTotal]]
 
 
 @dataclass(frozen=True)
@@ -78,11 +79,16 @@ class History:
         return marked or bool(self.of(MADE_INTERNAL))
 
     @property
+    def is_public_on_figure(self) -> bool:
+        return self.first.event == ON_FIGURE and not self.internal
+
+    @property
     def resolved(self) -> bool:
         return [each.event for each in self.of(REPLY, RESOLVED)][-1:] == [RESOLVED]
 
     def n2o_kg(self, now: Emissions) -> float:
-        return now.get((self.first.details.get("year", 0), self.first.details.get("source", "")), math.nan)
+        total = now.get(self.first.details.get("year", 0), {}).get(self.first.details.get("source", ""))
+        return total.n2o_kg if total else math.nan
 
     def thread(self, now: Emissions | None = None) -> Thread:
         last, flag = self.versions[-1], ""
@@ -122,11 +128,6 @@ def follow_up(
     logbook.add(connection, event, who, text, submission=None, subject=f"note {note}", note=note, **details)
 
 
-def emissions(result: pd.DataFrame) -> Emissions:
-    totals = soils.totals(result, "source")
-    return dict(zip(zip(totals["year"], totals["source"], strict=True), totals["n2o_kg"], strict=True))
-
-
 @dataclass(frozen=True)
 class Figure:
     """What a note is about, with the emission as it was then."""
@@ -161,15 +162,15 @@ def unpublished(connection: sqlite3.Connection) -> set[int]:
         entry.entry
         for each in histories(connection)
         for entry in each.entries
-        if each.internal or each.first.event == IN_NOTEBOOK or is_internal(entry.text)
+        if not each.is_public_on_figure or is_internal(entry.text)
     }
 
 
 def table(connection: sqlite3.Connection, result: pd.DataFrame, *, everything: bool) -> pd.DataFrame:
     """The notes on years and sources that may be published, or else `everything`."""
-    now, rows = emissions(result), []
+    now, rows = source_totals(result), []
     for each in histories(connection):
-        if each.standing and (everything or (each.first.event == ON_FIGURE and not each.internal)):
+        if each.standing and (everything or each.is_public_on_figure):
             thread, about = each.thread(now), each.first.details
             replies = thread.replies if everything else public_replies(thread)
             rows.append(

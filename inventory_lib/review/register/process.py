@@ -2,8 +2,9 @@
 
 import json
 import sqlite3
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from contextlib import AbstractContextManager, suppress
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -34,6 +35,7 @@ from inventory_lib.review.register.snapshots import (
     table_json,
 )
 from inventory_lib.review.register.submissions import DRAFT, FINAL, VALIDATED, Reason
+from inventory_lib.soils.summaries import source_totals
 from inventory_lib.storage.changes import creating
 
 Number = int | str
@@ -111,16 +113,12 @@ class Register:
         found, known = {}, inputs.years[:-1]
         if previous:
             earlier = self._snapshot(previous)
-            with earlier.opened() as old:
-                known = old.years
-                if set(known) & set(inputs.years):
-                    found["recalculation"] = compare(
-                        old,
-                        inputs,
-                        names=(f"submission {previous}", "this submission"),
-                        results=(earlier.results, result),
-                    )
-        for before, year in zip(inputs.years, inputs.years[1:], strict=False):
+            known = earlier.results["year"].tolist()
+            if changed := earlier.recalculation(
+                inputs, result, (f"submission {previous}", "this submission")
+            ):
+                found["recalculation"] = changed
+        for before, year in pairwise(inputs.years):
             if year not in known:
                 found[f"trend-{year}"] = compare_years(inputs, before, year)
         return found
@@ -158,45 +156,24 @@ class Register:
         if finding not in found:
             raise InputError(f"{unknown('finding', finding, found)} See 'inventory check'.")
         with self._writing() as connection:
-            logbook.add(
-                connection,
-                "finding explained",
-                by,
-                logbook.required(reason, "reason"),
-                subject=finding,
-                found=found[finding],
-            )
+            reason = logbook.required(reason, "reason")
+            logbook.add(connection, "finding explained", by, reason, subject=finding, found=found[finding])
 
     def give_reason(self, submission: Number, sheet: str, reason: str, *, by: str | None = None) -> None:
         """Complete a documentation sheet. A recalculation that is too small to need one may get a reason too."""
         with self._writing() as connection:
             row = _changeable(connection, submission)
             names = [*submissions.sheets(connection, row), *(["recalculation"] if row.previous else [])]
-            if sheet not in names:
-                raise InputError(
-                    f"Submission {submission}: {unknown('sheet', sheet, names) if names else 'it needs no sheet.'}"
-                )
-            logbook.add(
-                connection,
-                "reason given",
-                by,
-                logbook.required(reason, "reason"),
-                submission=row.submission,
-                subject=sheet,
-            )
+            _require_sheet(submission, sheet, names)
+            reason = logbook.required(reason, "reason")
+            logbook.add(connection, "reason given", by, reason, submission=row.submission, subject=sheet)
 
     def open_action(self, text: str, *, by: str | None = None, planned: bool = False) -> int:
         """A `planned` one is an improvement for a later year, and does not hold up a sign-off."""
         with self._writing() as connection:
             number = len(logbook.actions(connection)) + 1
-            logbook.add(
-                connection,
-                "action opened",
-                by,
-                logbook.required(text, "action"),
-                subject=number,
-                planned=planned,
-            )
+            text = logbook.required(text, "action")
+            logbook.add(connection, "action opened", by, text, subject=number, planned=planned)
             return number
 
     def close_action(self, action: Number, outcome: str, *, by: str | None = None) -> None:
@@ -243,7 +220,7 @@ class Register:
         """Take in what was saved in a report's notebooks. If that is nothing new, nothing is written."""
         root = self.workspace.root
         folders = [notebook_notes.settled(Path(report or root / REPORT))]
-        with self._reading() as connection, notebook_notes.trial(connection) as copy:
+        with self._reading() as connection, database.logbook_copy(connection) as copy:
             news = notebook_notes.take(copy, root, folders)
         if news:
             with self._writing() as connection:
@@ -263,7 +240,7 @@ class Register:
 
     def threads(self, result: pd.DataFrame | None = None) -> list[Thread]:
         """Every note of both kinds, internal ones too, so not for a chapter. `result` gives the flags of `notes`."""
-        now = None if result is None else notes.emissions(result)
+        now = None if result is None else source_totals(result)
         with self._reading() as connection:
             return [each.thread(now) for each in notes.histories(connection) if each.standing]
 
@@ -297,6 +274,11 @@ class Register:
         """The required sheets by name, each with the `text`, `who` and `at` of its reason, if given."""
         with self._reading() as connection:
             return submissions.sheets(connection, submissions.one(connection, submission))
+
+    def sheet(self, submission: Number, name: str) -> tuple[Comparison, Reason | None]:
+        sheets = self.sheets(submission)
+        _require_sheet(submission, name, sheets)
+        return sheets[name]
 
     def open_points(self, submission: Number) -> pd.DataFrame:
         with self._reading() as connection:
@@ -371,6 +353,12 @@ class Register:
             for path, content in (snapshot.placed(folder) | {folder / database.FILE_NAME: register}).items():
                 change.write(path, content)
         return snapshot.parameters_in(folder)
+
+
+def _require_sheet(submission: Number, name: str, names: Collection[str]) -> None:
+    if name not in names:
+        cause = unknown("sheet", name, names) if names else "it needs no sheet."
+        raise InputError(f"Submission {submission}: {cause}")
 
 
 def _changeable(connection: sqlite3.Connection, submission: Number) -> submissions.Submission:

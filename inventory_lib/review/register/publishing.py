@@ -57,7 +57,7 @@ def report_has_news(register: Register) -> bool:
 def internal_cells(register: Register) -> set[Key]:
     """A report of an earlier state leaves these out too."""
     root = register.workspace.root
-    with database.transaction(register.path) as connection, notebook_notes.trial(connection) as copy:
+    with database.transaction(register.path) as connection, database.logbook_copy(connection) as copy:
         # A submission's report does not depend on the present one being whole.
         with suppress(InputError):
             notebook_notes.take(copy, root, [root / REPORT])
@@ -78,7 +78,7 @@ def take_for_report(workspace: Workspace, report: Path, progress: Callable[[str]
 
 def _on_figures(histories: list[notes.History]) -> Iterator[FigureNote]:
     for each in histories:
-        if each.standing and each.first.event == notes.ON_FIGURE and not each.internal:
+        if each.standing and each.is_public_on_figure:
             about, thread = each.first.details, each.thread()
             public = replace(thread, replies=notes.public_replies(thread))
             yield FigureNote(about["year"], about["source"], about["n2o_kg"], public)
@@ -88,7 +88,7 @@ def notes_for_report(workspace: Workspace, report: Path, internal: Collection[Ke
     register = Register(workspace)
     if not _in_use(register):
         return ReportNotes(annotations.collect_notes(report))
-    with database.transaction(register.path) as connection, notebook_notes.trial(connection) as copy:
+    with database.transaction(register.path) as connection, database.logbook_copy(connection) as copy:
         numbered = notebook_notes.by_cell(connection)
         notebook_notes.take(copy, workspace.root, [report])
         histories = notebook_notes.by_cell(copy)

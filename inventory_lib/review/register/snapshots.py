@@ -16,7 +16,7 @@ from inventory_lib.errors import InputError, quoted
 from inventory_lib.inputs import Inputs, Workspace, load_inputs
 from inventory_lib.inputs.inventory import INPUT_SETTINGS, names_path
 from inventory_lib.inputs.workspace import files_of
-from inventory_lib.review.changes import Comparison
+from inventory_lib.review.changes import Comparison, compare
 from inventory_lib.soils.attribution import causes_table
 from inventory_lib.soils.calculation import KEYS
 from inventory_lib.storage.changes import changing
@@ -105,6 +105,15 @@ class Snapshot:
     @property
     def results(self) -> pd.DataFrame:
         return pd.DataFrame(json.loads(self.files[RESULTS]))
+
+    def recalculation(
+        self, inputs: Inputs, result: pd.DataFrame, names: tuple[str, str]
+    ) -> Comparison | None:
+        """From this submission to these inputs and their result, if they share a year."""
+        with self.opened() as old:
+            if set(old.years) & set(inputs.years):
+                return compare(old, inputs, names=names, results=(self.results, result))
+        return None
 
     def differences(self) -> list[str]:
         """Where a fresh calculation from the stored files departs from the stored results."""
