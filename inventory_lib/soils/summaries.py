@@ -125,10 +125,11 @@ def share_change(before: SourceTotal, after: SourceTotal) -> tuple[float, float]
 
 
 def trend_drivers(result: pd.DataFrame, base_year: int, year: int) -> pd.DataFrame:
-    """Per source, the change in N2O between two years and what drives it."""
+    """Per source, the change in N2O between two years and what drives it. What `result` lacks is unknown."""
     by_year, rows = source_totals(result), []
-    for source in by_year[base_year] | by_year[year]:
-        before, after = (by_year[each].get(source, SourceTotal()) for each in (base_year, year))
+    first, last = (by_year.get(each, {}) for each in (base_year, year))
+    for source in first | last:
+        before, after = (side.get(source, SourceTotal(n2o_kg=math.nan)) for side in (first, last))
         change = after.n2o_kg - before.n2o_kg, change_pct(before.n2o_kg, after.n2o_kg)
         drivers = share_change(before, after)
         rows.append(

@@ -80,3 +80,11 @@ def test_key_categories(inventory):
     base, now = trend["base_n2o_kg"], trend["n2o_kg"]
     guidance = now / now.sum() * ((now - base) / now - (now.sum() - base.sum()) / now.sum()).abs()
     assert trend["contribution_pct"].tolist() == pytest.approx((100 * guidance / guidance.sum()).tolist())
+
+
+def test_a_trend_from_what_the_results_lack_is_unknown(bundled):
+    result = soils.calculate(bundled)
+    without = result[(result["year"] != 1990) | (result["source"] != "manure")]
+    change = soils.trend_drivers(without, 1990, 2012).set_index("source")["change_n2o_kg"]
+    assert change.index[change.isna()].tolist() == ["manure"]
+    assert soils.trend_drivers(result, 1980, 2012)["change_n2o_kg"].isna().all()
