@@ -30,7 +30,7 @@ _LABEL: dict[str, Any] = {
     "bbox": {"facecolor": "white", "alpha": 0.85, "linewidth": 0, "pad": 1},
 }
 # In inches. Fixed margins, since a fitted layout draws each figure twice and measures its texts again and again.
-_PANEL_HEIGHT, _GAP, _TITLE, _TICKS, _LEGEND = 3.7, 0.15, 0.3, 0.55, 0.5
+_PANEL_HEIGHT, _GAP, _TITLE, _TICKS, _LEGEND = 3.65, 0.52, 0.3, 0.55, 0.5
 _LEFT, _RIGHT, _BAR, _BAR_WIDTH = 0.8, 1.15, 1.0, 0.15
 
 
