@@ -35,12 +35,12 @@ def gridding():
 
 
 def national(scratch):
-    """The first release and today's code take turns, each into a new folder."""
+    """Today's code and the first release take turns, outside the checkout so that each has its own parameters."""
 
     def distribute(scale, variables=None):
         shutil.rmtree(out := scratch / "distribution", ignore_errors=True)
         # Threads, not processes, do its work, so its one process holds all of its memory.
-        return watched(*INVENTORY, "distribute", "--scale", scale, "--out", out, env=variables)
+        return watched(*INVENTORY, "distribute", "--scale", scale, "--out", out, cwd=scratch, env=variables)
 
     first_release = release.install(scratch)
     # A small run each, in which numba compiles.
