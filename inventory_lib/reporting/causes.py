@@ -21,6 +21,11 @@ def _values(previous: float, current: float, unit: str) -> str:
     return f"from {shown[0]} to {shown[1]}{'' if unit == 'fraction' else f' {prefix}{chemical(unit)}'}, "
 
 
+def _softness(statuses: str) -> str:
+    soft = [each for each in statuses.split(", ") if each not in ("", "reported")]
+    return f"; {listing(soft, 'and')}" if soft else ""
+
+
 def causes_text(comparison: Comparison, year: int | None = None) -> str:
     """Plain text; empty if nothing changed. By default of the year that changed most."""
     causes = comparison.causes(year)
@@ -28,7 +33,7 @@ def causes_text(comparison: Comparison, year: int | None = None) -> str:
     parts = [
         f"“{chemical(each['label'])}” ("
         + (_values(each["previous_value"], each["current_value"], each["unit"]) if each["unit"] else "")
-        + f"{signed(each['change_n2o_kg'])})"
+        + f"{signed(each['change_n2o_kg'])}{_softness(each['status'])})"
         for each in told.head(_MOST_TOLD).to_dict("records")
     ]
     if not parts:

@@ -60,6 +60,15 @@ def test_one_ammonia_figure_is_named_as_the_cause(workspace, inventory, write):
     assert "The cause is “NH₃ from housing and storage”" in outcome.err
 
 
+def test_a_cause_that_is_not_reported_says_so(inventory):
+    told = {
+        year: inventory("compare", "--method", "nema-2024", "--years", year - 1, year, "--by", "input").err
+        for year in (2021, 2022)
+    }
+    assert "from 236.36 to 211.7 million kg N, −0.442\xa0Gg N₂O; proxy)" in told[2022]
+    assert "proxy" not in told[2021].partition(")")[0]
+
+
 def test_a_factor_a_figure_and_a_new_source_between_methods(start):
     text = (
         "extends: nema-2024\nsources: {leaching: {factor: {value: 0.015, unit: kg N2O-N/kg N, citation: x}}}"
