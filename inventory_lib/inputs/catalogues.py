@@ -6,8 +6,9 @@ from typing import Annotated, Any
 
 from inventory_lib import units
 from inventory_lib.errors import InputError, quoted, raise_problems, unknown
-from inventory_lib.inputs.reader import Column, Layout, Vocabulary, fold, read_table
+from inventory_lib.inputs.reader import Column, Layout, Vocabulary, fold
 from inventory_lib.inputs.reader.layout import STATUS
+from inventory_lib.inputs.reader.table import read_records
 from inventory_lib.inputs.workspace import BUNDLED, Workspace
 from inventory_lib.inputs.yaml_files import Cited, Model, cited_in, read_yaml
 
@@ -95,8 +96,8 @@ class Catalogues:
     gwp_sets: dict[str, Cited]
 
 
-def records(workspace: Workspace, stem: str, layout: Layout) -> list[dict[Any, Any]]:
-    return read_table(workspace.table(stem), layout).to_dict("records")
+def records(workspace: Workspace, stem: str, layout: Layout) -> list[dict[str, Any]]:
+    return read_records(workspace.table(stem), layout)
 
 
 def _spellings(variable: Variable) -> list[str]:
