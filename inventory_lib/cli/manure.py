@@ -129,29 +129,19 @@ def generate(options: Options) -> None:
 def distribute(options: Options) -> None:
     """Spread each farm's manure over the parcels, and grid the doses and the ammonia."""
     extras.require("spatial")
-    from inventory_lib import manure
     from inventory_lib.inputs.workspace import files_under
-    from inventory_lib.reporting.exports.manure_files import write_distribution
+    from inventory_lib.reporting.exports.manure_files import distribute_into
     from inventory_lib.reporting.running import manifest
     from inventory_lib.storage.folder import ReportFolder
 
     started, folder = time.perf_counter(), ReportFolder(options.folder, "distribution")
     with folder.building() as draft:
         population, parameters = _population(options)
-        say(
-            f"Distributing the manure of {len(population.farms):,} farms over {len(population.parcels):,} parcels"
+        if options.no_derogation:
+            population = population.without_derogation()
+        result = distribute_into(
+            draft, population, parameters, options.variant, scale_nh3=options.scale_nh3, progress=say
         )
-        result = manure.distribute(
-            population.without_derogation() if options.no_derogation else population,
-            parameters,
-            options.variant,
-        )
-        for notice in result.notices:
-            say(f"Note: {notice}")
-        if options.scale_nh3:
-            times = ", ".join(f"{name} {each:,.2f}" for name, each in manure.scale_nh3(result).items())
-            say(f"Note: as if these farms stood for the country, the NH3 grid is multiplied by: {times}.")
-        write_distribution(draft, result, scale_nh3=options.scale_nh3, progress=say)
         used = {
             name: getattr(options, name) for name in ("variant", "year", "seed", "no_derogation", "scale_nh3")
         }

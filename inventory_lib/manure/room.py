@@ -50,9 +50,14 @@ class Land:
         return (self.group >= MAIZE) & (self.group <= OTHER_ARABLE)
 
 
+def crop_groups(population: Population, parameters: ManureParameters) -> Positions:
+    of_crop = parameters.crops["crop_group"].map(CROP_GROUPS.index).to_numpy()
+    return np.asarray(of_crop[population.parcels["crop_code_at"]])
+
+
 def survey(population: Population, parameters: ManureParameters, room_times: Array | None = None) -> Land:
     parcels, farms, factor = population.parcels, population.farms, parameters.factors
-    group = parameters.crops["crop_group"].map(CROP_GROUPS.index).to_numpy()[parcels["crop_code_at"]]
+    group = crop_groups(population, parameters)
     farm, region, soil = (parcels[f"{name}_at"].to_numpy().clip(0) for name in ("farm", "region", "soil"))
     area_ha, derogation = parcels["area_ha"].to_numpy(float), farms["derogation"].to_numpy(bool)[farm]
     counted_ha = area_ha * ((group < NATURAL_GRASS) | (group == FALLOW))

@@ -6,12 +6,11 @@ import pytest
 import shapely
 from pytest import approx
 
-from inventory_lib import manure
 from inventory_lib.inputs.manure import load_geography
 from inventory_lib.inputs.manure.quadrangles import Quadrangles
 from inventory_lib.manure.gridding import grid
 from inventory_lib.manure.synthetic import generate
-from inventory_lib.reporting.exports.manure_files import write_distribution
+from inventory_lib.reporting.exports.manure_files import distribute_into
 from tests.manure.cases import REAL
 
 
@@ -24,7 +23,7 @@ def population():
 def test_the_files_are_those_of_the_polygons(population, tmp_path):
     def files(name):
         (folder := tmp_path / name).mkdir()
-        write_distribution(folder, manure.distribute(population.without_derogation(), REAL))
+        distribute_into(folder, population.without_derogation(), REAL, "standard")
         return {path.name: path.read_bytes() for path in folder.iterdir()}
 
     from_numbers = files("numbers")

@@ -1,7 +1,7 @@
 """The files of `inventory distribute`."""
 
 from collections.abc import Callable, Iterator, Mapping
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
@@ -12,10 +12,12 @@ from rasterio.io import MemoryFile
 from rasterio.transform import Affine
 
 from inventory_lib import manure
+from inventory_lib.inputs.manure import ManureParameters, Population
 from inventory_lib.inputs.manure.parcels import RD_NEW, geoparquet_table, write_parquet
 from inventory_lib.manure import areas
 from inventory_lib.manure.amounts import Array, ratio
 from inventory_lib.manure.gridding import Cells, Grid, Rings
+from inventory_lib.manure.room import NOT_FARMED, crop_groups
 from inventory_lib.storage.csv_text import csv_text
 
 NH3_CELL_M, DOSE_CELL_M = 100, 250
@@ -86,40 +88,72 @@ def _dose_file(folder: Path, result: manure.Distribution, grid: Grid) -> _Writer
     return partial(_write_geotiff, folder / "doses_250m.tif", grid, bands, result.population.status)
 
 
+def _start_grids(
+    pool: Executor, population: Population, parameters: ManureParameters
+) -> dict[int, Future[Grid]]:
+    """By the size of their cells; none without farmed shapes. They do not depend on where the manure goes."""
+    farmed = (crop_groups(population, parameters) != NOT_FARMED) & (population.parcels["area_ha"] > 0)
+    if population.outlines is None or not farmed.any():
+        return {}
+    rings = Rings.of(population.outlines, farmed)
+    return {size_m: pool.submit(rings.grid, size_m) for size_m in (NH3_CELL_M, DOSE_CELL_M)}
+
+
 def _large_files(
-    folder: Path, result: manure.Distribution, scale_nh3: bool, progress: Callable[[str], None]
+    folder: Path,
+    result: manure.Distribution,
+    grids: dict[int, Future[Grid]],
+    scale_nh3: bool,
+    progress: Callable[[str], None],
 ) -> Iterator[_Writer]:
-    """Works out what each file holds, and gives the call that writes it."""
+    """Works out what each file holds, and gives the call that writes it. A grid is dropped once it is used."""
     progress("Writing the parcels")
     yield _parcel_file(folder, result)
-    shapes, farmed = result.population.outlines, result.land.farmed & (result.land.area_ha > 0)
-    if shapes is None or not farmed.any():
+    if not grids:
         progress("Note: there are no shapes of farmed parcels, so there are no grids.")
         return
     progress(f"Gridding the ammonia at {NH3_CELL_M} m")
-    rings = Rings.of(shapes, farmed)
-    yield from _nh3_files(folder, result, rings.grid(NH3_CELL_M), scaled=scale_nh3)
+    yield from _nh3_files(folder, result, grids.pop(NH3_CELL_M).result(), scaled=scale_nh3)
     progress(f"Gridding the doses at {DOSE_CELL_M} m")
-    yield _dose_file(folder, result, rings.grid(DOSE_CELL_M))
+    yield _dose_file(folder, result, grids.pop(DOSE_CELL_M).result())
 
 
-def write_distribution(
+def _write_tables(folder: Path, result: manure.Distribution) -> None:
+    tables = {f"{name}.csv": getattr(result, name) for name in _TABLES}
+    tables |= {_AREA_FILES[level]: areas.by_area(result, level) for level in areas.levels(result)}
+    for name, table in tables.items():
+        (folder / name).write_bytes(csv_text(table).encode())
+
+
+def distribute_into(
     folder: Path,
-    result: manure.Distribution,
+    population: Population,
+    parameters: ManureParameters,
+    variant: str,
     *,
     scale_nh3: bool = False,
     progress: Callable[[str], None] = print,
-) -> None:
+) -> manure.Distribution:
     """With `scale_nh3` only the NH3 grid is scaled to the national inventory; the balance stays as calculated."""
+    progress(
+        f"Distributing the manure of {len(population.farms):,} farms over {len(population.parcels):,} parcels"
+    )
     # Arrow would keep the memory that the population's texts passed through.
     pa.default_memory_pool().release_unused()
-    # Arrow and GDAL release the GIL, so a file is written while the next is worked out. Whatever fails, the pool
-    # waits for its writers, so that none is left in a folder that the caller then removes.
-    with ThreadPoolExecutor(2) as pool:
-        writing = list(map(pool.submit, _large_files(folder, result, scale_nh3, progress)))
-        tables = {f"{name}.csv": getattr(result, name) for name in _TABLES}
-        tables |= {_AREA_FILES[level]: areas.by_area(result, level) for level in areas.levels(result)}
-        for name, table in tables.items():
-            (folder / name).write_bytes(csv_text(table).encode())
-        for file in writing:
+    # The gridding, Arrow and GDAL release the GIL, so they run beside the calculation. Whatever fails, the pools
+    # wait for their threads, so that none still writes in a folder that the caller then removes.
+    with ThreadPoolExecutor(1) as gridding, ThreadPoolExecutor(2) as writing:
+        grids = _start_grids(gridding, population, parameters)
+        result = manure.distribute(population, parameters, variant)
+        for notice in result.notices:
+            progress(f"Note: {notice}")
+        if scale_nh3:
+            times = ", ".join(f"{name} {each:,.2f}" for name, each in manure.scale_nh3(result).items())
+            progress(
+                f"Note: as if these farms stood for the country, the NH3 grid is multiplied by: {times}."
+            )
+        files = list(map(writing.submit, _large_files(folder, result, grids, scale_nh3, progress)))
+        _write_tables(folder, result)
+        for file in files:
             file.result()
+    return result
