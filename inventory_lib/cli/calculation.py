@@ -20,6 +20,7 @@ from inventory_lib.cli.common import (
 from inventory_lib.cli.output import emit
 from inventory_lib.errors import InputError
 from inventory_lib.inputs import Workspace, init_workspace, read_tier1_table
+from inventory_lib.inputs.methods import DEFAULT_METHOD
 from inventory_lib.inputs.reader.numbers import year_range
 
 
@@ -77,6 +78,14 @@ def init(options: Options) -> None:
     say(
         f"Its inventory is of {workspace.settings.territory}, under {workspace.method}; see parameters/settings.yaml."
     )
+    if (
+        not options.method
+        and not workspace.settings.is_bundled_territory
+        and workspace.method == DEFAULT_METHOD
+    ):
+        say(
+            "That is the Dutch method of 2010. To file table 3.D, set the method there to ipcc-2006 or ipcc-2019."
+        )
     if not workspace.own_table("data/activity"):
         say(
             "It has no data yet. In it, run 'inventory import crt FILE... --write' or 'inventory template --year Y'."

@@ -221,6 +221,8 @@ def _with_ancestors(
     if parent := own.content.pop("extends", None):
         base, ancestors = _with_ancestors(workspace, str(parent), (*children, name), own.place("extends"))
         lineage += ancestors
+        # What is said of the parent is no longer true of a method that changes it.
+        base.content.pop("description", None)
     options = as_names(own.content.pop("options", None))
     # Options go under a file's own changes, so that the file can set an option's values.
     layers = [_option(workspace, option, lineage, own.place("options")) for option in options]

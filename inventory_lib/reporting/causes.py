@@ -1,5 +1,7 @@
 """The main causes of a change, in words."""
 
+import math
+
 from inventory_lib.errors import listing
 from inventory_lib.reporting.wording import amount, chemical, number
 from inventory_lib.review import Comparison
@@ -14,6 +16,8 @@ def signed(n2o_kg: float) -> str:
 
 
 def _values(previous: float, current: float, unit: str) -> str:
+    if math.isnan(previous + current):
+        return ""
     divisor, prefix = (1e6, "million ") if max(abs(previous), abs(current)) >= 1e6 else (1, "")
     shown = number(previous / divisor), number(current / divisor)
     if shown[0] == shown[1]:

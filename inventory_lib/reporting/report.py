@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from inventory_lib import soils
-from inventory_lib.errors import InputError, NotebookError
+from inventory_lib.errors import InputError, NotebookError, listing
 from inventory_lib.inputs import Inputs, Workspace, load_inputs, load_uncertainties
 from inventory_lib.inputs.inventory import INPUT_SETTINGS, names_path
 from inventory_lib.inputs.notebooks import notebook_bytes
 from inventory_lib.inputs.paragraphs import read_paragraphs
-from inventory_lib.inputs.settings import bundled
+from inventory_lib.inputs.settings import FILE, bundled
 from inventory_lib.reporting.running import earlier, manifest
 from inventory_lib.reporting.running.cache import Cache, Executed, digest, named_files
 from inventory_lib.reporting.running.chapters import check_parameters, load_chapters
@@ -22,7 +22,7 @@ from inventory_lib.review import Register, annotations
 from inventory_lib.review.register import publishing
 from inventory_lib.review.register.filing import filing
 from inventory_lib.storage.files import move, real_path, state, write_file, writing
-from inventory_lib.storage.folder import ReportFolder
+from inventory_lib.storage.folder import ReportFolder, read_manifest
 from inventory_lib.storage.journal import SavedMeanwhile
 
 _MARKER = "years.json"
@@ -82,7 +82,7 @@ class Order:
         )
         settled |= {"submission": submission} if submission else {}
         values = dict.fromkeys(INPUT_SETTINGS) | own | given | settled
-        jobs = [(chapter.for_run(inputs), chapter.parameters(values)) for chapter in chosen]
+        jobs = [(chapter.for_run(inputs, values), chapter.parameters(values)) for chapter in chosen]
         for name in {
             taken.get("uncertainty_set") for chapter, taken in jobs if "uncertainty_set" in chapter.defaults
         }:
@@ -192,7 +192,7 @@ def fulfil(order: Order, folder: ReportFolder, cache_folder: Path, rerun: bool, 
     inputs, files = order.inputs, order.files()
     inputs.workspace.require_output(folder.path, files.values())
     before = {name: order.hashes.get(path) or state(path) for name, path in files.items()}
-    for notice in inputs.notices:
+    for notice in [*inputs.notices, *(chapter.warning for chapter, _ in order.jobs if chapter.warning)]:
         progress(f"Note: {notice}")
     with folder.building():
         progress(f"Making the report for {inputs.year}, method {inputs.method.label}")
@@ -207,6 +207,12 @@ def fulfil(order: Order, folder: ReportFolder, cache_folder: Path, rerun: bool, 
         ]
         if order.partial:
             chapters = earlier.with_others(chapters, folder.path, cache, inputs, order.values, progress)
+        elif gone := [
+            name for name in read_manifest(folder.path).get("chapters", {}) if name not in executed
+        ]:
+            progress(
+                f"Note: these are not among the chapters of {FILE}, and leave the report: {listing(gone, 'and')}."
+            )
         made_from = [[each.stamp for each in chapters], before, order.values, order.facts, cache.basis]
         if not rerun and folder.is_current(digest([made_from, _notes(order, folder)])):
             progress("The report is up to date.")

@@ -129,6 +129,32 @@ def _other_method(year: int, source: str, rest: float, old: Term | None, new: Te
     return Cause(year, source, METHOD, rest, f"{what} {words(source)}", METHOD, citation=detail)
 
 
+def _figure_alone(year: int, source: str, rest: float, old: Term | None, new: Term | None) -> Cause | None:
+    """Under one layout, a single figure that only one side has is what changes the formula."""
+    before, after = (
+        {
+            name: each
+            for name, each in inputs_of([term] if term else []).items()
+            if isinstance(each.term, Given)
+        }
+        for term in (old, new)
+    )
+    if len(names := before.keys() ^ after.keys()) != 1:
+        return None
+    (name,) = names
+    each = (before | after)[name]
+    what, values = (
+        ("New figure", (math.nan, each.value)) if name in after else ("No figure", (each.value, math.nan))
+    )
+    origin = citation_of(each.term), each.status
+    return Cause(year, source, name, rest, f"{what}: {each.label}", "figure", *values, each.unit, *origin)
+
+
+def _layout(graph: Graph, source: str, year: int) -> object:
+    sources = graph.inputs.method.sources
+    return sources[source].in_year(year) if source in sources else None
+
+
 def _of_year(old: Graph, new: Graph, years: tuple[int, int], changes: Mapping[str, float]) -> Iterator[Cause]:
     before, after = _emissions(old, years[0]), _emissions(new, years[1])
     was, now = inputs_of(before.values()), inputs_of(after.values())
@@ -157,7 +183,11 @@ def _of_year(old: Graph, new: Graph, years: tuple[int, int], changes: Mapping[st
         if parts and abs(rest) <= _ROUNDING * size:
             parts[max(parts, key=lambda name: abs(parts[name]))] += rest
             rest = 0.0
-        causes = [_other_method(years[1], source, rest, *terms)] if rest else []
+        causes = []
+        if rest:
+            alike = not unlike and _layout(old, source, years[0]) == _layout(new, source, years[1])
+            figure = _figure_alone(years[1], source, rest, *terms) if alike else None
+            causes.append(figure or _other_method(years[1], source, rest, *terms))
         for name, part in parts.items():
             each = now[name]
             kind = "figure" if isinstance(each.term, Given) else "parameter"

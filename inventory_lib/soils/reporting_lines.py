@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from inventory_lib.errors import year_ranges
-from inventory_lib.inputs import Inputs
+from inventory_lib.inputs import Inputs, reference
 from inventory_lib.inputs.periods import period_of
 from inventory_lib.inputs.schemes import OTHER, Line, Scheme, load_scheme
 from inventory_lib.inputs.series import figures_of
@@ -54,23 +54,44 @@ def balances_by_line(graph: Graph, scheme: Scheme) -> dict[tuple[int, Line], lis
     return found
 
 
-def _key(line: Line, scheme: Scheme, by_line: dict[tuple[int, Line], list[Balance]], year: int) -> str:
+def _other_keys(inputs: Inputs) -> dict[str, dict[int, str]]:
+    """By line and year, what the territory itself last reported for other sources, where that was a key."""
+    keys: dict[str, dict[int, str]] = defaultdict(dict)
+    for year, line, key in (
+        reference.submitted(inputs.workspace).sort_values("year")[["year", "line", "notation"]].to_numpy()
+    ):
+        if line.startswith(OTHER):
+            keys[line] |= {later: key for later in inputs.years if later >= year}
+    return keys
+
+
+def _key(
+    line: Line,
+    scheme: Scheme,
+    by_line: dict[tuple[int, Line], list[Balance]],
+    year: int,
+    others: dict[str, dict[int, str]],
+) -> str:
     balances = by_line.get((year, line), [])
     own = Sum([row.n2o for balance in balances for row in balance.emissions]).notation
     if parts := scheme.parts_of(line):
         return joined_notation(
-            [*(_key(part, scheme, by_line, year) for part in parts), *([own] if balances else [])]
+            [*(_key(part, scheme, by_line, year, others) for part in parts), *([own] if balances else [])]
         )
-    return own if balances else "NA" if line.name.startswith(OTHER) else "NE"
+    if balances:
+        return own
+    return (others[line.name].get(year) or "NA") if line.name.startswith(OTHER) else "NE"
 
 
 def reporting_table(inputs: Inputs, scheme: str | None = None) -> pd.DataFrame:
     """Every line of the method's scheme, or of another, for every year, subtotals included.
 
-    A line without a source is NE, or NA if it is for other sources. Its activity is blank where it has no one unit.
+    A line without a source is NE. One for other sources keeps the key that was last reported, else it is NA.
+    An activity is blank where it has no one unit.
     """
     chosen = load_scheme(inputs.workspace, scheme) if scheme else inputs.method.scheme
     by_line, preliminary, rows = balances_by_line(evaluate(inputs), chosen), inputs.provisional_years, []
+    others = _other_keys(inputs)
     for year in inputs.years:
         for line in [*chosen.lines[1:], chosen.total]:
             balances = by_line.get((year, line), [])
@@ -79,7 +100,11 @@ def reporting_table(inputs: Inputs, scheme: str | None = None) -> pd.DataFrame:
             known = [amount for amount in amounts if amount]
             activity = Sum(known).value if line.unit and len(known) == len(amounts) else math.nan
             shown = line.code, line.label, *_factor(n2o.value, activity, line.unit), n2o.value
-            marks = _key(line, chosen, by_line, year), joined_status(n2o.statuses), year in preliminary
+            marks = (
+                _key(line, chosen, by_line, year, others),
+                joined_status(n2o.statuses),
+                year in preliminary,
+            )
             rows.append((year, *shown, *marks, line.name, bool(chosen.parts_of(line))))
     return pd.DataFrame(rows, columns=["year", *_COLUMNS, *MARKS, "name", "subtotal"])
 

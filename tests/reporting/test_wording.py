@@ -1,12 +1,13 @@
 from html import escape
 
 import pandas as pd
+import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
 from inventory_lib.reporting.documents.markup import markdown_html
 from inventory_lib.reporting.tables import table_cells
-from inventory_lib.reporting.wording import plain
+from inventory_lib.reporting.wording import amount, plain
 
 
 @given(st.text("a1 _*`[]()<>&#;!-+=.:|~$\\", min_size=1, max_size=12).filter(str.strip))
@@ -24,3 +25,8 @@ def test_ordinary_text_reads_well_unrendered():
 def test_a_farm_is_not_rounded_away_but_noise_is():
     frame = pd.DataFrame({"n_kg": [5015.0, 790.0], "p_kg": [1e-9, 0.0]})
     assert [cells for *_, cells in table_cells(frame, {}, {}, ())] == [["0.0050", "0.0008"], ["0.0", "0.0"]]
+
+
+@pytest.mark.parametrize(("kg", "shown"), [(15_340_000, "15.3"), (1_167_000, "1.17"), (-81_000, "−0.081")])
+def test_a_small_countrys_emission_keeps_its_digits(kg, shown):
+    assert amount(kg, "n2o_kg", 1) == f"{shown}\xa0Gg N₂O"

@@ -204,3 +204,9 @@ def test_the_trend_of_a_source_by_area_comes_from_its_area(today):
     assert drivers["from_n_input_n2o_kg"]["histosols"] == pytest.approx(
         (315_236.146 - 395_967.05) * 8 * 44 / 28
     )
+
+
+def test_a_method_does_not_inherit_what_is_said_of_its_parent(start):
+    (start("ipcc-2006") / "parameters/methods/own.yaml").write_bytes(b"extends: ipcc-2006\ntitle: Ours")
+    assert load_inputs().method.description.startswith("The international default factors")
+    assert load_inputs(method="own").method.description == ""

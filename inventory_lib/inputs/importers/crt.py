@@ -186,8 +186,9 @@ def _year(
         parts = [reported[part.name] for part in scheme.parts_of(line) if part.name in reported]
         total = math.fsum(part.value for part in parts if not part.is_unknown)
         if line is scheme.total and len(parts) == len(scheme.parts_of(line)):
+            place = f"the sum of {listing((part.code for part in scheme.parts_of(line)), 'and')}"
             reported[line.name] = replace(
-                parts[0], variable=line.name, value=total, notation="", status="derived"
+                parts[0].made(year, total, "derived", source, place), variable=line.name
             )
         elif (given := reported.get(line.name)) and abs(given.value - total) > _ROUNDING * max(
             total, units.KG_PER_GG

@@ -7,13 +7,15 @@ from pathlib import Path
 from typing import Any
 
 from inventory_lib import extras
-from inventory_lib.errors import InputError, quoted, raise_problems, unknown
+from inventory_lib.errors import InputError, listing, quoted, raise_problems, unknown
 from inventory_lib.inputs import Inputs, Workspace
 from inventory_lib.inputs.inventory import INPUT_SETTINGS
-from inventory_lib.inputs.notebooks import Notebook, read_notebook, tags
+from inventory_lib.inputs.methods import load_method
+from inventory_lib.inputs.notebooks import Cell, Notebook, read_notebook, tags
 from inventory_lib.inputs.reader.numbers import read_number
 from inventory_lib.inputs.settings import BUNDLED, FILE, bundled
 from inventory_lib.reporting.running.sharing import may_share
+from inventory_lib.reporting.wording import plain
 
 CHAPTERS = (
     "factors",
@@ -38,6 +40,7 @@ class Chapter:
     notebook: Notebook
     defaults: dict[str, Any]
     shares_kernel: bool
+    warning: str = ""
 
     def parameters(self, values: Mapping[str, Any]) -> dict[str, Any]:
         """Those of `values` that this notebook takes, each with the type of its default."""
@@ -47,11 +50,35 @@ class Chapter:
             if name in self.defaults
         }
 
-    def for_run(self, inputs: Inputs) -> "Chapter":
+    def for_run(self, inputs: Inputs, values: Mapping[str, Any]) -> "Chapter":
         """Without the cells whose tag, such as `if-crops`, names what does not apply to this run."""
         absent = {f"if-{step}" for step, present in inputs.applies.items() if not present}
         cells = [cell for cell in self.notebook["cells"] if absent.isdisjoint(tags(cell))]
-        return replace(self, notebook=self.notebook | {"cells": cells})
+        warning = ""
+        calculates = self.name not in CHAPTERS and any("inventory_lib" in cell["source"] for cell in cells)
+        if calculates and (
+            missed := [each for each in _unusual(inputs, values) if each not in self.defaults]
+        ):
+            warning = (
+                f"The chapter {self.name} has no parameter {listing(missed)}, so there it follows the workspace "
+                "and not this report. Add that to its parameters cell, and pass it on."
+            )
+            cells.insert(1, _advice("other-inputs", plain(warning)))
+        return replace(self, notebook=self.notebook | {"cells": cells}, warning=warning)
+
+
+def _unusual(inputs: Inputs, values: Mapping[str, Any]) -> list[str]:
+    """The settings in which this run departs from what `load_inputs()` gives."""
+    space, method = inputs.workspace, inputs.method
+    files = [name for name in ("activity", "crop_areas") if values.get(name)]
+    if method.name != space.method:
+        return ["method", *(name for name in ("options", "gwp") if values.get(name)), *files]
+    usual = load_method(space, inputs.catalogues, method.name, space.settings.options)
+    return [*(name for name in ("options", "gwp") if getattr(method, name) != getattr(usual, name)), *files]
+
+
+def _advice(name: str, text: str) -> Cell:
+    return {"id": name, "cell_type": "markdown", "metadata": {}, "source": f"> {text}"}
 
 
 def _defaults(notebook: Notebook, path: Path) -> dict[str, Any]:
@@ -101,16 +128,10 @@ def _runnable(name: str, notebook: Notebook) -> Notebook:
     """Without its extra, a chapter keeps its introduction and says how to get the rest."""
     if name not in _EXTRAS or extras.is_installed(_EXTRAS[name]):
         return notebook
-    advice = {
-        "id": "not-installed",
-        "cell_type": "markdown",
-        "metadata": {},
-        "source": f"> {extras.how_to_install(_EXTRAS[name])}",
-    }
     return notebook | {
         "cells": [
             *notebook["cells"][:1],
-            advice,
+            _advice("not-installed", extras.how_to_install(_EXTRAS[name])),
             *(cell for cell in notebook["cells"] if "parameters" in tags(cell)),
         ]
     }

@@ -109,7 +109,7 @@ def _kept(
     values: Mapping[str, Any],
 ) -> Shown:
     (whole,) = load_chapters(inputs.workspace, [name])
-    chapter, taken, run = whole.for_run(inputs), whole.parameters(values), _origin(manifest, name)
+    chapter, taken, run = whole.for_run(inputs, values), whole.parameters(values), _origin(manifest, name)
     found = cache.find(cache.entry(chapter, taken))
     if found and _content(found.notebook) == run.content:
         return Shown.fresh(chapter, taken, found.notebook, cache, inputs)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from statistics import median
 
+from inventory_lib.inputs.catalogues import SUBMISSION
 from inventory_lib.inputs.importers.updates import WHOLE_CENSUS
 from inventory_lib.review.checks.findings import ERROR, WARNING, Evidence, Finding
 from inventory_lib.soils.problems import remedy
@@ -34,7 +35,11 @@ def findings(evidence: Evidence) -> Iterator[Finding]:
             yield Finding(
                 "missing", ERROR, problem.year, problem.subject, 1, 0, "figures", message, problem.figures
             )
+    read = {name for _, _, name in evidence.inputs.method.variables()}
     for name, series in evidence.series.items():
+        # What came out of a submission is not entered for a new year.
+        if name not in read and evidence.inputs.catalogues.variables[name].follows == SUBMISSION:
+            continue
         for year in years:
             around = [series[other] for other in (year - 1, year + 1) if other in series]
             row = series.get(year)

@@ -4,10 +4,11 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from inventory_lib import calculate, load_inputs, soils
+from inventory_lib import calculate, load_inputs, review, soils
 from inventory_lib.inputs import submitted
+from inventory_lib.reporting.causes import causes_text
 from inventory_lib.reporting.exports.crt import write_crt
-from tests.samples import external
+from tests.samples import activity_text, external
 
 ROWS = [
     ("a. Direct N2O emissions from managed soils ", None, 0.033),
@@ -198,3 +199,45 @@ def test_the_flemish_annex(start, inventory):
     assert outcome.table["year"].nunique() == 30
     assert new[2019, "nh3_fertiliser"] == pytest.approx(2_551_020, abs=0.5)
     assert new[2019, "nh3_soils"] == pytest.approx(2_551_020 + 7_913_020 + 27_174 + 2_890_147, abs=1)
+
+
+@pytest.fixture
+def next_year(start, inventory, crf, write):
+    """2020 from a submission, and 2021 as the template asks for it, with one figure more."""
+    start("ipcc-2006", "Slovenia", "SVN")
+    rows = [(label, 700, 0.02) if "Urine" in label else (label, *more) for label, *more in ROWS]
+    preview = inventory("import", "crt", crf(rows=rows), "--write")
+    figures = {name: (value, "kg N") for name, value in values(load_inputs(), 2020).items()}
+    figures |= {
+        "histosol_area": (20, "ha"),
+        "sewage_sludge_n": ("NO", "kg N"),
+        "pasture_sheep_other_n": (1e5, "kg N"),
+    }
+    entered = activity_text(2021, figures, frac_gasf=None, volatilised_n=None, leached_n=None)
+    assert inventory("import", "table", write(entered), "--write").status == 0
+    return preview
+
+
+def test_a_total_that_the_table_lacks_is_previewed_as_a_sum(next_year):
+    (line,) = [each for each in next_year.out.splitlines() if "all_soils" in each]
+    assert "the sum of 3.D.1 and 3.D.2" in line
+
+
+def test_the_key_of_other_sources_stays_that_of_the_country(next_year, today):
+    assert soils.reporting_table(load_inputs()).query("name == 'other'")["notation"].tolist() == ["NO", "NO"]
+    assert set(
+        soils.reporting_table(today.with_method("ipcc-2006")).query("name == 'other'")["notation"]
+    ) == {"NA"}
+
+
+def test_results_of_a_submission_are_not_missed_in_a_new_year(next_year):
+    assert [each for each in review.check(load_inputs())["id"] if each.startswith("gap")] == []
+
+
+def test_a_figure_that_is_new_or_gone_is_named_as_the_cause(next_year):
+    for years, label, sign in [((2020, 2021), "New figure", -1), ((2021, 2020), "No figure", 1)]:
+        compared = review.compare_years(load_inputs(), *years)
+        (cause,) = compared.causes().to_dict("records")
+        assert cause["input"] == "pasture_sheep_other_n"
+        assert cause["change_n2o_kg"] == pytest.approx(sign * 1e5 * (0.02 - 0.01) * 44 / 28)
+        assert causes_text(compared).startswith(f"The cause is “{label}: ")
