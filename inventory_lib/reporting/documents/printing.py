@@ -9,9 +9,7 @@ from inventory_lib.reporting.tables import LONG_TEXT
 
 LONGEST_TABLE = 90
 # In letters of a table: a line of an upright page, a cell's padding, a bold letter, and the least for long text.
-LINE, _PADDING, _BOLD, _NARROW = 112, 2.4, 1.2, 32
-# How much wider than a mean letter a digit is. A number must never break.
-_DIGIT = 0.25
+LINE, _PADDING, _BOLD, _NARROW = 112, 2.4, 1.2, 28
 # Text this short, such as a unit, stays on one line.
 _UNBROKEN = 13
 _TITLE = re.compile(r"<h1>.*?</h1>", re.DOTALL)
@@ -35,6 +33,11 @@ class TableLayout:
     roomy: bool
 
 
+def _width(text: str) -> float:
+    """In mean letters. Digits and capitals are wider, and a number or unit must not break."""
+    return len(text) + 0.25 * sum(map(str.isdigit, text)) + 0.5 * sum(map(str.isupper, text))
+
+
 def table_layout(table: Node, line: float) -> TableLayout | None:
     """Each column has room for its longest word. Long text shares what is left of the line."""
     head, *body = [row.all("th", "td") for row in table.all("tr")] or [[]]
@@ -47,12 +50,8 @@ def table_layout(table: Node, line: float) -> TableLayout | None:
     least, whole = [], []
     for at, title in enumerate(titles):
         texts = [row[at].text for row in body]
-        words = [
-            min(len(word) + _DIGIT * sum(map(str.isdigit, word)), _NARROW)
-            for text in texts
-            for word in text.split()
-        ]
-        words += [len(text) for text in texts if len(text) <= _UNBROKEN]
+        words = [min(_width(word), _NARROW) for text in texts for word in text.split()]
+        words += [_width(text) for text in texts if len(text) <= _UNBROKEN]
         least.append(_PADDING + max([1, *words, *(_BOLD * len(word) for word in title.split())]))
         whole.append(max([least[-1], *(_PADDING + len(text) for text in texts)]))
     kept = list(range(len(head)))

@@ -7,8 +7,11 @@ import docx
 import pandas as pd
 import pytest
 
+from inventory_lib import soils
 from inventory_lib.reporting import plain
+from inventory_lib.reporting.documents.html_tree import parse
 from inventory_lib.reporting.documents.pdf import write_pdf
+from inventory_lib.reporting.documents.printing import LINE, table_layout
 from inventory_lib.reporting.documents.site import WebPage, table_block
 from inventory_lib.reporting.documents.word import write_word
 from inventory_lib.reporting.tables import table_html
@@ -87,3 +90,13 @@ def test_libreoffice_sets_35_years_of_12_sources_without_breaking_a_number(chapt
     command = ["soffice", profile, "--headless", "--convert-to", "pdf", "small.docx"]
     subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
     assert pdf_text(tmp_path / "small.pdf").count("12.345") == 35 * 12
+
+
+def test_the_reporting_table_keeps_its_sources_beside_whole_numbers(today):
+    shown = ["code", "line", "activity", "activity_unit", "crf_factor", "factor_unit", "n2o_kg"]
+    lines = soils.reporting_table(today.only([today.year]))[shown]
+    html = table_html(lines, "", headings={"activity_unit": "Unit"}, decimals={}, preliminary=())
+    layout = table_layout(parse(html), LINE)
+    assert (len(layout.head), layout.scale) == (len(shown), 1)
+    # Nine digits and two commas, at the width of a digit in a broad font.
+    assert layout.widths[2] > 15
