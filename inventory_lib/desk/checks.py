@@ -36,8 +36,10 @@ class Checks(Tab):
         return [*top, self._list, self._closing.box]
 
     def refresh(self) -> None:
-        findings = self.office.findings().sort_values(
-            "explanation", key=lambda each: each != "", kind="stable"
+        # What holds up a sign-off comes first, and then the year that is being filed.
+        findings = self.office.findings().assign(done=lambda each: each["explanation"] != "")
+        findings = findings.sort_values(
+            ["done", "severity", "year"], ascending=[True, True, False], kind="stable"
         )
         self._found = {each["id"]: each for each in findings.to_dict("records")}
         self._counts.value = markup.heading(tally(findings)[1])

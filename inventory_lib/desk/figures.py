@@ -17,7 +17,7 @@ from inventory_lib.inputs.importers.gaps import fill_gaps
 from inventory_lib.inputs.importers.nfr import read_nfr
 from inventory_lib.inputs.importers.submissions import Imported
 from inventory_lib.inputs.importers.updates import Update, plan_update, read_any_series, series_kinds
-from inventory_lib.inputs.reader.numbers import year_range
+from inventory_lib.inputs.reader.numbers import refuse_ambiguous, year_range
 from inventory_lib.inputs.reader.sheet import read_bytes
 from inventory_lib.inputs.reader.text import code_page
 from inventory_lib.inputs.series_files import stored_series
@@ -155,11 +155,10 @@ class Figures(Tab):
 
     def _type(self) -> Answer:
         self._discard()
+        refuse_ambiguous("Value", self._typed["value"].value)
         typed = pd.DataFrame([{name: each.value for name, each in self._typed.items()}])
         with on_disk([("typed figure", typed.to_csv(index=False).encode())]) as (path,):
-            return self._propose(
-                "what you typed", read_any_series(path, self.office.workspace, self._decimal.value)
-            )
+            return self._propose("what you typed", read_any_series(path, self.office.workspace, None))
 
     def _template(self) -> Answer:
         name, content = template(self.office.workspace, self._year.value.strip() or None)

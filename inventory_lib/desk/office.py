@@ -12,7 +12,7 @@ import pandas as pd
 from jupyter_core.paths import jupyter_config_dir
 
 from inventory_lib import review, soils
-from inventory_lib.errors import InputError
+from inventory_lib.errors import InputError, listing
 from inventory_lib.inputs import Inputs, Workspace, load_inputs
 from inventory_lib.inputs.workspace import TEXT, files_under
 from inventory_lib.review.register.database import FILE_NAME
@@ -46,6 +46,8 @@ class Office:
         # Clicks and the watch for changes come on different threads.
         self.busy = threading.RLock()
         self.clear_answer: Callable[[], None] = lambda: None
+        # The sections whose text is typed and not saved.
+        self.unsaved: Callable[[], list[str]] = list
         self.user = os.environ.get("INVENTORY_USER", "").strip() or self._remembered()
         self._seen, self.now = self._stamps(), Reading(workspace)
 
@@ -94,6 +96,13 @@ class Office:
     def reload(self) -> None:
         self._seen, self.now = self._stamps(), Reading(self.workspace)
         self._reloaded()
+
+    def require_saved(self) -> None:
+        if sections := self.unsaved():
+            raise InputError(
+                f"Your text for {listing(sections, 'and')} is not saved, and would be left out. "
+                "Under Report, save it or undo your change."
+            )
 
     def findings(self) -> pd.DataFrame:
         return self.register.explained(self.now.findings)

@@ -70,7 +70,7 @@ class Report(Tab):
         # A box for each section, so that choosing another loses nothing.
         self._boxes = {name: field(w.Textarea, "Your paragraphs", "56em", rows=7) for name in SECTIONS}
         self._stored = dict.fromkeys(SECTIONS, "")
-        self._theirs = html()
+        self._theirs, self.office.unsaved = html(), self._unsaved
         saving = Actions(self.office)
         saving.button("Save the text", self._save, writes=True)
         own = [html(markup.heading("Your own text in the annual report")), self._section, self._theirs]
@@ -94,9 +94,15 @@ class Report(Tab):
                 theirs = ["While you were typing, this was saved. Saving replaces it.", *text.splitlines()]
                 self._theirs.value = markup.message(theirs if text != self._stored[name] else (), "warning")
 
+    def _unsaved(self) -> list[str]:
+        return [
+            SECTIONS[name] for name, box in self._boxes.items() if box.value.strip() != self._stored[name]
+        ]
+
     def _save(self) -> Answer:
         section = self._section.value
         write_paragraphs(self.office.workspace, section, self._boxes[section].value)
+        self._boxes[section].value = self._stored[section] = read_paragraphs(self.office.workspace)[section]
         return f"Saved. The next report has it under {SECTIONS[section]}."
 
     def refresh(self) -> None:
@@ -112,6 +118,7 @@ class Report(Tab):
 
     def _run(self) -> Answer:
         workspace = self.office.workspace
+        self.office.require_saved()
         self._progress.start()
         make_report(workspace.root / REPORT, workspace=workspace, progress=self._progress)
         self._progress.finish()

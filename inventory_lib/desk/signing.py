@@ -12,6 +12,7 @@ from inventory_lib.desk.controls import Actions, Answer, Tab, field, html, offer
 from inventory_lib.desk.notes import thread_html
 from inventory_lib.desk.report import Progress, report_links
 from inventory_lib.desk.tracing import waterfall
+from inventory_lib.errors import InputError
 from inventory_lib.reporting.documentation import sheet_markdown
 from inventory_lib.reporting.documents.markup import markdown_html
 from inventory_lib.reporting.report import remake_report
@@ -37,6 +38,7 @@ class Signing(Tab):
         submitting.button("Submit", self._submit, writes=True, ask=self._ask_to_submit, main=True)
 
         self._newest: int | None = None
+        self._reported: int | None = None
         self._number, self._standing = self.choice("Submission", "48em"), html()
         self._sheet, self._sheet_text = self.choice("Documentation sheet"), html()
         self._reason = text_box("Reason")
@@ -73,6 +75,8 @@ class Signing(Tab):
         number = self._number.value
         state = self._every[number]["state"]
         self._standing.value = self._told(number)
+        if number != self._reported:
+            visible(self._progress.box, False)
         self._show_sheets(number, state)
         visible(self._remark, state != FINAL)
         for before, button in self._steps.items():
@@ -118,6 +122,7 @@ class Signing(Tab):
         return told
 
     def _ask_to_submit(self) -> str:
+        self.office.require_saved()
         inputs = self.office.now.inputs
         return f"Submit {inputs.year} under {inputs.method.label}? A draft stays in the register for good."
 
@@ -147,6 +152,8 @@ class Signing(Tab):
         return self._question("Validate")
 
     def _ask_to_finalise(self) -> str:
+        if points := len(self.office.register.open_points(self._number.value)):
+            raise InputError(f"Open points: {points}. Settle those that are listed above, and then finalise.")
         return self._question("Finalise")
 
     def _validate(self) -> Answer:
@@ -160,7 +167,7 @@ class Signing(Tab):
         return f"Submission {self._asked} is final."
 
     def _report(self) -> Answer:
-        number = self._number.value
+        self._reported = number = self._number.value
         folder = self.office.workspace.root / f"report-{number}"
         self._progress.start()
         remake_report(self.office.register, number, folder, progress=self._progress)

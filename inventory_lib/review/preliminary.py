@@ -1,7 +1,9 @@
 """The preliminary year (t-1) of Protocol 4D, chapter 3."""
 
 import math
+import re
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from statistics import fmean
 
@@ -17,10 +19,10 @@ from inventory_lib.inputs.reference import excretion_by_group
 from inventory_lib.inputs.series import Figure, activity_kind, animal_kind, crop_kind, figures_of
 from inventory_lib.inputs.series_files import stored_series
 from inventory_lib.inputs.statuses import weakest_status
-from inventory_lib.review.checks.findings import ESTIMATED, is_estimate
 from inventory_lib.soils import equations
 from inventory_lib.soils.evaluation import evaluate
 
+ESTIMATED = "Estimated from "
 _INDEX_NAMES = {
     "animals_housed": "animal numbers, weighted by excretion in housing",
     "animals_grazing": "animal numbers, weighted by excretion on pasture",
@@ -59,6 +61,10 @@ class Estimate:
                 f"For the next, add --year {year_to_enter(before)}."
             )
         return f"{self.year} (preliminary), from {self.final_year}."
+
+
+def is_estimate(row: Figure) -> bool:
+    return bool(row.provisional and row.source.startswith(ESTIMATED))
 
 
 def _is_estimated(rows: pd.DataFrame) -> "pd.Series[bool]":
@@ -144,7 +150,7 @@ def _estimate(inputs: Inputs, base: int, year: int) -> Estimate:
     notices: list[str] = []
     variables, estimator = inputs.catalogues.variables, _Estimator(inputs)
     before = estimator.activity[base]
-    real = {name: row for name, row in _real(estimator.activity[year]).items() if not row.is_unknown}
+    real = _known(estimator.activity[year])
     figures, areas, basis = estimator.extrapolate(base, year, real, notices)
     rows = [
         (
@@ -169,6 +175,20 @@ def _estimate(inputs: Inputs, base: int, year: int) -> Estimate:
     return Estimate(year, base, longer, shown, tuple(notices))
 
 
+def estimated_again(inputs: Inputs) -> Iterator[tuple[Figure, float]]:
+    """Each stored estimate, with the value that its starting year and the real figures give now."""
+    stored: dict[tuple[int, int], list[Figure]] = defaultdict(list)
+    for row in filter(is_estimate, figures_of(inputs.activity)):
+        if base := re.match(rf"{ESTIMATED}(\d{{4}}):", row.source):
+            stored[int(base[1]), row.year].append(row)
+    if not stored:
+        return
+    estimator = _Estimator(inputs)
+    for (start, year), rows in stored.items():
+        now, _, _ = estimator.extrapolate(start, year, _known(estimator.activity[year]), [])
+        yield from ((row, now[row.variable].value) for row in rows if row.variable in now)
+
+
 def _holding(inputs: Inputs, figures: list[Figure], areas: list[Figure]) -> Inputs:
     return replace(
         inputs,
@@ -186,6 +206,10 @@ def _by_year(table: pd.DataFrame) -> dict[int, ByName]:
 
 def _real(figures: ByName) -> ByName:
     return {name: row for name, row in figures.items() if not is_estimate(row)}
+
+
+def _known(figures: ByName) -> ByName:
+    return {name: row for name, row in _real(figures).items() if not row.is_unknown}
 
 
 class _Estimator:

@@ -10,7 +10,7 @@ from inventory_lib.inputs import Inputs
 from inventory_lib.inputs.series import figures_of
 from inventory_lib.inputs.workspace import REPORT
 from inventory_lib.review.checks import tally
-from inventory_lib.review.checks.findings import is_estimate
+from inventory_lib.review.preliminary import is_estimate
 from inventory_lib.review.register import Register, database, submissions
 from inventory_lib.review.register.filing import Present, filing
 from inventory_lib.review.register.submissions import DRAFT, FINAL
@@ -63,6 +63,10 @@ def _figures(inputs: Inputs, findings: pd.DataFrame) -> Step:
             f"Figures that the method needs are missing for {year_ranges(missing['year'])}: {len(missing)}.",
             "Bring in the rest, or estimate them.",
         )
+    outdated = findings[findings["id"].str.startswith("estimate-") & (findings["explanation"] == "")]
+    if len(outdated):
+        standing = f"Figures have changed since {year_ranges(outdated['year'])} was estimated."
+        return Step("figures", standing, "Estimate that year again.")
     own = figures_of(inputs.activity[inputs.activity["year"] == inputs.year])
     standing = f"The data runs from {inputs.years[0]} to {inputs.year}."
     if estimated := sum(map(is_estimate, own)):

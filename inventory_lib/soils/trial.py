@@ -6,7 +6,7 @@ import pandas as pd
 
 from inventory_lib.errors import InputError, quoted, unknown
 from inventory_lib.inputs import Inputs
-from inventory_lib.inputs.reader.numbers import read_number
+from inventory_lib.inputs.reader.numbers import read_number, refuse_ambiguous
 from inventory_lib.soils.calculation import results
 from inventory_lib.soils.evaluation import evaluate
 from inventory_lib.soils.naming import Input, inputs_of
@@ -40,11 +40,7 @@ class Trial:
             raise InputError(
                 f"{known.label}: {quoted(typed)} does not fit. Give a number in {known.unit}, or a change such as +10%."
             )
-        if reading.ambiguous:
-            raise InputError(
-                f"{known.label}: {quoted(typed)} can be read in two ways. "
-                "Leave out the thousands mark, or add a decimal."
-            )
+        refuse_ambiguous(known.label, typed)
         value = next(iter(reading.values.values()))
         if not reading.percent:
             return value

@@ -104,6 +104,56 @@ def test_a_typed_figure_and_a_file_in_the_folder(workspace):
     assert inputs.crop_areas.query("year == 2013")["area_ha"].tolist() == [72000]
 
 
+@pytest.mark.parametrize(
+    ("typed", "read"), [("275.500", None), ("275,500", None), ("0.125", 0.125), ("275.500,5", 275500.5)]
+)
+def test_a_typed_figure_is_never_a_thousand_times_off(workspace, typed, read):
+    hand = Hand(workspace).open("Figures")
+    for name, value in {
+        "Of the year": "2012",
+        "Variable": "sewage_sludge_n",
+        "Value": typed,
+        "Unit": "kg N",
+    }.items():
+        hand[name].value = value
+    assert ("can be read in two ways" in hand.click("Preview this figure")) == (read is None)
+    if read:
+        hand.click("Accept")
+        assert (
+            load_inputs().activity.query("year == 2012 and variable == 'sewage_sludge_n'")["value"].item()
+            == read
+        )
+
+
+def test_text_that_is_not_saved_holds_up_the_report_and_the_submission(workspace):
+    hand = Hand(workspace).open("Report")
+    hand["Your paragraphs"].value = "Ours.  \r\n\r\nAnd more. \n"
+    assert "Your text for Summary is not saved" in hand.click("Run the report")
+    assert "Your text for Summary is not saved" in hand.open("Sign-off").click("Submit")
+    hand.open("Report").click("Save the text")
+    assert "Stored submission 1" in hand.open("Sign-off").click("Submit", "Yes, submit")
+
+
+def test_a_corrected_slip_does_not_live_on_in_the_estimate(start, inventory, write):
+    def after(kg):
+        inventory(
+            "import", "table", write(f"year,variable,value,unit\n2025,manure_applied_n,{kg},kg N"), "--write"
+        )
+        inputs = load_inputs()
+        findings = review.Register().explained(review.check(inputs))
+        own = findings[findings["id"].str.startswith("estimate-")]
+        return dict(zip(own["id"], own["severity"], strict=True)), steps(inputs, findings)[0].todo
+
+    start("nema-2024")
+    after(3015e6)
+    assert inventory("estimate", "--write").status == 0
+    assert after(3015e6) == ({}, "")
+    assert after(301.5e6) == ({"estimate-nh3_soils-2025": "error"}, "Estimate that year again.")
+    assert inventory("estimate", "--write").status == 0
+    assert after(301.5e6) == ({}, "")
+    assert after(310e6)[0] == {"estimate-nh3_soils-2025": "warning"}
+
+
 def test_nothing_is_submitted_unasked_twice_or_unseen(foreign, inventory, write):
     inventory("import", "table", write(todays_text()), "--write")
     hand, register = Hand(foreign).open("Sign-off"), review.Register(foreign)

@@ -61,8 +61,8 @@ def read_any_series(path: Path, workspace: Workspace, decimal: str | None) -> di
     found |= {name: found[name][found[name]["given"] != ""] for name in ("activity", "animal_numbers")}
     if not any(map(len, found.values())):
         raise InputError(
-            f"{path.name}: holds no activity data, crop areas or animal numbers. Fill in the workbook of "
-            "'inventory template', or use its headings."
+            f"{path.name}: holds no activity data, crop areas or animal numbers. Fill in the column 'value' of the "
+            "entry template, or use its headings."
         )
     return found
 

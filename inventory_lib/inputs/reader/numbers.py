@@ -224,3 +224,11 @@ def read_plain(
     except ValueError:
         return None
     return (values, witness) if len(values) == len(cells) and np.isfinite(values).all() else None
+
+
+def refuse_ambiguous(name: str, typed: str) -> None:
+    """For a number that is typed by itself, with no others to show its decimal mark."""
+    if (reading := read_number(typed)) and reading.ambiguous:
+        raise InputError(
+            f"{name}: {quoted(typed)} can be read in two ways. Leave out the thousands mark, or add a decimal."
+        )

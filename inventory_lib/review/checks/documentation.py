@@ -13,15 +13,17 @@ from inventory_lib.review.checks.findings import (
     Evidence,
     Finding,
     as_n,
-    is_estimate,
     positive,
 )
+from inventory_lib.review.preliminary import estimated_again, is_estimate
 from inventory_lib.units import N_PER_NH3
 
 # Further off than this, a figure is no rough year but a wrong one.
 FAR_OFF = 30
 _TENFOLD = 6
 _FITS = 2.0
+# Rounding an estimate in a spreadsheet does not outdate it.
+_SAME_ESTIMATE = 1e-3
 
 
 def findings(evidence: Evidence) -> Iterator[Finding]:
@@ -33,6 +35,9 @@ def findings(evidence: Evidence) -> Iterator[Finding]:
             for slip in _magnitudes(crop, rows)
             if evidence.is_large_area(abs(slip.found - slip.expected))
         ]
+    outdated = list(_estimates(evidence))
+    named = {(each.year, each.subject) for each in outdated}
+    slips = [*outdated, *(slip for slip in slips if (slip.year, slip.subject) not in named)]
     yield from slips
     yield from _ratios(evidence, {(slip.year, slip.subject) for slip in slips})
 
@@ -41,7 +46,10 @@ def _sources(evidence: Evidence) -> Iterator[Finding]:
     for subject, table in (("activity data", evidence.series), ("crop areas", evidence.crops)):
         rows = [row for series in table.values() for row in series.values()]
         if bare := [row for row in rows if not row.source]:
-            message = f"{len(bare)} figures have no source. Add one in the column 'source'."
+            message = (
+                f"{len(bare)} {'figure has' if len(bare) == 1 else 'figures have'} no source. "
+                "Add one in the column 'source'."
+            )
             yield Finding(
                 "source",
                 WARNING,
@@ -52,6 +60,17 @@ def _sources(evidence: Evidence) -> Iterator[Finding]:
                 "figures with a source",
                 message,
                 bare,
+            )
+
+
+def _estimates(evidence: Evidence) -> Iterator[Finding]:
+    """An estimate keeps a slip in the figure that it moved with, also after that is corrected."""
+    for row, now in estimated_again(evidence.inputs):
+        if math.isfinite(now + row.value) and not math.isclose(row.value, now, rel_tol=_SAME_ESTIMATE):
+            severity = WARNING if math.isclose(row.value, now, rel_tol=0.5) else ERROR
+            message = f"What this estimate rests on has changed since it was made. Estimate {row.year} again."
+            yield Finding(
+                "estimate", severity, row.year, row.variable, now, row.value, row.unit, message, [row]
             )
 
 

@@ -17,7 +17,6 @@ from inventory_lib.soils.evaluation import evaluate
 ERROR, WARNING = "error", "warning"
 _COLUMNS = ["id", "check", "severity", "year", "subject", "expected", "found", "unit", "message", "rows"]
 _MOST_ROWS = 12
-ESTIMATED = "Estimated from "
 
 
 @dataclass(frozen=True)
@@ -68,10 +67,6 @@ class Evidence:
 
 def as_n(row: Figure) -> float:
     return float(equations.nh3_n_kg(row.value) if row.unit == "kg NH3" else row.value)
-
-
-def is_estimate(row: Figure) -> bool:
-    return bool(row.provisional and row.source.startswith(ESTIMATED))
 
 
 def positive(rows: Mapping[int, Figure]) -> dict[int, float]:
