@@ -23,7 +23,7 @@ from inventory_lib.reporting.documentation import sheet_markdown
 from inventory_lib.reporting.feeding import effect_of
 from inventory_lib.reporting.tables import table_html
 from inventory_lib.reporting.validation import beside_printed
-from inventory_lib.reporting.wording import CODE_COLUMNS, amount, describe, label, plain
+from inventory_lib.reporting.wording import CODE_COLUMNS, amount, describe, label, plain, short_emission
 from inventory_lib.review import Comparison
 from inventory_lib.soils import Explanation
 from inventory_lib.storage.csv_text import csv_text
@@ -119,6 +119,10 @@ class Page:
         """A value with its unit, as a table would show it in this column."""
         return amount(value, column, decimals)
 
+    def emission(self, n2o_kg: float) -> str:
+        """To three digits, for use in a sentence."""
+        return short_emission(n2o_kg)
+
     def text(self, markdown: str) -> None:
         """Prose. Pass a user's words through `plain`."""
         _display({"text/markdown": markdown, "text/plain": markdown})
@@ -129,6 +133,7 @@ class Page:
         """Prose with each {name} filled in from `values`, or else from a table's `row`.
 
         A number gets the unit and rounding of a column of that name: `{n2o_kg}`, or `{n2o_kg:1}` for one decimal.
+        `{n2o_kg:short}` is as `emission`.
         Any other format is Python's, as in `{share:.0%}`. A whole column gives its range.
         A preliminary year is marked, and text is shown as typed.
         """
@@ -146,6 +151,8 @@ class Page:
             return high if low == high else low.partition("\u00a0")[0] + f" to {high}"
         if not isinstance(value, Real):
             return plain(str(value).replace("_", " ") if name in CODE_COLUMNS else value)
+        if form == "short":
+            return short_emission(float(value))
         if form and not form.isdigit():
             return format(value, form).replace("-", "−")
         if name.split("_")[-1] == "year":

@@ -170,11 +170,14 @@ def amount(value: float, column: str, decimals: int | None = None) -> str:
     """A value with its unit, as a table would show it in this column."""
     form = describe(column)[1]
     value /= form.divisor
-    if decimals is not None and form == _FORMATS["n2o_kg"]:
-        # A small country's emission keeps three digits too, as far as a table shows them.
-        decimals = max(decimals, 1 + (abs(value) < 10) + (abs(value) < 1)) if decimals else 0
     text = number(value, visible_decimals(value, form.decimals if decimals is None else decimals))
     return f"{text}%" if form.unit == "%" else f"{text}\u00a0{form.unit}".strip()
+
+
+def short_emission(n2o_kg: float) -> str:
+    """For a sentence: three digits, for a small country too."""
+    gg = abs(n2o_kg) / KG_PER_GG
+    return amount(n2o_kg, "n2o_kg", 1 + (gg < 10) + (gg < 1))
 
 
 # Only what Markdown would act on, so that the text also reads well unrendered.

@@ -189,7 +189,7 @@ def test_from_an_uploaded_workbook_to_a_final_submission(page, team, tmp_path):
     me.field("Title").fill("Inventory 2025")
     me.confirms("Submit", "Stored submission 1 as a draft.")
     me.confirms("Validate", "Submission 1 is validated.")
-    me.confirms("Finalise", "Submission 1 cannot become final; action 1")
+    me.clicks("Finalise", "Open points: 2. Settle those")
     me.looks("sign-off")
     me.sees("Documentation sheet: trend-2025")
     me.field("Reason").fill("More fertiliser was sold")

@@ -40,10 +40,12 @@ def test_a_column_in_a_sentence_gives_its_range(outputs):
     page = Page(workspace=BUNDLED)
     for values in ([3e6, 1e6, None], [1e6, 1.01e6]):
         page.say("{n2o_kg:1}", n2o_kg=pd.Series(values))
+    page.say("{n2o_kg:short}", n2o_kg=pd.Series([1.243e6, 15.34e6]))
     page.say("{change_pct:0}", change_pct=pd.Series([2.0, -1.0]))
     assert [each["text/markdown"] for each in outputs] == [
         "1.0 to 3.0\xa0Gg N₂O",
         "1.0\xa0Gg N₂O",
+        "1.24 to 15.3\xa0Gg N₂O",
         "−1% to 2%",
     ]
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from inventory_lib.reporting.documents.markup import markdown_html
 from inventory_lib.reporting.tables import table_cells
-from inventory_lib.reporting.wording import amount, plain
+from inventory_lib.reporting.wording import plain, short_emission
 
 
 @given(st.text("a1 _*`[]()<>&#;!-+=.:|~$\\", min_size=1, max_size=12).filter(str.strip))
@@ -29,4 +29,4 @@ def test_a_farm_is_not_rounded_away_but_noise_is():
 
 @pytest.mark.parametrize(("kg", "shown"), [(15_340_000, "15.3"), (1_167_000, "1.17"), (-81_000, "−0.081")])
 def test_a_small_countrys_emission_keeps_its_digits(kg, shown):
-    assert amount(kg, "n2o_kg", 1) == f"{shown}\xa0Gg N₂O"
+    assert short_emission(kg) == f"{shown}\xa0Gg N₂O"
