@@ -1,5 +1,6 @@
 """The `inventory` command: arguments in, one library call, exit status."""
 
+import atexit
 import gc
 import io
 import os
@@ -16,8 +17,10 @@ FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
 def main(arguments: Sequence[str] | None = None) -> int:
     if arguments is None:
-        # What was imported lives as long as the command, and scanning it is a tenth of a short one's time.
+        # Most objects live as long as the command, and scanning them for garbage is a tenth of its time.
         gc.freeze()
+        gc.set_threshold(20_000)
+        atexit.register(gc.freeze)
         # Where this package is installed, importing nbformat spends a second on a grammar that no notebook needs.
         sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
     for stream in (sys.stdout, sys.stderr):

@@ -1,6 +1,5 @@
 """Make the report: check the input, run the chapters, write the files, then put them in place."""
 
-import importlib
 import tempfile
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
@@ -310,9 +309,10 @@ def _run(
         if cache.entry(*jobs[run.name]) == entries[run.name]:
             cache.keep(entries[run.name], finished[run.name])
         progress(f"[{len(finished)}/{len(jobs)}] {run.name} ({run.seconds:.1f} s)")
-        if len(finished) == len(jobs) - 1:
-            # A core is free while the last chapter runs.
-            importlib.import_module("inventory_lib.reporting.running.outputs")
+        # Now it shares the cores with the chapters; afterwards all but one would wait for it.
+        from inventory_lib.reporting.running.outputs import prepare
+
+        prepare(chapter.notebook for chapter, _ in order.jobs)
 
     root = order.inputs.workspace.root
     Runner(root / "notebooks" if (root / "notebooks").is_dir() else root).run_all(

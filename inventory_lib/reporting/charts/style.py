@@ -45,6 +45,8 @@ def _apply_theme() -> None:
         "axes.spines.right": False,
         "axes.titlesize": 10.5,
         "axes.titlelocation": "left",
+        # Nothing stands above our axes, and looking for it is a seventh of the drawing.
+        "axes.titley": 1.0,
         "grid.color": "#E6E6E6",
         "legend.frameon": False,
         "lines.markersize": 4,

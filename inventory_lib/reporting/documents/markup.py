@@ -1,6 +1,6 @@
 """Markdown, formulas and code as HTML that needs no script and no network."""
 
-from functools import cache
+from functools import cache, lru_cache
 from html import escape
 from typing import Any
 
@@ -39,6 +39,7 @@ def markdown_html(text: str, *, formulas: bool = True) -> Markup:
     return Markup(parser(formulas=formulas).render(text))
 
 
+@lru_cache(maxsize=1024)
 def code_html(source: str) -> Markup:
     return Markup(highlight(source, _LEXER, _FORMATTER))
 

@@ -20,6 +20,11 @@ from inventory_lib.reporting.running.kernels import Kernel
 from inventory_lib.reporting.running.reads import Reads
 
 Job = tuple[Chapter, dict[str, Any]]
+# So that no core waits long at the end.
+_LONGEST_FIRST = (
+    *("manure-distribution", "current-method", "annual-report", "stable-losses", "activity-data"),
+    *("organic-soils", "quality-control", "uncertainty", "work-process", "factors"),
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,10 +65,7 @@ class Runner:
 
     def run_all(self, jobs: list[Job], done: Callable[[Run], None]) -> None:
         """Call `done` as each notebook ends. If that raises, the others are stopped."""
-        # The longest first, so that no core waits at the end. The amount of code is a fair guess.
-        waiting = deque(
-            sorted(jobs, key=lambda job: (not job[0].shares_kernel, _code_size(job[0])), reverse=True)
-        )
+        waiting = deque(sorted(jobs, key=_turn))
         ended: SimpleQueue[Run | BaseException] = SimpleQueue()
         workers = [
             threading.Thread(target=self._work, args=(waiting, ended)) for _ in jobs[: min(usable_cores(), 4)]
@@ -162,8 +164,12 @@ class Runner:
         return progress.nb, failure
 
 
-def _code_size(chapter: Chapter) -> int:
-    return sum(len(cell["source"]) for cell in chapter.notebook["cells"] if cell["cell_type"] == "code")
+def _turn(job: Job) -> int:
+    """A team's own chapter goes first, as its length is unknown and it could not use a warm kernel."""
+    chapter, _ = job
+    return (
+        _LONGEST_FIRST.index(chapter.name) if chapter.shares_kernel and chapter.name in _LONGEST_FIRST else -1
+    )
 
 
 def _taken(waiting: deque[Job]) -> Iterator[Job]:

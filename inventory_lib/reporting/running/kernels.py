@@ -13,10 +13,12 @@ from inventory_lib.reporting.running.reads import Reads
 # A socket's path is limited to about 100 characters.
 _LONGEST_SOCKET_FOLDER = 80
 _WATCH = f"exec(open(__import__('os').environ['{watch.LIBRARY_VARIABLE}'], 'rb').read(), dict(__name__='__watch__'))"
-# Scanning what the imports leave, again and again, would be a sixth of a chapter's time.
-_WARM_UP = (
-    "exec('import gc; gc.disable(); import inventory_lib.reporting.charts; gc.freeze(); gc.enable()', {})"
+# A shared kernel loads no debugger, and imports without scanning for garbage: together a sixth of its time.
+_LEAN_START = (
+    "import gc, runpy, sys; gc.disable(); sys.modules['debugpy'] = None; "
+    "runpy.run_module('ipykernel_launcher', run_name='__main__', alter_sys=True)"
 )
+_WARM_UP = "exec('import gc, inventory_lib.reporting.charts; gc.freeze(); gc.set_threshold(20_000); gc.enable()', {})"
 _AFRESH = f"__import__('{sharing.__name__}', fromlist=['']).start_afresh()"
 
 
@@ -49,8 +51,7 @@ class Kernel:
                     sys.executable,
                     "-Xfrozen_modules=off",
                     "-P",
-                    "-m",
-                    "ipykernel_launcher",
+                    *(["-c", _LEAN_START] if shared else ["-m", "ipykernel_launcher"]),
                     "-f",
                     "{connection_file}",
                 ],

@@ -1,6 +1,6 @@
 """Every file of a report but its manifest, from the executed chapters."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
@@ -9,6 +9,7 @@ from inventory_lib import soils
 from inventory_lib.errors import InputError, listing, year_ranges
 from inventory_lib.inputs import Inputs
 from inventory_lib.inputs.notebooks import Notebook, notebook_bytes, shown
+from inventory_lib.reporting.documents.markup import code_html
 from inventory_lib.reporting.documents.pdf import write_pdf
 from inventory_lib.reporting.documents.site import WebPage, web_page, write_site
 from inventory_lib.reporting.documents.trace import Tracer
@@ -34,6 +35,13 @@ _FILES = {
     "primap2.csv": "the results in the PRIMAP2 interchange format, described by primap2.yaml",
     "manifest.json": "parameters, package versions and the hash of every input",
 }
+
+
+def prepare(notebooks: Iterable[Notebook]) -> None:
+    """What needs no result, and so can be done while the chapters run."""
+    for notebook in notebooks:
+        for cell in (cell for cell in notebook["cells"] if cell["cell_type"] == "code"):
+            code_html(cell["source"])
 
 
 def write_outputs(
