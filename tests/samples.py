@@ -8,6 +8,8 @@ import nbformat
 import pypdf
 import pytest
 
+from inventory_lib.reporting.exports.workbook import make_workbook
+
 ROOT = Path(__file__).parents[1]
 EXTERNAL = Path(os.environ.get("INVENTORY_SAMPLES", ROOT.parent / "shared" / "external"))
 
@@ -99,3 +101,9 @@ def eventually(look):
 
 def pdf_text(path):
     return " ".join(" ".join(page.extract_text() for page in pypdf.PdfReader(path).pages).split())
+
+
+def write_workbook(path, *arguments, **more):
+    content, notices = make_workbook(*arguments, **more)
+    path.write_bytes(content)
+    return notices

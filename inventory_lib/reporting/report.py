@@ -14,6 +14,7 @@ from inventory_lib.inputs.notebooks import notebook_bytes
 from inventory_lib.inputs.paragraphs import read_paragraphs
 from inventory_lib.inputs.settings import FILE, bundled
 from inventory_lib.reporting.running import earlier, manifest
+from inventory_lib.reporting.running.aside import Aside
 from inventory_lib.reporting.running.cache import Cache, Executed, digest, named_files
 from inventory_lib.reporting.running.chapters import check_parameters, load_chapters
 from inventory_lib.reporting.running.execution import Failure, Job, Run, Runner
@@ -193,12 +194,13 @@ def fulfil(order: Order, folder: ReportFolder, cache_folder: Path, rerun: bool, 
     before = {name: order.hashes.get(path) or state(path) for name, path in files.items()}
     for notice in [*inputs.notices, *(chapter.warning for chapter, _ in order.jobs if chapter.warning)]:
         progress(f"Note: {notice}")
-    with folder.building():
+    root = inputs.workspace.root
+    with folder.building(), Runner(root / "notebooks" if (root / "notebooks").is_dir() else root) as runner:
         progress(f"Making the report for {inputs.year}, method {inputs.method.label}")
         # Before the chapters, some of which read the register.
         publishing.take_for_report(inputs.workspace, folder.path, progress)
         cache = Cache(cache_folder, inputs.workspace)
-        executed = _run(order, cache, rerun, folder, progress)
+        executed = _run(order, runner, cache, rerun, folder, progress)
         _require_unchanged({path: before[name] for name, path in files.items()}, executed.values())
         chapters = [
             earlier.Shown.fresh(job[0], job[1], executed[job[0].name].notebook, cache, inputs)
@@ -218,7 +220,7 @@ def fulfil(order: Order, folder: ReportFolder, cache_folder: Path, rerun: bool, 
             return folder.path / "index.html"
         for left in reversed(range(_TRIES)):
             try:
-                _publish(order, folder, chapters, before, made_from, progress)
+                _publish(order, folder, chapters, before, made_from, runner.aside, progress)
                 break
             except SavedMeanwhile:
                 if not left:
@@ -246,6 +248,7 @@ def _publish(
     chapters: list[earlier.Shown],
     before: dict[str, str],
     made_from: object,
+    aside: Aside,
     progress: Progress,
 ) -> None:
     from inventory_lib.reporting.running.hand_out import write_archive
@@ -270,7 +273,9 @@ def _publish(
         "stamp": digest([made_from, notes]),
     }
     with writing(folder.path):
-        notices, public = write_outputs(folder.draft, inputs, chapters, notes, order.facts, order.values)
+        notices, public = write_outputs(
+            folder.draft, inputs, chapters, notes, order.facts, order.values, aside
+        )
         # The archive holds a manifest, and the folder's manifest lists the archive.
         manifest.write_manifest(folder, used, before, **more)
         write_archive(folder.draft, public)
@@ -281,7 +286,7 @@ def _publish(
 
 
 def _run(
-    order: Order, cache: Cache, rerun: bool, folder: ReportFolder, progress: Progress
+    order: Order, runner: Runner, cache: Cache, rerun: bool, folder: ReportFolder, progress: Progress
 ) -> dict[str, Executed]:
     jobs = {job[0].name: job for job in order.jobs}
     entries = {name: cache.entry(*job) for name, job in jobs.items()}
@@ -314,8 +319,5 @@ def _run(
 
         prepare(chapter.notebook for chapter, _ in order.jobs)
 
-    root = order.inputs.workspace.root
-    Runner(root / "notebooks" if (root / "notebooks").is_dir() else root).run_all(
-        [job for name, job in jobs.items() if name not in finished], done
-    )
+    runner.run_all([job for name, job in jobs.items() if name not in finished], done)
     return {name: finished[name] for name in jobs}

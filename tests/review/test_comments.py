@@ -7,8 +7,8 @@ import pytest
 import xlsxwriter
 from openpyxl.comments import Comment
 
-from inventory_lib.reporting.exports.workbook import write_workbook
 from inventory_lib.review import Register
+from tests.samples import write_workbook
 
 THREADS = "http://schemas.microsoft.com/office/spreadsheetml/2018/threadedcomments"
 LINK = (

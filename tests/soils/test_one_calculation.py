@@ -10,7 +10,7 @@ import yaml
 
 from inventory_lib import load_inputs, soils, uncertainty
 from inventory_lib.inputs.uncertainties import UncertaintySet
-from inventory_lib.reporting.exports.workbook import write_workbook
+from tests.samples import write_workbook
 
 YEARS = (1999, 2000)
 AMOUNTS = ["fertiliser_n", "manure_applied_n", "compost_n", "nh3_soils"]

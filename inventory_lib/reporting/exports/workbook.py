@@ -3,7 +3,6 @@
 import io
 import math
 from collections.abc import Mapping
-from pathlib import Path
 
 import pandas as pd
 
@@ -20,6 +19,7 @@ from inventory_lib.soils.calculation import results
 from inventory_lib.soils.evaluation import evaluate
 from inventory_lib.storage.csv_text import unguarded
 
+WORKBOOK = "results.xlsx"
 _GUIDE = {
     "How to read": "Sheets A to N are the steps of the work process. Follow any formula back to its inputs."
 }
@@ -52,8 +52,7 @@ def _paste(book: Book, name: str, frame: pd.DataFrame) -> str:
     return sheet.name
 
 
-def write_workbook(
-    path: Path,
+def make_workbook(
     inputs: Inputs,
     facts: Mapping[str, str],
     tables: Mapping[str, str],
@@ -61,10 +60,10 @@ def write_workbook(
     captions: Mapping[str, str] | None = None,
     base_year: object = None,
     uncertainty_set: str | None = None,
-) -> list[str]:
+) -> tuple[bytes, list[str]]:
     """`tables` holds CSV text by name; each becomes a sheet of values, unless it is live already.
 
-    Returns what Excel could not hold.
+    Returns the file, and what Excel could not hold.
     """
     graph = evaluate(inputs)
     table, fixed = results(graph), fixed_figures(graph)
@@ -110,5 +109,4 @@ def write_workbook(
         dead_ends(graph, fixed),
         verdict(live),
     )
-    path.write_bytes(book.close())
-    return [f"{path.name}, {notice}" for notice in book.notices]
+    return book.close(), [f"{WORKBOOK}, {notice}" for notice in book.notices]

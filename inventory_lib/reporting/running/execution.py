@@ -11,10 +11,11 @@ from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from queue import Empty, SimpleQueue
-from typing import Any
+from typing import Any, Self
 
 from inventory_lib.errors import NotebookError
 from inventory_lib.inputs.notebooks import Notebook
+from inventory_lib.reporting.running.aside import Aside
 from inventory_lib.reporting.running.chapters import Chapter
 from inventory_lib.reporting.running.kernels import Kernel
 from inventory_lib.reporting.running.reads import Reads
@@ -55,36 +56,41 @@ def _not_started(name: str, cause: object) -> NotebookError:
 
 
 class Runner:
-    """Threads only wait on the kernels. No thread changes the working folder; each kernel gets its own."""
+    """Threads only wait on the kernels. No thread changes the working folder; each kernel gets its own.
+
+    Leaving its block ends every kernel.
+    """
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         self._kernels: set[Kernel] = set()
         self._stopped = threading.Event()
         self._importing = threading.Lock()
+        self._workers: list[threading.Thread] = []
+        self.aside = Aside()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stopped.set()
+        for kernel in list(self._kernels):
+            kernel.kill()
+        self.aside.stop()
+        for worker in filter(threading.Thread.is_alive, self._workers):
+            worker.join()
 
     def run_all(self, jobs: list[Job], done: Callable[[Run], None]) -> None:
-        """Call `done` as each notebook ends. If that raises, the others are stopped."""
+        """Call `done` as each notebook ends."""
         waiting = deque(sorted(jobs, key=_turn))
         ended: SimpleQueue[Run | BaseException] = SimpleQueue()
-        workers = [
-            threading.Thread(target=self._work, args=(waiting, ended)) for _ in jobs[: min(usable_cores(), 4)]
-        ]
-        try:
-            for worker in workers:
-                worker.start()
-            for _ in jobs:
-                if isinstance(run := _next(ended), BaseException):
-                    raise run
-                done(run)
-        except BaseException:
-            self._stopped.set()
-            for kernel in list(self._kernels):
-                kernel.kill()
-            raise
-        finally:
-            for worker in filter(threading.Thread.is_alive, workers):
-                worker.join()
+        for _ in jobs[: min(usable_cores(), 4)]:
+            self._workers.append(threading.Thread(target=self._work, args=(waiting, ended)))
+            self._workers[-1].start()
+        for _ in jobs:
+            if isinstance(run := _next(ended), BaseException):
+                raise run
+            done(run)
 
     def _work(self, waiting: deque[Job], ended: SimpleQueue[Run | BaseException]) -> None:
         """A kernel stays with one thread, to whose event loop its client is tied."""
@@ -105,6 +111,8 @@ class Runner:
                     if failure:
                         return
                     warm = kernel if chapter.shares_kernel else None
+                if warm and usable_cores() > 1:
+                    self.aside.serve(warm)
         except BaseException as error:
             ended.put(error)
 

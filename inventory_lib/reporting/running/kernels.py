@@ -3,8 +3,10 @@
 import os
 import sys
 import tempfile
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
+from queue import Empty
 from typing import Any
 
 from inventory_lib.reporting.running import sharing, watch
@@ -19,7 +21,6 @@ _LEAN_START = (
     "runpy.run_module('ipykernel_launcher', run_name='__main__', alter_sys=True)"
 )
 _WARM_UP = "exec('import gc, inventory_lib.reporting.charts; gc.freeze(); gc.set_threshold(20_000); gc.enable()', {})"
-_AFRESH = f"__import__('{sharing.__name__}', fromlist=['']).start_afresh()"
 
 
 def _abilities() -> dict[str, Any]:
@@ -39,7 +40,7 @@ class Kernel:
 
         # On Windows a killed kernel holds its files for a moment longer.
         self._scratch = tempfile.TemporaryDirectory(prefix="kernel-", ignore_cleanup_errors=True)
-        scratch = self._scratch.name
+        self.scratch = Path(scratch := self._scratch.name)
         # Once a chapter has run: its client, and where in the log the latest chapter began.
         self.client: Any = None
         self._start = 0
@@ -59,15 +60,15 @@ class Kernel:
                 metadata=_abilities() if over_tcp else {},
             )
 
-        self.manager = OwnPython(connection_file=str(Path(scratch) / "kernel.json"))
+        self.manager = OwnPython(connection_file=str(self.scratch / "kernel.json"))
         self.manager.client_class = "jupyter_client.asynchronous.AsyncKernelClient"
         if not over_tcp:
-            self.manager.transport, self.manager.ip = "ipc", str(Path(scratch) / "ipc")
+            self.manager.transport, self.manager.ip = "ipc", str(self.scratch / "ipc")
         elif self.manager.has_trait("transport_encryption") and zmq.has("curve"):
             self.manager.transport_encryption = "auto"
         # Chapters already run side by side; more threads in each would only compete.
         environment = {"OPENBLAS_NUM_THREADS": "1"} | dict(os.environ)
-        self._log, self._messages = Path(scratch) / "reads", Path(scratch) / "messages"
+        self._log, self._messages = self.scratch / "reads", self.scratch / "messages"
         environment |= {watch.LOG_VARIABLE: str(self._log), watch.LIBRARY_VARIABLE: watch.__file__}
         first_lines = [_WATCH, _WARM_UP] if shared else [_WATCH]
         with self._messages.open("wb") as messages:
@@ -81,15 +82,24 @@ class Kernel:
                 ],
             )
 
-    def start_afresh(self) -> None:
-        """Forget the chapter before."""
+    def call(self, function: Callable[..., None], *arguments: str) -> None:
+        """Run one of the library's functions there, outside any chapter."""
         from jupyter_core.utils import run_sync
 
-        reply = run_sync(self.client.execute_interactive)(
-            _AFRESH, silent=True, store_history=False, timeout=60
-        )
-        if reply["content"]["status"] != "ok":
-            raise RuntimeError(reply["content"].get("evalue"))
+        code = f"__import__('{function.__module__}', fromlist=['']).{function.__name__}(*{arguments!r})"
+        asked = self.client.execute(code, silent=True, store_history=False)
+        while self.manager.is_alive():
+            with suppress(Empty):
+                reply = run_sync(self.client.get_shell_msg)(timeout=0.2)
+                if reply["parent_header"].get("msg_id") == asked:
+                    if reply["content"]["status"] != "ok":
+                        raise RuntimeError(reply["content"].get("evalue"))
+                    return
+        raise RuntimeError("it has stopped")
+
+    def start_afresh(self) -> None:
+        """Forget the chapter before."""
+        self.call(sharing.start_afresh)
         self._start = self._log.stat().st_size
 
     def reads(self) -> Reads:
@@ -100,7 +110,10 @@ class Kernel:
 
     def kill(self) -> None:
         with suppress(AttributeError, OSError):
-            self.manager.provisioner.process.kill()  # type: ignore[union-attr]
+            process = self.manager.provisioner.process  # type: ignore[union-attr]
+            process.kill()
+            # The manager would look again only after a pause.
+            process.wait()
 
     def close(self) -> None:
         if self.client:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,14 +12,15 @@ from inventory_lib.inputs import Inputs
 from inventory_lib.inputs.notebooks import Notebook, notebook_bytes, shown
 from inventory_lib.reporting.documents.markup import code_html
 from inventory_lib.reporting.documents.pdf import write_pdf
-from inventory_lib.reporting.documents.site import WebPage, web_page, write_site
+from inventory_lib.reporting.documents.site import web_page, write_site
 from inventory_lib.reporting.documents.trace import Tracer
 from inventory_lib.reporting.documents.validation_page import validation_page
 from inventory_lib.reporting.documents.word import write_word
 from inventory_lib.reporting.exports import crt
 from inventory_lib.reporting.exports.primap2 import write_primap2
-from inventory_lib.reporting.exports.workbook import write_workbook
+from inventory_lib.reporting.exports.workbook import WORKBOOK, make_workbook
 from inventory_lib.reporting.running import hand_out
+from inventory_lib.reporting.running.aside import Aside
 from inventory_lib.reporting.running.earlier import Shown
 from inventory_lib.review import annotations
 from inventory_lib.review.people import UNKNOWN
@@ -30,7 +32,7 @@ _PRINTED_CHAPTER = "annual-report"
 _FILES = {
     f"{_PRINTED_CHAPTER}.pdf": "the annual report, for print",
     f"{_PRINTED_CHAPTER}.docx": "the annual report, for Word",
-    "results.xlsx": "live formulas from the inputs to the totals, the reporting table and Tier 1",
+    WORKBOOK: "live formulas from the inputs to the totals, the reporting table and Tier 1",
     crt.FILE: "a sheet for each year in the rows of CRT table 3.D",
     "primap2.csv": "the results in the PRIMAP2 interchange format, described by primap2.yaml",
     "manifest.json": "parameters, package versions and the hash of every input",
@@ -51,6 +53,7 @@ def write_outputs(
     notes: ReportNotes,
     more_facts: dict[str, str],
     values: Mapping[str, Any],
+    aside: Aside,
 ) -> tuple[list[str], dict[str, Notebook]]:
     """Returns what the user should know about them, and the notebooks without their internal notes."""
     graph = evaluate(inputs)
@@ -72,7 +75,21 @@ def write_outputs(
     facts = more_facts | _facts(inputs, soils.totals(result)["status"].iloc[-1])
     if warnings:
         facts["Out of date, with their tables and figures"] = listing(warnings, "and")
-    tables = _write_tables(folder, notebooks, current)
+    workbook = aside.start(
+        partial(
+            make_workbook,
+            inputs,
+            facts,
+            _write_tables(folder, notebooks, current),
+            captions={
+                about["table"]: about["caption"]
+                for own in current.values()
+                for about, _ in shown(own, "table")
+            },
+            base_year=values.get("base_year"),
+            uncertainty_set=values.get("uncertainty_set"),
+        )
+    )
     pages = {
         name: web_page(name, notebook, notes.discussions.get(name), warnings.get(name, ""))
         for name, notebook in notebooks.items()
@@ -105,38 +122,24 @@ def write_outputs(
         Tracer(graph, notes.on_figures).add_to,
     )
     # Typst sets the pages and draws Word's pictures outside Python, and so on another core.
-    with ThreadPoolExecutor(1) as pool:
-        printed = pool.submit(_print, folder, pages.get(_PRINTED_CHAPTER), about)
-        notices = write_workbook(
-            folder / "results.xlsx",
-            inputs,
-            facts,
-            tables,
-            captions={
-                about["table"]: about["caption"]
-                for own in current.values()
-                for about, _ in shown(own, "table")
-            },
-            base_year=values.get("base_year"),
-            uncertainty_set=values.get("uncertainty_set"),
-        )
+    with ThreadPoolExecutor(2) as pool:
+        printed = []
+        if page := pages.get(_PRINTED_CHAPTER):
+            # The facts of this run are not those of a chapter that is out of date.
+            cover = {"subtitle": "Out of date", "facts": {"Warning": page.warning}} if page.warning else {}
+            printed = [pool.submit(write, folder, page, about | cover) for write in (write_word, write_pdf)]
         write_primap2(folder, result, inputs)
         if crt.FILE in files:
             crt.write_crt(folder / crt.FILE, inputs)
-    printed.result()
+        content, notices = workbook()
+        (folder / WORKBOOK).write_bytes(content)
+    for document in printed:
+        document.result()
     if warnings:
         notices.append(f"out of date, and marked so: {listing(warnings, 'and')}. A run of them renews them.")
     if unsigned := sum(note.author == UNKNOWN for own in notes.by_chapter.values() for note in own):
         notices.append(f"notes without an author: {unsigned}. End a note with a line '-- Name' to sign it.")
     return notices, notebooks
-
-
-def _print(folder: Path, page: WebPage | None, about: dict[str, Any]) -> None:
-    if page:
-        # The facts of this run are not those of a chapter that is out of date.
-        cover = {"subtitle": "Out of date", "facts": {"Warning": page.warning}} if page.warning else {}
-        write_pdf(folder, page, about | cover)
-        write_word(folder, page, about | cover)
 
 
 def _facts(inputs: Inputs, status: str) -> dict[str, str]:

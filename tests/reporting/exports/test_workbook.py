@@ -11,10 +11,9 @@ from openpyxl.comments import Comment
 
 from inventory_lib import load_inputs, soils, uncertainty
 from inventory_lib.inputs import load_uncertainties
-from inventory_lib.reporting.exports.workbook import write_workbook
 from inventory_lib.review.register.imported_notes import place
 from inventory_lib.storage.csv_text import csv_text
-from tests.samples import activity_text
+from tests.samples import activity_text, write_workbook
 
 
 def test_a_sheet_per_step_with_formulas_and_their_values(bundled, result, tmp_path):

@@ -1,15 +1,21 @@
 """Which chapters follow one another in a kernel. test_full_report.py holds that it changes no output."""
 
+import os
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import nbformat
+import psutil
 import pytest
 
+from inventory_lib import InputError, load_inputs
 from inventory_lib.inputs import Workspace
 from inventory_lib.inputs.workspace import BUNDLED
+from inventory_lib.notices import listening, notify
 from inventory_lib.reporting.running import execution
 from inventory_lib.reporting.running.chapters import CHAPTERS, load_chapters
-from tests.samples import write_chapter
+from tests.samples import eventually, write_chapter
 
 
 @pytest.fixture
@@ -85,3 +91,21 @@ def test_a_shared_kernel_forgets_names_and_remembered_files(workspace, inventory
         for name in ("one", "two"):
             assert f"{text}+{value}" in Path(f"report/{name}.html").read_text(encoding="utf-8")
     assert len(kernels) == 3
+
+
+def test_work_is_done_in_a_kernel_that_has_run_its_chapters_or_else_here(workspace, monkeypatch):
+    monkeypatch.setattr(execution, "usable_cores", lambda: 2)
+    write_chapter(workspace, "small", "1")
+    chapter = replace(load_chapters(workspace, ["small"])[0], shares_kernel=True)
+    heard = []
+    with execution.Runner(workspace.root) as runner:
+        assert runner.aside.start(os.getpid)() == os.getpid()
+        runner.run_all([(chapter, {})], lambda _: None)
+        kernel = eventually(lambda: {runner.aside.start(os.getpid)()} - {os.getpid()}).pop()
+        with listening(heard.append):
+            runner.aside.start(partial(notify, "Mind this"))()
+        with pytest.raises(InputError, match="not a workspace"):
+            runner.aside.start(partial(load_inputs, "nowhere"))()
+        psutil.Process(kernel).kill()
+        assert runner.aside.start(os.getpid)() == os.getpid()
+    assert heard == ["Mind this"]
