@@ -23,7 +23,9 @@ lint: $(TOOLS)
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# Where Python is told to keep no bytecode, each of the tests' many processes would compile the library again.
 test: lint
+	$(BIN)/python -m compileall -q inventory_lib
 	$(BIN)/pytest -n 2 --dist loadscope --nbval-lax --nbval-current-env tests notebooks
 
 bench: $(TOOLS)
