@@ -17,7 +17,7 @@ FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
 def main(arguments: Sequence[str] | None = None) -> int:
     if arguments is None:
-        # Most objects live as long as the command, and scanning them for garbage is a tenth of its time.
+        # Most objects live as long as the command, so scanning them for garbage is lost time.
         gc.freeze()
         gc.set_threshold(20_000)
         atexit.register(gc.freeze)

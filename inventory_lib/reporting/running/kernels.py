@@ -15,7 +15,7 @@ from inventory_lib.reporting.running.reads import Reads
 # A socket's path is limited to about 100 characters.
 _LONGEST_SOCKET_FOLDER = 80
 _WATCH = f"exec(open(__import__('os').environ['{watch.LIBRARY_VARIABLE}'], 'rb').read(), dict(__name__='__watch__'))"
-# A shared kernel loads no debugger, and imports without scanning for garbage: together a sixth of its time.
+# A shared kernel starts sooner without a debugger, and without scanning its imports for garbage.
 _LEAN_START = (
     "import gc, runpy, sys; gc.disable(); sys.modules['debugpy'] = None; "
     "runpy.run_module('ipykernel_launcher', run_name='__main__', alter_sys=True)"
