@@ -1,6 +1,6 @@
 """The lists of variables, crops, animals and GWP sets in parameters/."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
@@ -94,6 +94,12 @@ class Catalogues:
     crops: dict[str, Crop]
     crop_items: dict[str, CensusItem]
     gwp_sets: dict[str, Cited]
+
+    def not_entered(self, read: Collection[str]) -> set[str]:
+        """The results of a submission, which a new year goes without, unless the method has to `read` them."""
+        return {
+            name for name, each in self.variables.items() if each.follows == SUBMISSION and name not in read
+        }
 
 
 def records(workspace: Workspace, stem: str, layout: Layout) -> list[dict[str, Any]]:

@@ -12,7 +12,7 @@ import pandas as pd
 from inventory_lib import soils
 from inventory_lib.errors import InputError, quoted
 from inventory_lib.inputs import Inputs
-from inventory_lib.inputs.catalogues import SUBMISSION, animal_items, topmost
+from inventory_lib.inputs.catalogues import animal_items, topmost
 from inventory_lib.inputs.importers.updates import WHOLE_CENSUS
 from inventory_lib.inputs.reader.numbers import read_year
 from inventory_lib.inputs.reference import excretion_by_group
@@ -218,7 +218,7 @@ class _Estimator:
     def __init__(self, inputs: Inputs) -> None:
         self.activity, self._areas = _by_year(inputs.activity), _by_year(inputs.crop_areas)
         self._catalogues, self._herd = inputs.catalogues, _Herd(inputs)
-        self._read = {variable for _, _, variable in inputs.method.variables()}
+        self._left_out = inputs.catalogues.not_entered({name for _, _, name in inputs.method.variables()})
         self._by_crop = inputs.method.steps["crops"]
 
     def extrapolate(
@@ -241,7 +241,7 @@ class _Estimator:
 
         figures, basis = dict(real), dict.fromkeys(real, "Real figure")
         for name, row in before.items():
-            if name not in real and (name in self._read or variables[name].follows != SUBMISSION):
+            if name not in real and name not in self._left_out:
                 times, leader = growth(name)
                 basis[name] = f"Moves with {leader}" if leader else "Repeated"
                 figures[name] = _moved(row, times, year, basis[name])

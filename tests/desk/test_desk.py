@@ -148,6 +148,8 @@ def test_a_corrected_slip_does_not_live_on_in_the_estimate(start, inventory, wri
     after(3015e6)
     assert inventory("estimate", "--write").status == 0
     assert after(3015e6) == ({}, "")
+    assert after(3020e6)[0] == {"estimate-nh3_soils-2025": "warning"}
+    assert "magnitude-nh3_soils-2025" in review.check(load_inputs())["id"].tolist()
     assert after(301.5e6) == ({"estimate-nh3_soils-2025": "error"}, "Estimate that year again.")
     assert inventory("estimate", "--write").status == 0
     assert after(301.5e6) == ({}, "")

@@ -6,7 +6,7 @@ import pandas as pd
 
 from inventory_lib.errors import InputError, quoted
 from inventory_lib.inputs import Workspace, load_inputs
-from inventory_lib.inputs.catalogues import SUBMISSION, animal_items, load_catalogues
+from inventory_lib.inputs.catalogues import animal_items, load_catalogues
 from inventory_lib.inputs.importers.updates import series_kinds
 from inventory_lib.inputs.methods import load_method
 from inventory_lib.inputs.reader.numbers import FIRST_YEAR, LAST_YEAR, read_year
@@ -59,7 +59,7 @@ def template(workspace: Workspace, year: int | str | None = None) -> tuple[str, 
     method = load_method(workspace, catalogues, workspace.method, workspace.settings.options)
     layouts = [layout for source in method.sources.values() if (layout := source.in_year(asked[0]))]
     needed = {name for layout in layouts for _, name, _ in layout.names()}
-    results = {name for name, each in catalogues.variables.items() if each.follows == SUBMISSION} - needed
+    results = catalogues.not_entered(needed)
     stored["activity"] = stored["activity"][~stored["activity"]["variable"].isin(results)]
     in_dutch, by_crop = workspace.settings.is_bundled_territory, any(layout.from_crops for layout in layouts)
     descriptions = {

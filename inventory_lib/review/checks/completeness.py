@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator
 from statistics import median
 
-from inventory_lib.inputs.catalogues import SUBMISSION
 from inventory_lib.inputs.importers.updates import WHOLE_CENSUS
 from inventory_lib.review.checks.findings import ERROR, WARNING, Evidence, Finding
 from inventory_lib.soils.problems import remedy
@@ -35,11 +34,9 @@ def findings(evidence: Evidence) -> Iterator[Finding]:
             yield Finding(
                 "missing", ERROR, problem.year, problem.subject, 1, 0, "figures", message, problem.figures
             )
-    read = {name for _, _, name in evidence.inputs.method.variables()}
+    inputs = evidence.inputs
+    not_entered = inputs.catalogues.not_entered({name for _, _, name in inputs.method.variables()})
     for name, series in evidence.series.items():
-        # What came out of a submission is not entered for a new year.
-        if name not in read and evidence.inputs.catalogues.variables[name].follows == SUBMISSION:
-            continue
         for year in years:
             around = [series[other] for other in (year - 1, year + 1) if other in series]
             row = series.get(year)
@@ -51,7 +48,7 @@ def findings(evidence: Evidence) -> Iterator[Finding]:
                     "Zero, unlike the years around it. Write NO if it does not occur; missing is not zero."
                 )
                 yield Finding("zero", WARNING, year, name, usual, 0, unit, message, [row])
-            elif not evidence.known(name, year) and year - 1 in series:
+            elif not evidence.known(name, year) and year - 1 in series and name not in not_entered:
                 message = "No figure, though the year before has one. " + _instead(evidence, name)
                 yield Finding("gap", WARNING, year, name, usual, math.nan, unit, message, around)
     yield from _crops(evidence)

@@ -36,7 +36,8 @@ def findings(evidence: Evidence) -> Iterator[Finding]:
             if evidence.is_large_area(abs(slip.found - slip.expected))
         ]
     outdated = list(_estimates(evidence))
-    named = {(each.year, each.subject) for each in outdated}
+    # A warning must not take the place of what may be an error.
+    named = {(each.year, each.subject) for each in outdated if each.severity == ERROR}
     slips = [*outdated, *(slip for slip in slips if (slip.year, slip.subject) not in named)]
     yield from slips
     yield from _ratios(evidence, {(slip.year, slip.subject) for slip in slips})

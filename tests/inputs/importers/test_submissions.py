@@ -232,6 +232,8 @@ def test_the_key_of_other_sources_stays_that_of_the_country(next_year, today):
 
 def test_results_of_a_submission_are_not_missed_in_a_new_year(next_year):
     assert [each for each in review.check(load_inputs())["id"] if each.startswith("gap")] == []
+    zero = load_inputs().with_values("leached_n", pd.Series({2021: 0.0}))
+    assert "zero-leached_n-2021" in review.check(zero)["id"].tolist()
 
 
 def test_a_figure_that_is_new_or_gone_is_named_as_the_cause(next_year):
