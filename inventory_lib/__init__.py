@@ -12,6 +12,7 @@ from inventory_lib.errors import InputError
 from inventory_lib.inputs import load_inputs
 
 __all__ = ["InputError", "calculate", "explain", "load_inputs"]
+__version__ = "0.3.0"
 
 
 def calculate(**settings: Any) -> pd.DataFrame:

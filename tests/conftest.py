@@ -65,12 +65,23 @@ def workspace(tmp_path, monkeypatch):
 
 
 @pytest.fixture
-def first_release(tmp_path, monkeypatch):
+def unpack(tmp_path, monkeypatch):
+    """Unpack a workspace that a release wrote, and go there."""
+
+    def unpack_workspace(name):
+        with tarfile.open(ROOT / f"tests/releases/{name}.tar.xz") as archive:
+            archive.extractall(tmp_path, filter="data")
+            root = tmp_path / archive.getnames()[0]
+        monkeypatch.chdir(root)
+        return root
+
+    return unpack_workspace
+
+
+@pytest.fixture
+def first_release(unpack):
     """A team's workspace as the first release wrote it, which is also the current folder."""
-    with tarfile.open(ROOT / "tests/releases/39aacef/workspace.tar.xz") as archive:
-        archive.extractall(tmp_path, filter="data")
-    monkeypatch.chdir(tmp_path / "team")
-    return tmp_path / "team"
+    return unpack("39aacef/workspace")
 
 
 @dataclass

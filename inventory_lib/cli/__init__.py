@@ -7,6 +7,7 @@ import os
 import sys
 from collections.abc import Sequence
 
+from inventory_lib import __version__
 from inventory_lib.cli import calculation, data, lab, manure, register, review, statline
 from inventory_lib.cli.common import Parser, say
 from inventory_lib.cli.output import check_outputs
@@ -31,6 +32,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument(
         "--workspace", metavar="DIR", help="default: this folder if it is one, else the bundled copy"
     )
+    parser.add_argument("--version", action="version", version=f"inventory {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     lab.add_command(commands)
     calculation.add_commands(commands)

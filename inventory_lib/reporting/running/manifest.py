@@ -9,6 +9,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+from inventory_lib import __version__
 from inventory_lib.inputs.inventory import names_path
 from inventory_lib.storage.files import sha256
 from inventory_lib.storage.folder import ReportFolder, file_hashes, sealed
@@ -18,12 +19,12 @@ FORMAT = 1
 
 
 def package_versions() -> dict[str, str]:
-    versions = {"python": platform.python_version()}
+    versions = {"python": platform.python_version(), DISTRIBUTION: __version__}
     with suppress(metadata.PackageNotFoundError):
         needs = [
             need for need in metadata.requires(DISTRIBUTION) or [] if not re.search(r"extra == .dev.", need)
         ]
-        for name in [DISTRIBUTION, *(re.split(r"[^\w-]", need)[0] for need in needs)]:
+        for name in (re.split(r"[^\w-]", need)[0] for need in needs):
             with suppress(metadata.PackageNotFoundError):
                 versions[name] = metadata.version(name)
     return versions
