@@ -1,14 +1,15 @@
 """A sheet of text cells, and the limits on what is read."""
 
 import re
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from inventory_lib.errors import InputError, year_ranges
 
 MAX_BYTES = 100_000_000
 MAX_ROWS = 1_048_576
+MAX_COLUMNS = 16_384
 MAX_CELLS = 20_000_000
 NO_STORED_VALUE = "#FORMULA NOT CALCULATED"
 # In any language that Excel speaks; a row of hashes is a number that did not fit its column.
@@ -66,6 +67,18 @@ class Sheet:
         return f"{self.name}, row ", "" if column is None else f", column {column_letter(column)}"
 
 
+@dataclass
+class StoredSheet:
+    """A sheet of a workbook that is being read. What is merged or hidden is complete once `rows` is used up."""
+
+    title: str
+    visible: bool
+    rows: Iterable[list[str]] = ()
+    merged: list[tuple[int, int, int, int]] = field(default_factory=list)
+    hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: set[int] = field(default_factory=set)
+
+
 def column_letter(index: int) -> str:
     rest, letter = divmod(index, 26)
     return (column_letter(rest - 1) if rest else "") + chr(ord("A") + letter)
@@ -74,6 +87,16 @@ def column_letter(index: int) -> str:
 def exact(number: float, *, percent: bool = False) -> Exact:
     """A stored number as Excel shows it: 0.94 in a percentage cell is '94%'."""
     return Exact(f"{number * 100:.15g}%" if percent else repr(number).removesuffix(".0"))
+
+
+def number_text(value: float, number_format: str) -> str:
+    """A stored number as text, given its cell's format. A quoted or escaped sign in a format scales nothing."""
+    if number_format == "General":
+        return exact(value)
+    bare = re.sub(r'"[^"]*"|\\.', "", number_format)
+    if re.search(r"[0#],(?![0#?,]*[0#?])", bare):
+        return ShownScaled(exact(value))
+    return exact(value, percent="%" in bare)
 
 
 def too_large(name: str, what: str) -> InputError:

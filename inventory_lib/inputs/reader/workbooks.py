@@ -1,11 +1,8 @@
 """The sheets of xlsx, xls and ods files, with what is merged and hidden on them."""
 
 import io
-import re
-import warnings
 import zipfile
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator
 from typing import Any
 from xml.etree.ElementTree import Element
 
@@ -13,12 +10,14 @@ from inventory_lib.errors import InputError
 from inventory_lib.inputs.reader.numbers import holds_number
 from inventory_lib.inputs.reader.sheet import (
     MAX_BYTES,
+    MAX_COLUMNS,
     NO_STORED_VALUE,
     Sheet,
-    ShownScaled,
+    StoredSheet,
     check_extent,
     exact,
     is_error,
+    number_text,
     too_large,
 )
 from inventory_lib.notices import notify
@@ -26,24 +25,9 @@ from inventory_lib.notices import notify
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 # Real sheets shrink up to about fifty-fold when zipped.
 MAX_EXPANSION = 200
-_MOST_COLUMNS = 16_384
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
 _TEXT = "{urn:oasis:names:tc:opendocument:xmlns:text:1.0}"
-
-Rows = Iterable[list[str]]
-
-
-@dataclass
-class _Source:
-    """`rows` may fill in the rest as it is read."""
-
-    title: str
-    visible: bool
-    rows: Rows = ()
-    merged: list[tuple[int, int, int, int]] = field(default_factory=list)
-    hidden_rows: set[int] = field(default_factory=set)
-    hidden_columns: set[int] = field(default_factory=set)
 
 
 def is_workbook(content: bytes) -> bool:
@@ -76,7 +60,7 @@ def read_workbook(content: bytes, name: str, wanted: Callable[[str], bool] = lam
     return sheets
 
 
-def _sheets(content: bytes, name: str) -> Iterator[_Source]:
+def _sheets(content: bytes, name: str) -> Iterator[StoredSheet]:
     if content.startswith(_OLE):
         return _xls(content)
     archive = zipfile.ZipFile(io.BytesIO(content))
@@ -85,60 +69,15 @@ def _sheets(content: bytes, name: str) -> Iterator[_Source]:
         raise too_large(name, f"{MAX_BYTES / 1e6:g} MB when unpacked")
     if unpacked > max(MAX_EXPANSION * len(content), 5_000_000):
         raise too_large(name, f"{MAX_EXPANSION} times its own size when unpacked")
-    return _ods(archive, name) if "content.xml" in archive.namelist() else _xlsx(content, archive)
+    if "content.xml" in archive.namelist():
+        return _ods(archive, name)
+    # Imported here, so that a command which reads only CSV files does not load openpyxl.
+    from inventory_lib.inputs.reader.xlsx import xlsx_sheets
+
+    return xlsx_sheets(archive)
 
 
-def _number(value: float, number_format: str) -> str:
-    """A quoted or escaped sign in a format is decoration, and does not scale the number."""
-    if number_format == "General":
-        return exact(value)
-    bare = re.sub(r'"[^"]*"|\\.', "", number_format)
-    if re.search(r"[0#],(?![0#?,]*[0#?])", bare):
-        return ShownScaled(exact(value))
-    return exact(value, percent="%" in bare)
-
-
-def _xlsx(content: bytes, archive: zipfile.ZipFile) -> Iterator[_Source]:
-    from openpyxl import load_workbook
-    from openpyxl.utils import range_boundaries
-
-    def rows(sheet: Any, source: _Source) -> Iterator[list[str]]:
-        # Reading row by row, openpyxl drops what is merged or hidden, and gives a formula or its result.
-        xml = archive.read(sheet._worksheet_path).decode(errors="replace")
-        for reference in re.findall(r"<(?:\w+:)?mergeCell [^>]*?ref=.(\w+:\w+)", xml):
-            left, top, right, bottom = (int(each or 1) - 1 for each in range_boundaries(reference))
-            source.merged.append((top, left, bottom, right))
-        for tag, rest in re.findall(r"<(?:\w+:)?(row|col) ([^>]*hidden=.(?:1|true)[^>]*)", xml):
-            numbers = {name: int(value) for name, value in re.findall(r"\b(r|min|max)=.(\d+)", rest)}
-            first = numbers.get("r", numbers.get("min", 0))
-            last = numbers.get("r", min(numbers.get("max", 0), _MOST_COLUMNS))
-            (source.hidden_rows if tag == "row" else source.hidden_columns).update(range(first - 1, last))
-        formulas = set(re.findall(r"<(?:\w+:)?c [^>]*?r=.([A-Z]+\d+)[^>]*>\s*<(?:\w+:)?f[ >/]", xml))
-
-        def text(cell: Any) -> str:
-            value = cell.value
-            # A program that cannot calculate stores nothing, or 0 with a request to calculate on opening.
-            stands_in = (value is None and cell.data_type != "str") or (value == 0 and uncalculated)
-            if formulas and stands_in and getattr(cell, "coordinate", "") in formulas:
-                return NO_STORED_VALUE
-            if value is None:
-                return ""
-            return _number(value, cell.number_format) if cell.data_type == "n" else str(value)
-
-        # Programs often state a wrong size.
-        sheet.reset_dimensions()
-        yield from (list(map(text, row)) for row in sheet.rows)
-
-    parts = [name for name in archive.namelist() if name.endswith("workbook.xml")]
-    uncalculated = any(re.search(rb"fullCalcOnLoad=.(1|true)", archive.read(name)) for name in parts)
-    with warnings.catch_warnings(action="ignore"):
-        for sheet in load_workbook(io.BytesIO(content), read_only=True, data_only=True).worksheets:
-            source = _Source(sheet.title, sheet.sheet_state == "visible")
-            source.rows = rows(sheet, source)
-            yield source
-
-
-def _xls(content: bytes) -> Iterator[_Source]:
+def _xls(content: bytes) -> Iterator[StoredSheet]:
     import xlrd
 
     book = xlrd.open_workbook(
@@ -148,7 +87,7 @@ def _xls(content: bytes) -> Iterator[_Source]:
     def text(cell: Any) -> str:
         if cell.ctype == xlrd.XL_CELL_NUMBER:
             number_format = book.format_map[book.xf_list[cell.xf_index].format_key].format_str
-            return _number(cell.value, number_format or "")
+            return number_text(cell.value, number_format or "")
         if cell.ctype == xlrd.XL_CELL_DATE:
             return str(xlrd.xldate_as_datetime(cell.value, book.datemode))
         if cell.ctype == xlrd.XL_CELL_ERROR:
@@ -156,7 +95,7 @@ def _xls(content: bytes) -> Iterator[_Source]:
         return str(bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value)
 
     for sheet in book.sheets():
-        yield _Source(
+        yield StoredSheet(
             sheet.name,
             not sheet.visibility,
             ([text(cell) for cell in row] for row in sheet.get_rows()),
@@ -168,7 +107,7 @@ def _xls(content: bytes) -> Iterator[_Source]:
         )
 
 
-def _ods(archive: zipfile.ZipFile, name: str) -> Iterator[_Source]:
+def _ods(archive: zipfile.ZipFile, name: str) -> Iterator[StoredSheet]:
     # The ods libraries expand repeated cells without a limit, or lose the percentage type.
     from defusedxml.ElementTree import fromstring
 
@@ -181,11 +120,11 @@ def _ods(archive: zipfile.ZipFile, name: str) -> Iterator[_Source]:
         if key.endswith("}name")
     }
     for table in root.iter(f"{_TABLE}table"):
-        source = _Source(table.get(f"{_TABLE}name", ""), table.get(f"{_TABLE}style-name") not in hidden)
+        source = StoredSheet(table.get(f"{_TABLE}name", ""), table.get(f"{_TABLE}style-name") not in hidden)
         at = 0
         for column in table.iter(f"{_TABLE}table-column"):
-            repeats = min(int(column.get(f"{_TABLE}number-columns-repeated", 1)), _MOST_COLUMNS)
-            if _is_hidden(column) and at < _MOST_COLUMNS:
+            repeats = min(int(column.get(f"{_TABLE}number-columns-repeated", 1)), MAX_COLUMNS)
+            if _is_hidden(column) and at < MAX_COLUMNS:
                 source.hidden_columns.update(range(at, at + repeats))
             at += repeats
         source.rows = _ods_rows(table, name, source)
@@ -196,7 +135,7 @@ def _is_hidden(element: Element) -> bool:
     return element.get(f"{_TABLE}visibility", "visible") != "visible"
 
 
-def _ods_rows(table: Element, name: str, source: _Source) -> Iterator[list[str]]:
+def _ods_rows(table: Element, name: str, source: StoredSheet) -> Iterator[list[str]]:
     """Empty repeats, with which a sheet is padded to its full size, count only if something follows."""
     empty_rows = top = 0
     for element in table.iter(f"{_TABLE}table-row"):
