@@ -1,9 +1,12 @@
 """What a user should know about a file that was read all the same."""
 
 import warnings
-from collections.abc import Callable, Iterator
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+
+from inventory_lib.errors import year_ranges
 
 _listener: ContextVar[Callable[[str], None] | None] = ContextVar("listener", default=None)
 
@@ -34,3 +37,24 @@ def listening(listener: Callable[[str], None]) -> Iterator[None]:
         yield
     finally:
         _listener.reset(token)
+
+
+class SeriesNotices:
+    """Collects the notices about a series of years, so that each kind is said once."""
+
+    def __init__(self) -> None:
+        self._first: dict[Hashable, tuple[str, int | None]] = {}
+        self._years: dict[Hashable, set[int]] = defaultdict(set)
+
+    def add(self, text: str, kind: Hashable = None, year: int | None = None) -> None:
+        """Notices of the same `kind` differ only in their year, cell or figure. By default the text is the kind."""
+        self._first.setdefault(kind or text, (text, year))
+        if year is not None:
+            self._years[kind or text].add(year)
+
+    def texts(self) -> list[str]:
+        """The first notice of each kind, with the other years that it holds for."""
+        return [
+            text + (f" Likewise in {year_ranges(others)}." if (others := self._years[kind] - {year}) else "")
+            for kind, (text, year) in self._first.items()
+        ]

@@ -20,6 +20,11 @@ KG_PER_GG = 1e6
 DAYS_PER_YEAR = 365
 PERCENT = 100.0
 
+PER_KG_N, PER_HA, N_PER_HA = "kg N2O-N/kg N", "kg N2O-N/ha", "kg N/ha"
+# The units of what multiplies an amount. A table's scale, such as "x 1 000", does not apply to these.
+RATE_UNITS = ("fraction", "times", PER_KG_N, PER_HA, N_PER_HA)
+AT_MOST_ONE = ("fraction", PER_KG_N)
+
 _MASSES = {"kg": 1.0, "kilogram": 1.0, "gg": 1e6}
 _MASSES |= dict.fromkeys(["t", "ton", "tonne", "tonnes"], 1e3)
 _MASSES |= dict.fromkeys(["kt", "kton", "kiloton", "kilotonne"], 1e6)
@@ -40,6 +45,15 @@ _SIZES = {
         **dict.fromkeys(["fraction", "fractie"], 1.0),
         **dict.fromkeys(["%", "pct", "percent", "procent", "percentage"], 1 / PERCENT),
     },
+    "times": {"times": 1.0},
+    PER_KG_N: {
+        f"{mass}n2on{per}kg{of}": kg
+        for mass, kg in {"kg": 1.0, "g": 1e-3}.items()
+        for per in ("/", "per")
+        for of in ("", "n")
+    },
+    PER_HA: {"kgn2on/ha": 1.0, "kgn2onperha": 1.0},
+    N_PER_HA: {"kgn/ha": 1.0, "kgnperha": 1.0},
     "head": dict.fromkeys(
         [
             "head",
@@ -78,6 +92,10 @@ USUAL_UNITS = {
     "ha": ("ha", "are", "km2"),
     "fraction": ("fraction", "%"),
     "head": ("head", "1000 head"),
+    "times": ("times",),
+    PER_KG_N: (PER_KG_N, "g N2O-N/kg N"),
+    PER_HA: (PER_HA,),
+    N_PER_HA: (N_PER_HA,),
 }
 
 

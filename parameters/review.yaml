@@ -17,6 +17,15 @@ large_crop: {value: 1, unit: "%", status: assumed, citation: "Chosen for this pr
 # kg N2O-N/kg N
 implied_factor: {low: 0.002, high: 0.05, citation: "Assumed: around the factors of the bundled methods, 0.004 to 0.033"}
 
+# Outside these no choice of factors is to blame, but a unit. A factor of 0.0005 to 0.06 that is a thousand times off
+# falls outside, and so does one of 0.5 to 24 a hectare.
+possible_factor: {low: 0.0002, high: 0.15, citation: "Assumed: well beyond the ranges of IPCC 2006, tables 11.1 and 11.3"}
+possible_factor_per_ha: {low: 0.1, high: 80, citation: "Assumed: well beyond the ranges of IPCC 2006, table 11.1, EF2"}
+
+# How far a calculation may lie from the reported emissions without a warning.
+reported_total_gap: {value: 10, unit: "%", status: assumed, citation: "The Dutch method differs from its submission by up to 9.3%"}
+reported_line_gap: {value: 2, unit: times, status: assumed, citation: "Chosen for this project"}
+
 # Each as a share of another variable, both as N (an area as ha). These also work on a single year.
 ratios:
   nh3_fertiliser: {of: fertiliser_n, low: 0.015, high: 0.10, citation: &around "Assumed: a wide margin around the Dutch series of 1990-2012"}

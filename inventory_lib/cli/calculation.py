@@ -22,6 +22,10 @@ from inventory_lib.errors import InputError
 from inventory_lib.inputs import Workspace, init_workspace, read_tier1_table
 from inventory_lib.inputs.methods import DEFAULT_METHOD
 from inventory_lib.inputs.reader.numbers import year_range
+from inventory_lib.soils.calculation import results
+from inventory_lib.soils.completeness import omissions_in, omissions_text
+from inventory_lib.soils.evaluation import evaluate
+from inventory_lib.soils.reporting_lines import reported_for
 
 
 def add_commands(commands: Commands) -> None:
@@ -94,7 +98,15 @@ def init(options: Options) -> None:
 
 def calculate(options: Options) -> None:
     """Give N2O by year, source, subsource and soil."""
-    emit(soils.calculate(inputs_of(options)), options)
+    inputs = inputs_of(options)
+    graph = evaluate(inputs)
+    emit(results(graph), options)
+    # An optional source without data is the usual case, and its own rows show the NE.
+    omitted = [
+        omission for omission in omissions_in(graph, reported_for(inputs)) if omission.cause != "no data"
+    ]
+    if lacking := omissions_text(omitted, inputs.years):
+        say(f"Note: not estimated (NE), so a total of these rows lacks {lacking}.")
 
 
 def explain(options: Options) -> None:

@@ -20,6 +20,7 @@ from inventory_lib.cli.common import (
 from inventory_lib.cli.output import emit
 from inventory_lib.errors import InputError
 from inventory_lib.inputs import Workspace, copies
+from inventory_lib.inputs.importers.crt_rows import ACTIVITY_UNITS
 from inventory_lib.inputs.importers.gaps import WAYS, fill_gaps
 from inventory_lib.inputs.importers.updates import plan_update, read_any_series, series_kinds
 from inventory_lib.inputs.reader.numbers import year_range
@@ -36,6 +37,12 @@ def add_commands(commands: Commands) -> Commands:
     for name, run in {"table": import_table, "crt": import_crt, "nfr": import_nfr}.items():
         parser = command(formats, name, run)
         parser.add_argument("file", metavar="FILE", type=Path, nargs="+" if run is import_crt else None)
+        if run is import_crt:
+            parser.add_argument(
+                "--activity-unit",
+                choices=ACTIVITY_UNITS,
+                help="the unit of the amounts of N, if their heading is wrong",
+            )
         add_decimal(parser)
         add_write(parser)
 
@@ -69,6 +76,8 @@ def update(
         workspace.require_editable()
     plan = plan_update(workspace, new, options.decimal)
     emit(plan.changes, options)
+    for notice in plan.notices:
+        say(f"Note: {notice}")
     for warning in plan.warnings:
         say(f"Warning: {warning}")
     say(f"{plan.summary.removesuffix('.')} in {workspace.root / 'data'}.")
@@ -115,7 +124,9 @@ def import_crt(options: Options) -> None:
     from inventory_lib.inputs.importers.crt import read_crt
 
     workspace = workspace_of(options)
-    imported = read_crt(options.file, workspace, options.decimal)
+    imported = read_crt(
+        options.file, workspace, options.decimal, activity_unit=options.activity_unit, progress=say
+    )
     update(workspace, imported.tables, options, imported.notices)
 
 

@@ -13,6 +13,7 @@ from inventory_lib.desk import markup
 from inventory_lib.desk.controls import Actions, Answer, Tab, field, html, offer, on_disk, row, visible
 from inventory_lib.errors import InputError
 from inventory_lib.inputs.importers.crt import read_crt
+from inventory_lib.inputs.importers.crt_rows import ACTIVITY_UNITS
 from inventory_lib.inputs.importers.gaps import fill_gaps
 from inventory_lib.inputs.importers.nfr import read_nfr
 from inventory_lib.inputs.importers.submissions import Imported
@@ -33,7 +34,7 @@ _KINDS = [
     ("CRF or CRT workbooks", "crt"),
     ("An NFR workbook", "nfr"),
 ]
-_SHOWN = ["flag", "year", "name", "old", "new", "unit", "text", "unit_applied", "unit_from", "cell"]
+_SHOWN = ["flag", "year", "name", "old", "new", "unit", "text", "unit_applied", "unit_from", "cell", "remark"]
 
 
 class Figures(Tab):
@@ -79,7 +80,11 @@ class Figures(Tab):
         self._encoding = field(w.Text, "Code page", "14em", placeholder="such as cp1251")
         self._unit = field(w.Text, "Census unit", "18em", placeholder="such as are, head")
         self._starred = field(w.Text, "Provisional census years", "18em")
-        actions = Actions(self.office, self._decimal, self._encoding, self._unit, self._starred)
+        of_n = [("as headed", None), *((unit, unit) for unit in ACTIVITY_UNITS)]
+        self._activity_unit = field(w.Dropdown, "CRT activity unit", options=of_n)
+        actions = Actions(
+            self.office, self._decimal, self._encoding, self._activity_unit, self._unit, self._starred
+        )
         actions.button("Read it again", lambda: self._read(self._files))
         return actions.box
 
@@ -133,12 +138,19 @@ class Figures(Tab):
         self._files = files
         with on_disk(files) as paths, code_page(self._encoding.value.strip() or None):
             imported = self._imported(paths)
+        self._reading.say("")
         return self._propose(", ".join(name for name, _ in files), imported.tables, imported.notices)
 
     def _imported(self, paths: list[Path]) -> Imported:
         workspace, decimal, kind = self.office.workspace, self._decimal.value, self._kind.value
         if kind == "crt":
-            return read_crt(paths, workspace, decimal)
+            return read_crt(
+                paths,
+                workspace,
+                decimal,
+                activity_unit=self._activity_unit.value,
+                progress=lambda line: self._reading.say(markup.paragraph(line, "desk-quiet")),
+            )
         if kind == "statline":
             *codes, data = sorted(paths, key=lambda path: path.stat().st_size)
             units = [each.strip() for each in self._unit.value.split(",") if each.strip()]
@@ -186,7 +198,7 @@ class Figures(Tab):
             "flag", ascending=False, key=lambda flag: flag != "", kind="stable"
         )
         shown = changes[[name for name in _SHOWN if (changes[name] != "").any()]]
-        said = markup.message(notices) + markup.message(plan.warnings, "warning")
+        said = markup.message([*notices, *plan.notices]) + markup.message(plan.warnings, "warning")
         self._about.value = markup.heading(f"Preview of {origin}") + said
         if len(changes):
             whole = markup.paragraph(markup.download("preview.csv", csv_text(plan.changes).encode()))

@@ -14,6 +14,7 @@ from inventory_lib.errors import InputError
 from inventory_lib.inputs.copies import corrected
 from inventory_lib.reporting.wording import amount
 from inventory_lib.review.progress import STEPS, Step, steps
+from inventory_lib.soils.completeness import omissions, omissions_text
 
 _TABS = {"figures": "Figures", "checks": "Checks", "report": "Report"}
 
@@ -64,9 +65,15 @@ class Year(Tab):
         # Without a result, the steps say what is in the way.
         with suppress(InputError):
             last = soils.totals(self.office.now.result).iloc[-1]
+            inputs = self.office.now.inputs
+            lacking = omissions_text(omissions(inputs.only([inputs.year])), [inputs.year])
             return markup.heading(
                 f"{last['year']}{' (preliminary)' if last['provisional'] else ''}: "
                 f"{amount(last['n2o_kg'], 'n2o_kg')}, or {amount(last['co2eq_kg'], 'co2eq_kg')}"
+            ) + (
+                markup.paragraph(f"Not estimated (NE), and not in this total: {lacking}.", "desk-quiet")
+                if lacking
+                else ""
             )
         return Markup()
 

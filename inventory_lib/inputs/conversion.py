@@ -72,7 +72,7 @@ def convert(name: str, target: str, given: Sequence[tuple[str, str]], context: C
     # A subheading with a unit of its own replaces all that the title says.
     reach = depth + 1 if stated and stated[0].kind == "subheading" else len(levels)
     scales = next(filter(None, ([each for each in level if each.scale != 1] for level in levels[:reach])), [])
-    if scales and target != "fraction":
+    if scales and target not in units.RATE_UNITS:
         if units.split_scale(unit)[0] != 1 or len({each.scale for each in scales}) > 1:
             return _unclear(
                 scales[-1],
@@ -110,7 +110,7 @@ def _objection(
             "must be a number of animals, but stands under",
             "Give the numbers, with the unit 'head'.",
         )
-    if stated.doubtful and target != "fraction":
+    if stated.doubtful and target not in units.RATE_UNITS:
         multiplied = units.split_scale(unit)[0]
         if (stated.scale not in (1, multiplied)) or (
             other and other != size and (other != 1 or target != "head")

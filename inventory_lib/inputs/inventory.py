@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +26,7 @@ from inventory_lib.inputs.settings import DESK, Settings, bundled
 from inventory_lib.inputs.workspace import BUNDLED, Workspace
 from inventory_lib.inputs.yaml_files import as_names
 from inventory_lib.notices import listening, notify
+from inventory_lib.units import AT_MOST_ONE
 
 # The keywords of `load_inputs`, which every chapter takes as parameters.
 INPUT_SETTINGS = ("method", "options", "gwp", "activity", "crop_areas", "decimal", "year", "encoding")
@@ -54,9 +56,19 @@ class Inputs:
     def __repr__(self) -> str:
         return f"Inputs({self.method.label}, {self.activity_file.name}, {year_ranges(self.years)})"
 
+    @cached_property
+    def _variables_read(self) -> set[str]:
+        return self.method.variables_read()
+
     @property
     def years(self) -> list[int]:
-        return sorted(set(self.activity["year"].tolist()))
+        """The inventory years: those that hold a figure which the method reads.
+
+        If there is none, every year counts, so that the calculation can say what each one lacks.
+        """
+        years, variables = self.activity["year"].tolist(), self.activity["variable"].tolist()
+        read = {year for year, name in zip(years, variables, strict=True) if name in self._variables_read}
+        return sorted(read or set(years))
 
     @property
     def year(self) -> int:
@@ -138,7 +150,7 @@ class Inputs:
         rows = {(figure.year, figure.variable): figure for figure in figures_of(self.activity)}
         for year, value in by_year.items():
             unit = kind.units[variable]
-            if not (value >= 0 or variable in kind.may_be_negative) or (unit == "fraction" and value > 1):
+            if not (value >= 0 or variable in kind.may_be_negative) or (unit in AT_MOST_ONE and value > 1):
                 raise InputError(f"{variable}, {year}: {value:g} {unit} is out of range. Correct the value.")
             old = rows.get((year, variable), Figure(year, variable, value, unit))
             rows[year, variable] = old.made(year, value, "assumed", "What-if", "what-if")
@@ -152,7 +164,7 @@ def data_sets_in(activity: pd.DataFrame, but_for: Collection[str] = ()) -> dict[
 
 
 def check_data_set(method: Method, activity: pd.DataFrame, place: str) -> None:
-    for name, mark in data_sets_in(activity, [variable for _, _, variable in method.variables()]).items():
+    for name, mark in data_sets_in(activity, method.variables_read()).items():
         if name != method.data:
             raise InputError(
                 f"{place}: with {mark}, this is data of {bundled().data[name].title}, and {method.name} is of "
@@ -244,8 +256,6 @@ def _read(
     if figures.empty:
         raise InputError(f"{activity_file.name}: no figures under the header. Fill in the activity data.")
     check_data_set(chosen, figures, activity_file.name)
-    if (base_year := space.settings.base_year) and base_year not in figures["year"].tolist():
-        notify(f"{activity_file.name} lacks the base year, {base_year}, so trends start at its first year.")
     if crops_file:
         areas = read_series(crops_file, of_crops, decimal, territory)
         if crop_areas and areas.empty:
@@ -255,4 +265,12 @@ def _read(
         if crop_areas and not set(areas["year"]) & set(figures["year"]):
             notify(f"{crops_file.name}: no crop areas for the years of the activity data, so none are used.")
     areas = countable_crops(areas, catalogues.crop_items)
-    return Inputs(space, catalogues, chosen, figures, areas, activity_file, crops_file)
+    inputs = Inputs(space, catalogues, chosen, figures, areas, activity_file, crops_file)
+    if passed_over := set(figures["year"]) - set(inputs.years):
+        notify(
+            f"{activity_file.name}: {chosen.label} reads none of the figures of {year_ranges(passed_over)}, "
+            f"so the inventory is of {year_ranges(inputs.years)}."
+        )
+    if (base_year := space.settings.base_year) and base_year not in inputs.years:
+        notify(f"{activity_file.name} lacks the base year, {base_year}, so trends start at its first year.")
+    return inputs

@@ -8,13 +8,25 @@ from itertools import combinations
 
 from inventory_lib.errors import listing, quoted, unknown
 from inventory_lib.inputs.catalogues import Variable
-from inventory_lib.inputs.periods import unit_of
-from inventory_lib.inputs.sources import N_PER_HA, PER_HA, PER_KG_N, REST, UNSPLIT, Amount, Factors, Source
+from inventory_lib.inputs.periods import Value, by_period, units_of
+from inventory_lib.inputs.sources import REST, UNSPLIT, Amount, ByPart, Division, Source
 from inventory_lib.inputs.yaml_files import Cited, Document
+from inventory_lib.units import N_PER_HA, PER_HA, PER_KG_N
 
 # Shares that were rounded to six decimals still add up.
 SHARE_TOLERANCE = 1e-5
-_FITTING = {"supply": ["kg N", "kg NH3", "ha"], "deduct": ["kg N", "kg NH3"], "split": ["kg N", "fraction"]}
+# The units that a variable may have, by the key that it stands under or else by its role.
+_FITTING = {
+    "nitrogen": ["kg N"],
+    "n_per_ha": [N_PER_HA],
+    "supply": ["kg N", "kg NH3", "ha"],
+    "deduct": ["kg N", "kg NH3"],
+    "rate": ["fraction", N_PER_HA],
+    "default": ["fraction"],
+    "split": ["kg N", "fraction"],
+    "factor": [PER_KG_N, PER_HA],
+    "correction": ["times", "fraction"],
+}
 _EITHER = (
     *(("supply", "activity"), ("factor", "factors"), ("n_per_ha", "activity"), ("n_per_ha", "nitrogen")),
     *((short, other) for short in ("split", "organic_share") for other in ("splits", "factor")),
@@ -65,7 +77,10 @@ class _Layout:
 
     def faults(self) -> list[Fault]:
         """Each check counts on those before it."""
-        checks = (self._form, self._names, self._shares, self._factors, self._terms, self._units, self._twice)
+        checks = (
+            *(self._form, self._names, self._one_unit, self._levels, self._shares),
+            *(self._factors, self._terms, self._units, self._twice),
+        )
         return next(filter(None, (list(check()) for check in checks)), [])
 
     def _form(self) -> Iterator[Fault]:
@@ -88,7 +103,7 @@ class _Layout:
                 yield (role, name), unknown("variable", name, self.variables)
         for role, name, keys in self.source.names():
             may_be_source = keys[0] == "activity" and role == "supply"
-            fitting = ["kg N"] if keys[0] == "nitrogen" else _FITTING.get(role, ["fraction"])
+            fitting = _FITTING.get(keys[0], _FITTING[role])
             if may_be_source and name in self.sources:
                 if name in self.variables:
                     yield keys, f"{name} is both a source and a variable. Rename the source."
@@ -108,31 +123,78 @@ class _Layout:
                     f"{name} is in {self.variables[name].unit}. Name a variable in {listing(fitting)}.",
                 )
 
+    def _units_of(self, value: Value) -> list[str]:
+        return units_of(value, {name: variable.unit for name, variable in self.variables.items()})
+
+    def _one_unit(self) -> Iterator[Fault]:
+        for role, keys, value in self.source.values():
+            if role in ("rate", "factor") and len(set(self._units_of(value))) > 1:
+                yield keys, "the periods have different units. Give them one unit."
+
+    def _rates_per_ha(self, amount: Amount) -> int:
+        return sum(N_PER_HA in self._units_of(rate) for rate in amount.times)
+
     def _in_ha(self, name: str) -> bool:
         return name in self.variables and self.variables[name].unit == "ha"
 
     def _stays_area(self, amount: Amount) -> bool:
-        return any(map(self._in_ha, amount.add)) and _rate_unit(amount) != N_PER_HA
+        return any(map(self._in_ha, amount.add)) and not self._rates_per_ha(amount)
 
     def _is_area(self, source: Source) -> bool:
         return any(map(self._stays_area, source.amounts.values()))
 
+    def _levels(self) -> Iterator[Fault]:
+        for split in self.source.splits:
+            for keys, level in self.source.levels(split):
+                if not level or not self.source.split_of_level(split, level):
+                    message = (
+                        f"{listing(map(quoted, level), 'and')} under {keys[-1]} must be parts of exactly one split "
+                        f"above {split}. Write each part of {split} first, and under it its share in each earlier part."
+                    )
+                    yield keys, message
+
     def _shares(self) -> Iterator[Fault]:
-        for split, shares in self.source.splits.items():
-            fixed = [share.value for share in shares.values() if isinstance(share, Cited)]
-            rests, total = list(shares.values()).count(REST), math.fsum(fixed)
-            if rests > 1 or not all(map(str.strip, shares)) or UNSPLIT in shares or not shares:
+        for division in self.source.divisions() if self.source.splits else ():
+            yield from self._sum_of_shares(division)
+            yield from self._shares_in_kg(division)
+
+    def _sum_of_shares(self, division: Division) -> Iterator[Fault]:
+        split, values = division.split, [share.value for share in division.shares.values()]
+        fixed = [value.value for value in values if isinstance(value, Cited)]
+        total = math.fsum(fixed)
+        if (
+            values.count(REST) > 1
+            or not all(map(str.strip, division.shares))
+            or UNSPLIT in division.shares
+            or not values
+        ):
+            yield (
+                ("splits", split),
+                f"name each part of {split}, not as '{UNSPLIT}', with at most one '{REST}'.",
+            )
+        elif total > 1 + SHARE_TOLERANCE or (len(fixed) == len(values) and total < 1 - SHARE_TOLERANCE):
+            message = (
+                f"the shares of {division.name} add up to {total:.6g}, not to 1. "
+                f"Correct them, or give one part as '{REST}'."
+            )
+            yield ("splits", split), message
+        for part, share in division.shares.items():
+            if share.value is None:
                 yield (
-                    ("splits", split),
-                    f"name each part of {split}, not as '{UNSPLIT}', with at most one '{REST}'.",
+                    share.keys,
+                    f"{part} has no share in {share.keys[-1]}. Add it, or one for '{UNSPLIT}' other parts.",
                 )
-            elif total > 1 + SHARE_TOLERANCE or (len(fixed) == len(shares) and total < 1 - SHARE_TOLERANCE):
+
+    def _shares_in_kg(self, division: Division) -> Iterator[Fault]:
+        """An amount of N is divided by the N of the earlier parts that it stands under, so those must be one amount."""
+        for share in division.shares.values():
+            names = by_period(share.value).values() if share.value and share.value != REST else []
+            in_kg = [name for name in names if isinstance(name, str) and self.variables[name].unit == "kg N"]
+            needed = {split for earlier in share.within for split in self.source.depends_on(earlier)}
+            if in_kg and (UNSPLIT in share.keys[3:] or needed - share.within.keys()):
                 yield (
-                    ("splits", split),
-                    (
-                        f"the shares of {split} add up to {total:.6g}, not to 1. "
-                        f"Correct them, or give one part as '{REST}'."
-                    ),
+                    share.keys,
+                    f"{in_kg[0]} is in kg N, and would count in several parts. Give a fraction here.",
                 )
 
     def _factors(self) -> Iterator[Fault]:
@@ -172,7 +234,7 @@ class _Layout:
                         f"give each soil of {subsource} a value, a unit and a citation.",
                     )
 
-    def _strays(self, factors: Factors, splits: list[str], keys: tuple[str, ...]) -> Iterator[Fault]:
+    def _strays(self, factors: ByPart, splits: list[str], keys: tuple[str, ...]) -> Iterator[Fault]:
         """A factor that no part reaches would be ignored."""
         for key, below in factors.items() if isinstance(factors, dict) else ():
             if not splits:
@@ -195,7 +257,9 @@ class _Layout:
                     keys,
                     f"{self.name} adds hectares to nitrogen. Give the area a rate in {N_PER_HA} under times.",
                 )
-            elif _rate_unit(amount) == N_PER_HA and kinds != {True}:
+            elif self._rates_per_ha(amount) > 1:
+                yield keys, f"{term} has more than one rate in {N_PER_HA}. Keep one."
+            elif self._rates_per_ha(amount) and kinds != {True}:
                 yield (
                     keys,
                     f"{amount.add[0]} is nitrogen, and its rate is in {N_PER_HA}. Name a variable in ha.",
@@ -206,7 +270,7 @@ class _Layout:
         amounts = [
             name
             for role, name, _ in source.names()
-            if role != "supply" and self.variables[name].unit != "fraction"
+            if role != "supply" and self.variables[name].unit in ("kg N", "kg NH3")
         ]
         if is_area and (amounts or source.from_crops):
             yield (
@@ -216,7 +280,7 @@ class _Layout:
         if source.nitrogen and not is_area:
             yield ("nitrogen",), f"{self.name} is counted in N already. Remove 'nitrogen'."
         for part in source.parts():
-            per_ha = part.factor and unit_of(part.factor) == PER_HA
+            per_ha = part.factor and PER_HA in self._units_of(part.factor)
             if is_area and not per_ha:
                 yield (
                     part.keys,
@@ -274,7 +338,3 @@ def doubts(sources: Mapping[str, Source], document: Document) -> Iterator[tuple[
                     ),
                     False,
                 )
-
-
-def _rate_unit(amount: Amount) -> str:
-    return "" if amount.times is None or isinstance(amount.times, str) else unit_of(amount.times)

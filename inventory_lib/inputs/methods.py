@@ -10,13 +10,14 @@ from pydantic import InstanceOf
 from inventory_lib.errors import InputError, listing, raise_problems, unknown
 from inventory_lib.inputs.catalogues import Catalogues
 from inventory_lib.inputs.method_faults import doubts, faults
-from inventory_lib.inputs.periods import Dated, unit_of
+from inventory_lib.inputs.periods import units_of
 from inventory_lib.inputs.schemes import OTHER, Line, Scheme, load_scheme
 from inventory_lib.inputs.settings import bundled
-from inventory_lib.inputs.sources import N_PER_HA, Source
+from inventory_lib.inputs.sources import Source
 from inventory_lib.inputs.workspace import Workspace
 from inventory_lib.inputs.yaml_files import Cited, Document, Model, as_names, read_yaml
 from inventory_lib.notices import notify
+from inventory_lib.units import N_PER_HA
 
 DEFAULT_METHOD = bundled().method
 
@@ -39,6 +40,8 @@ class Method(Model):
     uncertainty: str = bundled().uncertainty
     review: str = ""
     sources: dict[str, Source]
+    # The unit of each variable, from parameters/variables.csv.
+    variable_units: dict[str, str] = {}
 
     @property
     def label(self) -> str:
@@ -58,10 +61,10 @@ class Method(Model):
     def steps(self) -> dict[str, bool]:
         """Whether it has each of the steps that not every method has."""
         layouts = [layout for source in self.sources.values() for layout in source.layouts.values()]
-        rates = [amount.times for layout in layouts for amount in layout.amounts.values()]
+        rates = [rate for layout in layouts for role, _, rate in layout.values() if role == "rate"]
         return {
             "crops": any(layout.from_crops for layout in layouts),
-            "mineralisation": any(isinstance(rate, Dated) and unit_of(rate) == N_PER_HA for rate in rates),
+            "mineralisation": any(N_PER_HA in units_of(rate, self.variable_units) for rate in rates),
             "indirect": bool(self.indirect),
         }
 
@@ -75,6 +78,10 @@ class Method(Model):
             if keys[0] != "activity" or variable not in self.sources
         ]
         return iter(dict.fromkeys(found))
+
+    def variables_read(self, *roles: str) -> set[str]:
+        """The names of the variables that the method reads, in any role or in one of `roles`."""
+        return {variable for _, role, variable in self.variables() if not roles or role in roles}
 
     def line_of(self, name: str) -> Line:
         """A source's line in the scheme: the one that it names, or that of its own name within its category."""
@@ -171,6 +178,7 @@ def load_method(
         "options": chosen,
         "gwp": gwp_name,
         "gwp_value": sets[gwp_name],
+        "variable_units": {name: variable.unit for name, variable in catalogues.variables.items()},
         "scheme": load_scheme(
             workspace, str(document.content.get("scheme", bundled().scheme)), document.place("scheme")
         ),

@@ -11,9 +11,9 @@ from pydantic import Field, model_validator
 from inventory_lib.inputs.limits import Range
 from inventory_lib.inputs.reader import Column, Layout, Table, Vocabulary, read_table
 from inventory_lib.inputs.reader.layout import SOURCE, STATUS
-from inventory_lib.inputs.sources import PER_HA, PER_KG_N
 from inventory_lib.inputs.workspace import BUNDLED, Workspace
 from inventory_lib.inputs.yaml_files import Cited, Document, Fraction, Model, Percentage, cited_in, read_yaml
+from inventory_lib.units import PER_HA, PER_KG_N
 
 DRAINAGE = ("poor", "moderate", "good")
 SOIL_KEYS = ["topsoil", "trophic_level"]

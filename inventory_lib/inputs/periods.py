@@ -1,11 +1,11 @@
-"""Parameters that change from a given year."""
+"""The values in a method file, which may change by period or come from a yearly variable."""
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from itertools import pairwise
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
 from pydantic import PlainValidator, model_validator
 
@@ -44,10 +44,15 @@ def period_of(year: int, periods: Iterable[str]) -> str | None:
     return next((period for period in periods if span(period)[0] <= year <= span(period)[1]), None)
 
 
-class Changing(Model):
-    """A cited value for each period."""
+def _variable_or_cited(given: Any) -> Cited | str:
+    """A plain union would report the complaints of both kinds, where only one applies."""
+    return given if isinstance(given, str) and given[:1].isalpha() else Cited.model_validate(given)
 
-    periods: dict[str, Cited]
+
+class Changing(Model):
+    """A cited value, or the name of a yearly variable, for each period."""
+
+    periods: dict[str, Annotated[Cited | str, PlainValidator(_variable_or_cited)]]
 
     @model_validator(mode="after")
     def _in_a_row(self) -> Self:
@@ -57,28 +62,36 @@ class Changing(Model):
         return self
 
 
-Dated = Cited | Changing
+# A value in a method file: a cited number, the name of a yearly variable, or one of those for each period.
+Value = Cited | str | Changing
 
 
-def by_period(value: Dated) -> dict[str, Cited]:
+def by_period(value: Value) -> Mapping[str, Cited | str]:
+    """What a value is in each of its periods. One that never changes has the period ''."""
     return value.periods if isinstance(value, Changing) else {"": value}
 
 
-def read_dated(given: Any, *units: str, most: float = math.inf) -> Dated:
-    """A union would report each of its members' complaints, where only one applies."""
-    changes = isinstance(given, Changing) or (isinstance(given, dict) and "periods" in given)
-    value: Dated = Changing.model_validate(given) if changes else Cited.model_validate(given)
-    checked = {name: cited_in(*units, most=most).func(each) for name, each in by_period(value).items()}  # type: ignore[call-arg]
-    value = Changing(periods=checked) if changes else checked[""]
-    if len({cited.unit for cited in by_period(value).values()}) > 1:
-        raise ValueError("the periods have different units. Give them one unit")
-    return value
+def read_value(given: Any, *units: str, most: float = math.inf) -> Value:
+    """Validate a value of a method file. Cited numbers must be in one of `units`, and from 0 to `most`."""
+
+    def checked(value: Cited | str) -> Cited | str:
+        return cited_in(*units, most=most).func(value) if isinstance(value, Cited) else value  # type: ignore[call-arg]
+
+    if isinstance(given, Changing) or (isinstance(given, dict) and "periods" in given):
+        periods = {name: checked(value) for name, value in Changing.model_validate(given).periods.items()}
+        if len({value.unit for value in periods.values() if isinstance(value, Cited)}) > 1:
+            raise ValueError("the periods have different units. Give them one unit")
+        return Changing(periods=periods)
+    return checked(_variable_or_cited(given))
 
 
-def dated_in(*units: str, most: float = math.inf) -> PlainValidator:
-    """As `cited_in`, for a value that may have `periods`."""
-    return PlainValidator(lambda given: read_dated(given, *units, most=most))
+def value_in(*units: str, most: float = math.inf) -> PlainValidator:
+    """Annotates a field of a method file that `read_value` validates."""
+    return PlainValidator(lambda given: read_value(given, *units, most=most))
 
 
-def unit_of(value: Dated) -> str:
-    return next(iter(by_period(value).values())).unit
+def units_of(value: Value, variable_units: Mapping[str, str]) -> list[str]:
+    """The unit of a value in each of its periods. `variable_units` gives the unit of each variable."""
+    return [
+        part.unit if isinstance(part, Cited) else variable_units[part] for part in by_period(value).values()
+    ]

@@ -16,7 +16,10 @@ _LINES = Layout(
     (
         *map(Column, ("code", "name", "label", "code_list")),
         Column("unit", "name", default="", vocabulary=Vocabulary.of("unit", ["kg N", "ha", "fraction"])),
-        *(Column(name, default="") for name in ("part_of", "variable", "description", "other_labels")),
+        *(
+            Column(name, default="")
+            for name in ("part_of", "variable", "description", "other_labels", "share_of")
+        ),
     ),
     key=("name",),
 )
@@ -35,6 +38,8 @@ class Line:
     variable: str
     description: str
     other_labels: str
+    # For a fraction: the name of the line whose N it is a share of. `part_of` is then the line that takes that share.
+    share_of: str = ""
 
 
 @dataclass(frozen=True)
@@ -63,6 +68,14 @@ class Scheme:
 
     def parts_of(self, line: Line) -> list[Line]:
         return [each for each in self.lines if each.part_of == line.code]
+
+    def sources_under(self, line: Line) -> list[Line]:
+        """The lines that a subtotal adds up, without the subtotals in between."""
+        return [
+            part
+            for part in self.lines
+            if part != line and line in self.above(part) and not self.parts_of(part)
+        ]
 
     def above(self, line: Line) -> Iterator[Line]:
         """This line, and each subtotal that it is in."""

@@ -51,6 +51,17 @@ class Figure:
     def is_unknown(self) -> bool:
         return bool(self.notation and not counts_as_nothing(self.notation)) or math.isnan(self.value)
 
+    @property
+    def is_not_estimated(self) -> bool:
+        """Whether someone wrote the key NE. A blank, '.' or ':' also has that notation, but states nothing."""
+        keys = self.notation.split(", ")
+        return "NE" in keys and "C" not in keys and "NE" in self.given.upper()
+
+    @property
+    def stored_key(self) -> str:
+        """Its notation as a file holds it. What was only missing must not come back as a stated NE."""
+        return "." if self.notation == "NE" and not self.is_not_estimated else self.notation
+
     def made(self, year: int, value: float, status: str, source: str, place: str) -> "Figure":
         """Another figure of this series, which stands in no file."""
         given = f"{value:.15g} {self.unit}"
@@ -104,7 +115,7 @@ class SeriesKind:
     def for_file(self, series: pd.DataFrame) -> pd.DataFrame:
         """A series as a workspace stores it, with notation keys in place of their values."""
         name, value = self.name.name, self.value.name
-        cells = series[value].map("{:.15g}".format).where(series["notation"] == "", series["notation"])
+        cells = [figure.stored_key or f"{figure.value:.15g}" for figure in figures_of(series)]
         unit = ["unit"] if value == "value" else []
         columns = ["year", name, value, *unit, "status", "source", "provisional"]
         return series.assign(**{value: cells}).sort_values([name, "year"])[columns]

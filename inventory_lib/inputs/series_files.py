@@ -64,7 +64,7 @@ def _read_long(content: bytes, name: str, kind: SeriesKind, decimal: str | None)
     which = long.which[order]
     values = _scaled(long.numbers[order], np.array([each.size for each in conversions])[which])
     lowest = np.where(names.isin(kind.may_be_negative), -np.finfo(float).max, 0)[which]
-    highest = np.where(distinct["unit"] == "fraction", 1, np.finfo(float).max)[which]
+    highest = np.where(distinct["unit"].isin(units.AT_MOST_ONE), 1, np.finfo(float).max)[which]
     if not np.diff(keys[order]).all() or not ((values >= lowest) & (values <= highest)).all():
         return None
     texts = long.texts.take(order).reset_index(drop=True)
@@ -170,12 +170,14 @@ def _columns(table: Table, kind: SeriesKind, conversions: list[Conversion]) -> C
         given[index] = (
             typed[index] if reading.key or reading.percent else f"{numbers[index]:.15g} {applied[index]}"
         )
-    is_share = np.array([target == "fraction" for target in targets], bool)
-    for index in np.flatnonzero((values < 0) | np.isinf(values) | (is_share & (values > 1))).tolist():
+    at_most_one = np.array([target in units.AT_MOST_ONE for target in targets], bool)
+    for index in np.flatnonzero((values < 0) | np.isinf(values) | (at_most_one & (values > 1))).tolist():
         name, shown = names[index], given[index]
         if values[index] < 0 and name not in kind.may_be_negative:
             table.complain(column, index, f"{name} is negative ({shown}). Correct the value.")
-        elif values[index] > 1 and is_share[index]:
+        elif values[index] > 1 and targets[index] == units.PER_KG_N:
+            table.complain(column, index, f"{name} is a factor above one ({shown}). Correct the value.")
+        elif values[index] > 1 and at_most_one[index]:
             table.complain(
                 column, index, f"{name} is a share above one ({shown}). Write it as 0.94 or as 94%."
             )

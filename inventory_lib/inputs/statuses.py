@@ -15,3 +15,8 @@ def joined_status(statuses: Iterable[str]) -> str:
 
 def weakest_status(statuses: Iterable[str]) -> str:
     return max(statuses, key=STATUS_ORDER.index)
+
+
+def is_from_submission(source: str) -> bool:
+    """Whether this is the citation that `inventory import crt` or `inventory import nfr` gives a figure."""
+    return ", table 3.D" in source or source.startswith("NFR Annex I")

@@ -19,18 +19,37 @@ def country_code(name: str) -> str | None:
     return None
 
 
-def check_territory(settings: Settings, names: list[str], place: str, notices: list[str]) -> None:
-    """`names` is what a file says of its territory: a name, a code, or both."""
-    own = {fold(settings.territory), fold(settings.area)}
-    codes = set(filter(None, map(country_code, names)))
-    if own & set(map(fold, [*names, *codes])):
-        return
+def check_territory(settings: Settings, names: list[str], place: str) -> str:
+    """Refuse a file that is of another territory than the workspace.
+
+    Parameters
+    ----------
+    settings
+        The settings of the workspace.
+    names
+        What the file says of its territory: a name, a code, or both.
+    place
+        Where it says so, for the message.
+
+    Returns
+    -------
+    str
+        What the user should check, if the two may be the same but need not be. Otherwise empty.
+    """
     if not names:
-        notices.append(f"{place} names no country, so it is taken to be of {settings.territory}.")
-    elif not (country_code(settings.area) or country_code(settings.territory)):
-        notices.append(f"{place} is of {quoted(names[0])}. Check that this is {settings.territory}.")
-    elif country_code(settings.territory) not in codes:
-        raise InputError(
-            f"{place}: this is of {quoted(names[0])}, and the workspace is of {settings.territory} ({settings.area}). "
-            f"Make it a workspace of its own with 'inventory init DIR --territory NAME --area ISO3', or correct {FILE}."
-        )
+        return f"{place} names no country, so it is taken to be of {settings.territory}."
+    # None if the workspace is of a region, or of a country under another name than its English one.
+    own_country = country_code(settings.territory)
+    countries = set(filter(None, map(country_code, names)))
+    is_own_code = fold(settings.area) in map(fold, names) and settings.area not in countries
+    if fold(settings.territory) in map(fold, names) or own_country in countries or is_own_code:
+        return ""
+    # In an NFR workbook, a region adds a letter to its country's code of two.
+    region_of = None if countries else country_code(names[0][:2]) if len(names[0]) == 3 else None
+    what = f"{quoted(names[0])}{f', a region of {region_of}' if region_of else ''}"
+    if not own_country and (settings.area in {*countries, region_of} or not country_code(settings.area)):
+        return f"{place} is of {what}. Check that this is {settings.territory}."
+    raise InputError(
+        f"{place}: this is of {what}, and the workspace is of {settings.territory} ({settings.area}). "
+        f"Make it a workspace of its own with 'inventory init DIR --territory NAME --area ISO3', or correct {FILE}."
+    )

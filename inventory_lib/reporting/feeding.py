@@ -14,7 +14,7 @@ from inventory_lib.inputs.statuses import joined_status
 
 
 def _read_by(method: Method, variables: Collection[str]) -> set[str]:
-    return {variable for _, _, variable in method.variables()} & set(variables)
+    return method.variables_read() & set(variables)
 
 
 def _candidates(

@@ -16,7 +16,6 @@ from inventory_lib.inputs import Inputs, Workspace
 from inventory_lib.inputs.kernel import cells_run
 from inventory_lib.inputs.notebooks import METADATA_KEY
 from inventory_lib.inputs.reference import published
-from inventory_lib.inputs.sources import PER_KG_N
 from inventory_lib.inputs.workspace import BUNDLED
 from inventory_lib.inputs.yaml_files import Cited
 from inventory_lib.reporting.documentation import sheet_markdown
@@ -26,7 +25,9 @@ from inventory_lib.reporting.validation import beside_printed
 from inventory_lib.reporting.wording import CODE_COLUMNS, amount, describe, label, plain, short_emission
 from inventory_lib.review import Comparison
 from inventory_lib.soils import Explanation
+from inventory_lib.soils.completeness import omissions, omissions_text
 from inventory_lib.storage.csv_text import csv_text
+from inventory_lib.units import PER_KG_N
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -158,6 +159,15 @@ class Page:
         if name.split("_")[-1] == "year":
             return self.year(round(float(value)))
         return amount(float(value), name, int(form) if form else None)
+
+    def not_estimated(self) -> None:
+        """Say what the total of the report year lacks, if anything is not estimated (NE)."""
+        if self._given:
+            year = self._given.year
+            if lacking := omissions_text(omissions(self._given.only([year])), [year]):
+                self.text(
+                    f"Not estimated (NE): {plain(lacking)}. The totals of {self.year(year)} are without that."
+                )
 
     def remarks(self, lines: list[str] | tuple[str, ...]) -> None:
         """Messages as a list, shown as typed."""

@@ -16,6 +16,7 @@ from inventory_lib.inputs.settings import FILE, bundled
 from inventory_lib.reporting.running import earlier, manifest
 from inventory_lib.reporting.running.aside import Aside
 from inventory_lib.reporting.running.cache import Cache, Executed, digest, named_files
+from inventory_lib.reporting.running.chapter_notices import take_notices
 from inventory_lib.reporting.running.chapters import check_parameters, load_chapters
 from inventory_lib.reporting.running.execution import Failure, Job, Run, Runner
 from inventory_lib.review import Register, annotations
@@ -296,6 +297,8 @@ def _run(
             finished[name] = found
             progress(f"[{len(finished)}/{len(jobs)}] {name} (unchanged)")
 
+    said = set(order.inputs.notices)
+
     def done(run: Run) -> None:
         if isinstance(run.outcome, Failure):
             failure = run.outcome
@@ -310,6 +313,10 @@ def _run(
                 f"{run.name}.ipynb failed in cell {failure.cell} ({failure.first_line}): {failure.kind}: "
                 f"{failure.message}\nThe notebook is kept as {kept}. The previous report is unchanged."
             )
+        for notice in take_notices(run.notebook):
+            if notice not in said:
+                said.add(notice)
+                progress(f"Note: {notice}")
         finished[run.name] = Executed(run.notebook, run.outcome)
         if cache.entry(*jobs[run.name]) == entries[run.name]:
             cache.keep(entries[run.name], finished[run.name])

@@ -3,15 +3,21 @@
 import re
 from dataclasses import replace
 
+import pandas as pd
+
+from inventory_lib import soils
 from inventory_lib.errors import InputError, year_ranges
 from inventory_lib.inputs import Inputs
+from inventory_lib.inputs.limits import load_limits
 from inventory_lib.inputs.paragraphs import read_paragraphs
 from inventory_lib.inputs.workspace import BUNDLED
 from inventory_lib.reporting.causes import causes_text, signed
 from inventory_lib.reporting.page import Page
 from inventory_lib.reporting.wording import plain
 from inventory_lib.review import Comparison, compare
+from inventory_lib.review.checks.reported import is_far
 from inventory_lib.review.register.filing import filing
+from inventory_lib.soils.reporting_lines import reported_for
 
 
 def as_markdown(text: str) -> str:
@@ -33,6 +39,36 @@ class Sections:
     def own_words(self, section: str) -> None:
         if text := self._texts[section]:
             self._page.text(as_markdown(text))
+
+    def far_from_reported(self) -> None:
+        """Say so if the total lies far from the one that the territory reported, in the latest year where it does."""
+        inputs = self._inputs
+        compared = soils.compare_submitted(inputs, reported_for(inputs))
+        totals = compared[compared["name"] == inputs.method.scheme.total.name].sort_values("year")
+        limits = load_limits(inputs.workspace, inputs.method)
+        far = [row for row in totals.to_dict("records") if is_far(row["deviation_pct"], limits)]
+        if not far:
+            return
+        last, others = far[-1], [row["year"] for row in far[:-1]]
+        text = (
+            f"**The total of {self._page.year(last['year'])} is {abs(last['deviation_pct']):,.0f}% "
+            f"{'above' if last['deviation_pct'] > 0 else 'below'} the "
+            f"{self._page.emission(last['reported_n2o_kg'])} that was reported** ({plain(last['citation'])})."
+        )
+        if others:
+            text += (
+                f" It is also more than {limits.reported_total_gap.value:g}% off in {year_ranges(others)}."
+            )
+        self._page.text(f"> {text} See “Against what was reported” for the sources that differ.")
+
+    def reported_in(self, compared: pd.DataFrame) -> str:
+        """Cite each submission in a table from `compare_submitted`, with its years, for use in a sentence."""
+        years = (
+            compared.sort_values("year", kind="stable")
+            .groupby("citation", sort=False)["year"]
+            .agg(year_ranges)
+        )
+        return plain("; ".join(f"{citation} for {own}" for citation, own in years.items()))
 
     def reasons(self, sheet: str) -> None:
         """The analyst's reasons on the documentation sheets whose name starts so."""

@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from inventory_lib import soils
-from inventory_lib.errors import InputError, year_ranges
+from inventory_lib.errors import InputError, listing, year_ranges
 from inventory_lib.inputs import Inputs, national_totals
 from inventory_lib.inputs.limits import load_limits
 from inventory_lib.soils.attribution import by_input, causes_table
 from inventory_lib.soils.calculation import possible_results
 from inventory_lib.soils.calculation import results as results_of
-from inventory_lib.soils.evaluation import evaluate
+from inventory_lib.soils.evaluation import evaluate, words
 from inventory_lib.soils.summaries import SourceTotal, notation_of_change, share_change, source_totals
 from inventory_lib.units import KG_PER_GG, PERCENT
 
@@ -68,6 +68,15 @@ class Comparison:
         )
 
 
+def _with_factors_of(other: Inputs, inputs: Inputs) -> Inputs:
+    """A factor or correction that is a yearly variable belongs to the parameters, although it stands in the data."""
+    if not (names := other.method.variables_read("factor", "correction")):
+        return inputs
+    amounts = inputs.activity[~inputs.activity["variable"].isin(names)]
+    factors = other.activity[other.activity["variable"].isin(names)]
+    return replace(inputs, activity=pd.concat([amounts, factors], ignore_index=True))
+
+
 def _crossed(data: Inputs, method: Inputs) -> pd.DataFrame | None:
     """One side's data under the other's parameters, year by year; a year that lacks a figure is left out."""
     if data.method.data != method.method.data and not data.activity.equals(method.activity):
@@ -82,7 +91,9 @@ def _crossed(data: Inputs, method: Inputs) -> pd.DataFrame | None:
         crop_items=items,
         crops=data.catalogues.crops | method.catalogues.crops,
     )
-    return possible_results(replace(data, method=method.method, catalogues=catalogues))
+    return possible_results(
+        _with_factors_of(method, replace(data, method=method.method, catalogues=catalogues))
+    )
 
 
 def _amounts(
@@ -164,6 +175,9 @@ def _totals(changes: pd.DataFrame, inputs: Inputs, remarks: list[str]) -> pd.Dat
     passed = np.select(
         [(size > 0) & (size >= limit * (1 - _ROUNDING)) for size, limit in tests.values()], list(tests), ""
     )
+    if "notation" in changes and len(lacking := changes["source"][changes["notation"].str.contains("NE")]):
+        names = listing(map(words, dict.fromkeys(lacking)), "and")
+        remarks.append(f"Not estimated (NE) on one side or both, and so not in that total: {names}.")
     remarks.append(
         "A sheet is needed where the total, or one source, changes by "
         f"{limits.target_group_change.value:g}% of the previous "
@@ -223,7 +237,8 @@ def compare_years(inputs: Inputs, previous: int | str, current: int | str) -> Co
 
     def moved(year: int, to: int) -> Inputs:
         one = inputs.only([year])
-        return replace(one, activity=one.activity.assign(year=to), crop_areas=one.crop_areas.assign(year=to))
+        one = replace(one, activity=one.activity.assign(year=to), crop_areas=one.crop_areas.assign(year=to))
+        return _with_factors_of(inputs.only([to]), one)
 
     graphs = evaluate(inputs.only([first])), evaluate(inputs.only([last]))
     old, new = (results_of(graph).assign(year=last) for graph in graphs)
@@ -251,7 +266,7 @@ def key_categories(inputs: Inputs, base_year: int | str | None = None) -> pd.Dat
     off_trend = (now * base.sum() - base * now.sum()).abs()
     tables = []
     for criterion, size in (
-        ("level", now),
+        ("level", now.abs()),
         ("trend", off_trend.where(off_trend > _ROUNDING * base.sum() * now.sum(), 0)),
     ):
         if size.sum():

@@ -150,7 +150,7 @@ def _estimate(inputs: Inputs, base: int, year: int) -> Estimate:
     notices: list[str] = []
     variables, estimator = inputs.catalogues.variables, _Estimator(inputs)
     before = estimator.activity[base]
-    real = _known(estimator.activity[year])
+    real = estimator.real_figures(base, year)
     figures, areas, basis = estimator.extrapolate(base, year, real, notices)
     rows = [
         (
@@ -185,7 +185,7 @@ def estimated_again(inputs: Inputs) -> Iterator[tuple[Figure, float]]:
         return
     estimator = _Estimator(inputs)
     for (start, year), rows in stored.items():
-        now, _, _ = estimator.extrapolate(start, year, _known(estimator.activity[year]), [])
+        now, _, _ = estimator.extrapolate(start, year, estimator.real_figures(start, year), [])
         yield from ((row, now[row.variable].value) for row in rows if row.variable in now)
 
 
@@ -208,18 +208,23 @@ def _real(figures: ByName) -> ByName:
     return {name: row for name, row in figures.items() if not is_estimate(row)}
 
 
-def _known(figures: ByName) -> ByName:
-    return {name: row for name, row in _real(figures).items() if not row.is_unknown}
-
-
 class _Estimator:
     """Takes the data apart once, since the back-test estimates every year from it."""
 
     def __init__(self, inputs: Inputs) -> None:
         self.activity, self._areas = _by_year(inputs.activity), _by_year(inputs.crop_areas)
         self._catalogues, self._herd = inputs.catalogues, _Herd(inputs)
-        self._left_out = inputs.catalogues.not_entered({name for _, _, name in inputs.method.variables()})
+        self._left_out = inputs.catalogues.not_entered(inputs.method.variables_read())
         self._by_crop = inputs.method.steps["crops"]
+
+    def real_figures(self, base: int, year: int) -> ByName:
+        """The figures of `year` that need no estimate. An NE needs one only if `base` has a figure to start from."""
+        before = {name for name, row in self.activity[base].items() if not row.is_unknown}
+        return {
+            name: row
+            for name, row in _real(self.activity[year]).items()
+            if not row.is_unknown or (row.is_not_estimated and name not in before)
+        }
 
     def extrapolate(
         self, base: int, year: int, real: ByName, notices: list[str]
@@ -282,7 +287,7 @@ def _moved(row: Figure, times: float, year: int, how: str) -> Figure:
     value = float(f"{row.value * times:.9g}") if times != 1 else row.value
     source = f"{ESTIMATED}{row.year}: {how[0].lower()}{how[1:]}"
     made = row.made(year, value, weakest_status([row.status, "derived"]), source, "estimate")
-    return replace(made, notation=row.notation, provisional=True, given=row.notation or made.given)
+    return replace(made, notation=row.notation, provisional=True, given=row.stored_key or made.given)
 
 
 def backtest(inputs: Inputs) -> pd.DataFrame:

@@ -13,7 +13,7 @@ from inventory_lib.soils.comparisons import (
 from inventory_lib.soils.crops import crop_nitrogen, crop_overlap, crop_parameters
 from inventory_lib.soils.explanation import Explanation, explain
 from inventory_lib.soils.indirect import indirect_paths
-from inventory_lib.soils.parameter_tables import factor_table, rate_table
+from inventory_lib.soils.parameter_tables import factor_table, rate_table, yearly_parameters
 from inventory_lib.soils.parcels import parcel_inputs, parcel_n2o, parcels_against_national, soil_shares
 from inventory_lib.soils.reporting_lines import (
     compare_submitted,
@@ -74,4 +74,5 @@ __all__ = [
     "trend_drivers",
     "with_source_replaced",
     "with_stable_losses",
+    "yearly_parameters",
 ]

@@ -106,8 +106,9 @@ def _moved(inputs: Inputs, source: str, variable: str, value: float) -> dict[str
     now = dict(zip(inputs.activity["variable"].tolist(), inputs.activity["value"].tolist(), strict=True))
     layout, tried = inputs.method.sources[source].in_year(inputs.year), {variable: value}
     if layout and inputs.catalogues.variables[variable].unit == "fraction" and now[variable] < 1:
-        for shares in (each.values() for each in layout.splits.values() if variable in each.values()):
-            for other in (each for each in shares if isinstance(each, str) and each not in (variable, REST)):
+        for division in layout.divisions():
+            names = [share.value for share in division.shares.values() if isinstance(share.value, str)]
+            for other in set(names) - {variable, REST} if variable in names else ():
                 tried[other] = min(now.get(other, 0) * (1 - value) / (1 - now[variable]), 1)
     return tried
 

@@ -93,7 +93,7 @@ def explain(inputs: Inputs, year: int, source: str) -> Explanation:
     n2o = balance.n2o().named("N2O", "kg N2O")
     total = equations.co2eq_kg(n2o, graph.gwp).named("CO2 equivalent", "kg CO2-eq")
     # What every part uses is shown once, after the parts.
-    shared = [balance.activity, *(share for share in balance.shares.values() if share.label)]
+    shared = [balance.activity, *(share for share in balance.all_shares() if share.label)]
     shown = set(shared)
     steps = [step_of(total, 0), *_steps(graph.gwp, 1, shown), *_steps(n2o, 1, shown)]
     steps += [step for term in dict.fromkeys(shared) for step in _steps(term, 1, shown)]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from inventory_lib.inputs import Inputs
-from inventory_lib.inputs.sources import Part, Source
+from inventory_lib.inputs.sources import Division, Part, Source
 from inventory_lib.soils.problems import Problem
 from inventory_lib.soils.terms import Sum, Term
 
@@ -57,13 +57,18 @@ class Balance:
     net: Term | None
     area: Term | None
     activity: Term
-    # By split and part.
-    shares: Mapping[tuple[str, str], Term]
+    # The share of each part, by the set of shares that it is in.
+    shares: Mapping[Division, Mapping[str, Term]]
     emissions: list[Emission]
+    # Whether its N may be below zero, as with immobilisation.
+    may_be_negative: bool
 
     @property
     def category(self) -> str:
         return self.layout.category
+
+    def all_shares(self) -> list[Term]:
+        return [share for shares in self.shares.values() for share in shares.values()]
 
     def n2o(self) -> Sum:
         """A new term each time, for the caller to name or place."""

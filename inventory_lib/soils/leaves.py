@@ -2,20 +2,21 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 from inventory_lib.inputs import Inputs
 from inventory_lib.inputs.catalogues import Crop
 from inventory_lib.inputs.methods import Method
-from inventory_lib.inputs.periods import Changing, Dated, period_of, unit_of
+from inventory_lib.inputs.periods import Changing, Value, period_of
 from inventory_lib.inputs.series import Figure, figures_of
-from inventory_lib.inputs.sources import N_PER_HA, PER_HA, PER_KG_N, Part, Source
+from inventory_lib.inputs.sources import Part, Source
 from inventory_lib.inputs.yaml_files import Cited
 from inventory_lib.soils import equations
 from inventory_lib.soils.graph import Factor
 from inventory_lib.soils.problems import Problem, unknown_figure
 from inventory_lib.soils.terms import Given, Parameter, Sum, Term
+from inventory_lib.units import N_PER_HA, PER_HA, PER_KG_N
 
 CROP_AREAS, CROP_AREA = "crop_areas", "Area"
 _CROP_RATES = {
@@ -23,6 +24,10 @@ _CROP_RATES = {
     "fraction_left": ("Left in the field", "fraction", "residue_citation"),
     "fixation_n_kg_ha": ("Fixation", N_PER_HA, "fixation_citation"),
 }
+
+
+# Gives the term of a variable in the year at hand.
+FigureOf = Callable[[str], Given]
 
 
 class Parameters:
@@ -35,17 +40,22 @@ class Parameters:
         self._terms: dict[tuple[str, Cited], Parameter] = {}
         self._factors: dict[tuple[Term | None, ...], Factor] = {}
 
-    def cited(
-        self, value: Dated, year: int, keys: tuple[str, ...], label: str, *, marks: bool = True
-    ) -> Parameter:
-        key = ".".join(keys)
+    def in_year(self, value: Value, year: int, keys: tuple[str, ...]) -> Cited | str:
+        """The cited number or the variable that a value stands for in one year."""
         if not isinstance(value, Changing):
-            cited = value
-        elif period := period_of(year, value.periods):
-            cited = value.periods[period]
-        else:
-            self.uncovered(year, keys[0], key, list(value.periods))
-            cited = next(iter(value.periods.values()))
+            return value
+        if period := period_of(year, value.periods):
+            return value.periods[period]
+        self.uncovered(year, keys[0], ".".join(keys), list(value.periods))
+        return next(iter(value.periods.values()))
+
+    def term(self, value: Value, year: int, keys: tuple[str, ...], label: str, figure_of: FigureOf) -> Term:
+        """The term of a value in one year, whether it is cited or a yearly variable."""
+        chosen = self.in_year(value, year, keys)
+        return figure_of(chosen) if isinstance(chosen, str) else self.cited(chosen, keys, label)
+
+    def cited(self, cited: Cited, keys: tuple[str, ...], label: str, *, marks: bool = True) -> Parameter:
+        key = ".".join(keys)
         if key in self._tried:
             cited = cited.model_copy(
                 update={"value": self._tried[key], "status": "assumed", "citation": "What-if"}
@@ -60,24 +70,20 @@ class Parameters:
         )
         self.problems.append(Problem("period", year, source, message))
 
-    def n_per_ha(self, name: str, source: Source, year: int) -> Parameter | None:
-        return (
-            self.cited(source.n_per_ha, year, (name, "n_per_ha"), "N per hectare")
-            if source.n_per_ha
-            else None
-        )
-
-    def factor(self, name: str, source: Source, part: Part, year: int) -> Factor:
+    def factor(self, name: str, source: Source, part: Part, year: int, figure_of: FigureOf) -> Factor:
+        """The factor of one part of a source, with any correction."""
         assert part.factor
-        per_ha = unit_of(part.factor) == PER_HA
-        divisor = self.n_per_ha(name, source, year) if per_ha else None
-        label = "Factor per hectare" if divisor else "Factor as cited" if source.correction else "Factor"
-        cited = self.cited(part.factor, year, (name, *part.keys), label)
-        correction = (
-            self.cited(source.correction, year, (name, "correction"), "Correction")
-            if source.correction
-            else None
-        )
+
+        def term(value: Value, label: str, *keys: str) -> Term:
+            return self.term(value, year, (name, *keys), label, figure_of)
+
+        cited = term(part.factor, "Factor as cited" if source.correction else "Factor", *part.keys)
+        divisor = None
+        if source.n_per_ha and cited.unit == PER_HA:
+            divisor = term(source.n_per_ha, "N per hectare", "n_per_ha")
+            if isinstance(cited, Parameter):
+                cited.label = "Factor per hectare"
+        correction = term(source.correction, "Correction", "correction") if source.correction else None
         if (cited, divisor, correction) not in self._factors:
             applied: Term = cited / divisor if divisor else cited
             applied = applied * correction if correction else applied
@@ -104,6 +110,7 @@ class Figures:
                 self._figures[year, name] = _what_if(self._figures.get((year, name), blank), tried[name])
         self._preliminary = inputs.provisional_years
         self._terms: dict[tuple[int, str], Given] = {}
+        self._stand_ins: dict[tuple[int, str], Given] = {}
         self._rates: dict[tuple[str, str], Parameter] = {}
         self.crop_areas: dict[int, list[Given]] = defaultdict(list)
         for area in figures_of(inputs.crop_areas):
@@ -120,10 +127,15 @@ class Figures:
         figure = self._figures.get((year, variable))
         return figure is None or figure.is_unknown
 
-    def is_not_estimated(self, year: int, variable: str) -> bool:
-        """A confidential figure exists, so it cannot count as nothing."""
+    def is_absent(self, year: int, variable: str) -> bool:
+        """Whether there is no figure at all. A confidential one exists, so it cannot count as nothing."""
         figure = self._figures.get((year, variable))
         return figure is None or (figure.is_unknown and "C" not in figure.notation)
+
+    def is_not_estimated(self, year: int, variable: str) -> bool:
+        """Whether the data states NE."""
+        figure = self._figures.get((year, variable))
+        return figure is not None and figure.is_not_estimated
 
     def needed(self, year: int, variable: str) -> Given:
         """The figure. Where there is none, a problem is noted and the term has no value."""
@@ -138,20 +150,25 @@ class Figures:
         return term
 
     def not_estimated(self, year: int, variable: str) -> Given:
-        """Stands for the data that an optional source lacks."""
-        blank = Figure(year, variable, 0.0, self._catalogues.variables[variable].unit)
-        figure = self._figures.get((year, variable), replace(blank, provisional=year in self._preliminary))
-        why = figure.source or f"The data has no {variable}, so the source is not estimated"
-        return Given(replace(figure, value=0.0, notation="NE", source=why), self.label(variable))
+        """A zero with the key NE, in place of a figure that is not estimated."""
+        if (year, variable) not in self._stand_ins:
+            blank = Figure(year, variable, 0.0, self._catalogues.variables[variable].unit)
+            figure = self._figures.get(
+                (year, variable), replace(blank, provisional=year in self._preliminary)
+            )
+            why = figure.source or f"The data has no {variable}, so the source is not estimated"
+            zero = replace(figure, value=0.0, notation="NE", source=why)
+            self._stand_ins[year, variable] = Given(zero, self.label(variable))
+        return self._stand_ins[year, variable]
 
-    def _rate(self, crop: Crop, column: str, year: int) -> Parameter:
+    def _rate(self, crop: Crop, column: str) -> Parameter:
         if (crop.crop, column) not in self._rates:
             label, unit, citation = _CROP_RATES[column]
             cited = Cited.model_construct(
                 value=getattr(crop, column), unit=unit, citation=getattr(crop, citation)
             )
             keys = ("crops", crop.crop, column)
-            self._rates[crop.crop, column] = self._parameters.cited(cited, year, keys, label, marks=False)
+            self._rates[crop.crop, column] = self._parameters.cited(cited, keys, label, marks=False)
         return self._rates[crop.crop, column]
 
     def from_crops(self, kind: str, year: int) -> Term:
@@ -161,10 +178,10 @@ class Figures:
             name = area.figure.variable
             crop = self._catalogues.crops[self._catalogues.crop_items[name].counts_as]
             if kind == "residues":
-                rates = (self._rate(crop, column, year) for column in ("residue_n_kg_ha", "fraction_left"))
+                rates = (self._rate(crop, column) for column in ("residue_n_kg_ha", "fraction_left"))
                 n_kg = equations.residue_n_kg(area, *rates)
             elif crop.fixation_n_kg_ha:
-                n_kg = equations.fixed_n_kg(area, self._rate(crop, "fixation_n_kg_ha", year))
+                n_kg = equations.fixed_n_kg(area, self._rate(crop, "fixation_n_kg_ha"))
             else:
                 continue
             if area.figure.is_unknown:

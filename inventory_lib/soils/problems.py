@@ -8,7 +8,6 @@ from typing import Literal
 
 from inventory_lib.errors import raise_problems, year_ranges
 from inventory_lib.inputs import Inputs
-from inventory_lib.inputs.reader.numbers import meaning
 from inventory_lib.inputs.series import Figure
 
 
@@ -27,20 +26,28 @@ class Problem:
 
 
 def unknown_figure(figure: Figure, name: str) -> Problem:
-    key = figure.notation or "NE"
-    cause = f"{key} ({meaning(key)})" if figure.given else "missing"
-    message = (
-        f"{name} for {figure.year} is {cause}, and the calculation needs it. "
-        "Give a number, or NO if it does not occur."
-    )
+    """The problem of a figure that is there, but is blank, confidential or not estimated."""
+    if figure.is_not_estimated:
+        cause, advice = (
+            f"{figure.notation} (not estimated)",
+            "Only a source's own amount can be NE, so give a number.",
+        )
+    elif "C" in figure.notation:
+        cause, advice = (
+            f"{figure.notation} (confidential)",
+            "Give the number; it cannot be left out of the total.",
+        )
+    else:
+        cause, advice = "missing", "Give a number, or the notation key that applies."
+    message = f"{name} for {figure.year} is {cause}, and the calculation needs it. {advice}"
     return Problem("missing", figure.year, figure.variable, message, [figure])
 
 
 def remedy(year: int, years: Sequence[int]) -> str:
     """What to do about a figure that `year` lacks."""
     if year == years[-1] != years[0]:
-        return "Add it, or run 'inventory estimate --write' until it is in. NO means that it does not occur."
-    return "Add it, as NO if it does not occur."
+        return "Add it, or run 'inventory estimate --write' until it is in."
+    return "Add it, as a number or as the notation key that applies."
 
 
 def refuse(problems: Iterable[Problem], inputs: Inputs) -> None:

@@ -1,14 +1,17 @@
 """The steps of the work process as tables, each of which can be changed and handed to the next."""
 
 import math
-from typing import NamedTuple
+from collections.abc import Mapping
+from functools import partial
+from typing import Any, NamedTuple
 
 import pandas as pd
 
-from inventory_lib.errors import raise_problems
+from inventory_lib.errors import InputError, raise_problems
 from inventory_lib.inputs import Inputs
 from inventory_lib.inputs.methods import Method
-from inventory_lib.inputs.sources import PER_HA, SOIL
+from inventory_lib.inputs.series import Figure
+from inventory_lib.inputs.sources import SOIL
 from inventory_lib.inputs.statuses import joined_status
 from inventory_lib.soils import equations
 from inventory_lib.soils.calculation import AREA_COLUMNS, KEYS, MARKS, RESULT_COLUMNS
@@ -17,6 +20,7 @@ from inventory_lib.soils.graph import Balance, Entry
 from inventory_lib.soils.leaves import CROP_AREAS, Parameters
 from inventory_lib.soils.problems import refuse
 from inventory_lib.soils.terms import Given, Parameter, Product, citation_of
+from inventory_lib.units import PER_HA
 
 
 class TermRow(NamedTuple):
@@ -37,6 +41,7 @@ class TermRow(NamedTuple):
     # What `value` was multiplied by, if anything.
     rate: float
     rate_citation: str
+    may_be_negative: bool
 
 
 def term_row(balance: Balance, entry: Entry) -> TermRow:
@@ -53,7 +58,7 @@ def term_row(balance: Balance, entry: Entry) -> TermRow:
     )
     rate = (entry.rate.value, citation_of(entry.rate)) if entry.rate else (math.nan, "")
     about = (balance.year, balance.source, entry.role, entry.name, entry.label, given.value, given.unit)
-    return TermRow._make([*about, n_kg, *marks, amount.provisional, *origin, *rate])
+    return TermRow._make([*about, n_kg, *marks, amount.provisional, *origin, *rate, balance.may_be_negative])
 
 
 def nitrogen_terms(inputs: Inputs) -> pd.DataFrame:
@@ -75,18 +80,19 @@ def net_nitrogen(terms: pd.DataFrame) -> pd.DataFrame:
         for role in ("gross", "gaseous_loss", "removal")
     )
     net = gross - lost - removed
+    may_be_negative = groups["may_be_negative"].all() if "may_be_negative" in terms else net > math.inf
     raise_problems(
         [
             f"{place}: in {year} the losses of {source} are larger than the gross amount. Check the values and units."
             for year, source, place in groups["place"]
-            .first()[net < -ROUNDING * gross.abs().clip(lower=1)]
+            .first()[(net < -ROUNDING * gross.abs().clip(lower=1)) & ~may_be_negative]
             .reset_index()
             .to_numpy()
         ]
     )
     table = pd.DataFrame({"gross_n_kg": gross, "gaseous_loss_n_kg": lost, "removal_n_kg": removed})
     return table.assign(
-        net_n_kg=net.clip(lower=0),
+        net_n_kg=net.where(may_be_negative, net.clip(lower=0)),
         notation=groups["notation"].first().mask(net.abs() > 0, ""),
         status=groups["status"].agg(joined_status),
         provisional=groups["provisional"].any(),
@@ -96,6 +102,7 @@ def net_nitrogen(terms: pd.DataFrame) -> pd.DataFrame:
 def split_nitrogen(net: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
     """Net nitrogen by subsource and soil. Losses are shared in proportion to gross nitrogen."""
     graph, rows = evaluate(inputs.only(list(net["year"])), strict=False), []
+    behind_factors = []
     refuse([each for each in graph.problems if each.rule != "losses"], inputs)
     totals = net[["year", "source", "net_n_kg", *MARKS]]
     for year, source, net_n_kg, notation, status, provisional in totals.to_numpy():
@@ -104,7 +111,8 @@ def split_nitrogen(net: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
                 [v for k, v in row.shares.items() if (k == SOIL) == soil] for soil in (True, False)
             )
             shares = Product(others).value, Product(on_soil).value
-            both = Product([*others, *on_soil])
+            yearly = list(row.factor.applied.own_figures())
+            both = Product([*others, *on_soil, *yearly])
             keys = year, source, row.part.subsource, row.part.soil
             amounts = net_n_kg, *shares, net_n_kg * shares[0] * shares[1]
             marks = (
@@ -113,24 +121,38 @@ def split_nitrogen(net: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
                 provisional or both.provisional,
             )
             area_ha = row.area.value if row.area and row.activity is row.area else math.nan
+            behind_factors.append({given.figure.variable: given.value for given in yearly})
             rows.append((*keys, *amounts, *marks, area_ha))
     amount_columns = ["net_n_kg", "subsource_share", "soil_share", "n_input_kg"]
     table = pd.DataFrame(rows, columns=["year", *KEYS, *amount_columns, *MARKS, "area_ha"])
+    # `emissions` gets no data, so the yearly variables behind the factors go along as columns.
+    for name in sorted(inputs.method.variables_read()):
+        if any(name in own for own in behind_factors):
+            table[name] = [own.get(name, math.nan) for own in behind_factors]
     return table if table["area_ha"].notna().any() else table.drop(columns="area_ha")
+
+
+def _from_row(row: Mapping[Any, Any], method: Method, variable: str) -> Given:
+    if math.isnan(row.get(variable, math.nan)):
+        raise InputError(
+            f"The table has no {variable}, which {method.label} needs. Split the nitrogen under that method."
+        )
+    return Given(
+        Figure(row["year"], variable, row[variable], method.variable_units[variable], status=""), variable
+    )
 
 
 def emissions(split: pd.DataFrame, method: Method) -> pd.DataFrame:
     """N2O and its CO2 equivalent for each row of `split_nitrogen`."""
     parameters, factors = Parameters(method), []
-    for year, name, *keys in split[["year", "source", "subsource", "soil"]].to_numpy():
+    for row in split.to_dict("records"):
+        year, name, keys = row["year"], row["source"], (row["subsource"], row["soil"])
         source = method.sources[name].in_year(year)
         assert source
         parts = {(part.subsource, part.soil): part for part in source.parts()}
         # A source that is not estimated has one row, whatever its splits.
-        part = (
-            parts[tuple(keys)] if tuple(keys) in parts or not source.optional else next(iter(parts.values()))
-        )
-        factors.append(parameters.factor(name, source, part, year).applied)
+        part = parts[keys] if keys in parts or row["notation"] != "NE" else next(iter(parts.values()))
+        factors.append(parameters.factor(name, source, part, year, partial(_from_row, row, method)).applied)
     values = pd.Series([factor.value for factor in factors], split.index)
     by_area = pd.Series([factor.unit == PER_HA for factor in factors], split.index)
     n2o_kg = equations.n2o_kg(split["n_input_kg"], values).mask(

@@ -25,7 +25,8 @@ def _added(values: list[float]) -> float:
 def totals(result: pd.DataFrame, *by: str) -> pd.DataFrame:
     """Add up `calculate`'s rows per year and, if named, per 'source', 'category' or 'soil'.
 
-    The N input of an indirect source is also in that of the sources that it comes from.
+    The N input of an indirect source is also in that of the sources that it comes from. `not_estimated`
+    names the sources that a total lacks.
     """
     keys = ["year", *by]
     groups: dict[tuple[object, ...], list[int]] = defaultdict(list)
@@ -43,12 +44,17 @@ def totals(result: pd.DataFrame, *by: str) -> pd.DataFrame:
     table = pd.DataFrame(columns)
     n_kg = table["n_input_kg"].where(table["n_input_kg"] != 0)
     table.insert(len(keys) + 1, "implied_factor", equations.implied_factor(table["n2o_kg"], n_kg))
+    if "source" in result:
+        names = result["source"].where(result["notation"].str.contains("NE"), "").tolist()
+        table["not_estimated"] = [
+            ", ".join(dict.fromkeys(names[at] for at in group if names[at])) for group in groups.values()
+        ]
     return table
 
 
 def series_overview(inputs: Inputs) -> pd.DataFrame:
     """Each series of the activity data, with the years that share a status and a source."""
-    read = {variable for _, _, variable in inputs.method.variables()}
+    read = inputs.method.variables_read()
     series: dict[str, dict[tuple[str, str, bool], list[int]]] = defaultdict(lambda: defaultdict(list))
     for each in figures_of(inputs.activity):
         series[each.variable][each.status, each.source, each.provisional].append(each.year)
@@ -117,8 +123,8 @@ def share_change(before: SourceTotal, after: SourceTotal) -> tuple[float, float]
     from_amount = 0.0
     for first, last in ((before.area_ha, after.area_ha), (before.n_input_kg, after.n_input_kg)):
         sides = (before.n2o_kg, first), (after.n2o_kg, last)
-        if all(amount > 0 or n2o_kg == 0 for n2o_kg, amount in sides):
-            factors = [equations.implied_factor(*side) for side in sides if side[1] > 0] or [0.0]
+        if all(amount != 0 or n2o_kg == 0 for n2o_kg, amount in sides):
+            factors = [equations.implied_factor(*side) for side in sides if side[1] != 0] or [0.0]
             from_amount = equations.n2o_kg(last - first, (factors[0] + factors[-1]) / 2)
             break
     return from_amount, after.n2o_kg - before.n2o_kg - from_amount

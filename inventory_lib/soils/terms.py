@@ -52,6 +52,14 @@ class Term:
         for part in self.parts:
             yield from part.leaves()
 
+    def own_figures(self) -> Iterator["Given"]:
+        """The figures that it rests on, without those that come in with the N of another source."""
+        if isinstance(self, Given):
+            yield self
+        elif not isinstance(self, Taken):
+            for part in self.parts:
+                yield from part.own_figures()
+
     def figures(self) -> list[Figure]:
         return list(dict.fromkeys(leaf.figure for leaf in self.leaves() if isinstance(leaf, Given)))
 
@@ -129,9 +137,12 @@ class Ratio(Term):
 
 
 def citation_of(term: Term) -> str:
+    """Where a figure or parameter comes from; for any other term, where its parts come from."""
     if isinstance(term, Given):
         return term.figure.source
-    return term.cited.citation if isinstance(term, Parameter) else ""
+    if isinstance(term, Parameter):
+        return term.cited.citation
+    return "; ".join(dict.fromkeys(filter(None, map(citation_of, term.parts))))
 
 
 def spelled(term: Term, name_of: Callable[[Term], str | None], signs: Sequence[str] = "+-*/") -> str:

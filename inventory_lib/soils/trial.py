@@ -11,7 +11,7 @@ from inventory_lib.soils.calculation import results
 from inventory_lib.soils.evaluation import evaluate
 from inventory_lib.soils.naming import Input, inputs_of
 from inventory_lib.soils.summaries import change_pct, totals
-from inventory_lib.units import PERCENT
+from inventory_lib.units import AT_MOST_ONE, PERCENT
 
 
 class Trial:
@@ -49,7 +49,7 @@ class Trial:
     def check(self, name: str, value: float) -> None:
         known = self._input(name)
         variable = self._data.catalogues.variables.get(name)
-        at_most_one = known.unit == "fraction" or known.unit.endswith("/kg N")
+        at_most_one = known.unit in AT_MOST_ONE
         if not (value >= 0 or (variable and variable.may_be_negative)) or (at_most_one and value > 1):
             raise InputError(f"{known.label}: {value:g} {known.unit} is out of range. Correct the value.")
 

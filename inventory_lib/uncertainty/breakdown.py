@@ -40,9 +40,9 @@ def breakdown(
                 entry.activity.value, entry.factor.value, uncertainties.cross_term
             )
     table = pd.concat([soils.totals(rows, by), soils.totals(rows).assign(**{by: TOTAL})], ignore_index=True)
-    n2o_kg = table["n2o_kg"].where(table["n2o_kg"] > 0)
+    n2o_kg = table["n2o_kg"].where(table["n2o_kg"] != 0)
     table = table[[by, "n2o_kg"]].assign(
-        uncertainty_pct=[math.hypot(*errors[group].values()) for group in table[by]] / n2o_kg,
+        uncertainty_pct=[math.hypot(*errors[group].values()) for group in table[by]] / n2o_kg.abs(),
         notation=table["notation"],
     )
     if simulation is None:
@@ -63,5 +63,6 @@ def breakdown(
         ]
     )
     return table.assign(
-        low_pct=PERCENT * (ends[:, 0] / n2o_kg - 1), high_pct=PERCENT * (ends[:, 1] / n2o_kg - 1)
+        low_pct=PERCENT * (ends[:, 0] - n2o_kg) / n2o_kg.abs(),
+        high_pct=PERCENT * (ends[:, 1] - n2o_kg) / n2o_kg.abs(),
     )

@@ -7,5 +7,5 @@ factor_per_ha: {low: 0.5, high: 48, citation: "Assumed: around the factors per h
 
 ratios:
   manure_applied_n: {of: fertiliser_n, low: 0.03, high: 30, citation: &wide "Assumed: a wide margin"}
-  pasture_excretion_n: {of: manure_applied_n, low: 0.01, high: 50, citation: *wide}
+  pasture_excretion_n: {of: manure_applied_n, low: 0.01, high: 200, citation: *wide}
   crop_residue_n: {of: fertiliser_n, low: 0.02, high: 10, citation: *wide}

@@ -50,7 +50,7 @@ def national(scratch):
     released_s = min(seconds for (seconds, _), _ in turns)
     seconds, gb = min(seconds for _, (seconds, _) in turns), max(gb for _, (_, gb) in turns)
     tenth_s, tenth_gb = distribute(0.1)
-    yield ratio(f"national distribute / that of {release.COMMIT}", seconds, released_s, 0.6)
+    yield ratio(f"national distribute / that of {release.FIRST}", seconds, released_s, 0.6)
     yield Target("national distribute, GB", gb, 1.5)
     yield ratio("its time at ten times the size", seconds, tenth_s, 12)
     yield Target("its memory at ten times the size", gb / tenth_gb, 12)

@@ -41,13 +41,13 @@ def targets(scratch):
     run(*INVENTORY, "init", old, env=first)
 
     seconds, then = best(from_nothing(new, None), from_nothing(old, first), repeats=2)
-    yield ratio(f"the full report / that of {release.COMMIT}", seconds, then, 1)
+    yield ratio(f"the full report / that of {release.FIRST}", seconds, then, 1)
     (unchanged,) = best(lambda: run(*INVENTORY, "report", cwd=new), repeats=3)
     yield ratio("an unchanged rerun / the first run", unchanged, seconds, 0.1)
     yield Target("its largest process, GB", watched(*INVENTORY, "report", "--rerun", cwd=new)[1], 2)
 
     times = best(after_a_change(new, None, "nine"), after_a_change(old, first, "nine"), repeats=3)
-    yield ratio(f"nine chapters after one changed figure / {release.COMMIT}", *times, 0.6)
+    yield ratio(f"nine chapters after one changed figure / {release.FIRST}", *times, 0.6)
 
     def one_after_another():
         for name in CHAPTERS:

@@ -1,4 +1,4 @@
-"""The first release, installed beside today's code and on the same packages, as the baseline of a ratio."""
+"""A release, installed beside today's code and on the same packages, as the baseline of a ratio."""
 
 import os
 import subprocess
@@ -8,17 +8,17 @@ from pathlib import Path
 
 from tests.benchmarks.measure import run
 
-COMMIT = "39aacef"
+FIRST, SECOND = "39aacef", "904a88e"
 ROOT = Path(__file__).parents[2]
 
 
-def install(scratch):
+def install(scratch, commit=FIRST):
     """The environment variables under which `INVENTORY`, and each kernel that it starts, is that release."""
-    archive, source, target = (scratch / name for name in ("release.zip", "release-source", "release"))
+    archive, source, target = (scratch / f"{commit}{end}" for end in (".zip", "-source", ""))
     try:
-        run("git", "archive", "--output", archive, COMMIT, cwd=ROOT)
+        run("git", "archive", "--output", archive, commit, cwd=ROOT)
     except subprocess.CalledProcessError:
-        sys.exit(f"This checkout lacks commit {COMMIT}. Fetch it with 'git fetch --unshallow'.")
+        sys.exit(f"This checkout lacks commit {commit}. Fetch it with 'git fetch --unshallow'.")
     with zipfile.ZipFile(archive) as files:
         files.extractall(source)
     run(

@@ -84,7 +84,7 @@ def test_a_mistyped_factor(workspace, inventory):
 
 def test_what_stops_a_calculation_is_a_finding(inventory, write):
     text = (
-        activity_text(nh3_fertiliser=2000, ammonium_fertiliser_n=1001, fixation_n="NE")
+        activity_text(nh3_fertiliser=2000, ammonium_fertiliser_n=1001, fixation_n="C")
         + activity_text(2010).partition("\n")[2]
     )
     outcome = inventory("check", "--activity", write(text))

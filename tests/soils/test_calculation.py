@@ -100,7 +100,7 @@ def test_no_counts_as_nothing_and_stays_no(write):
     assert soils.totals(result)["notation"].tolist() == [""]
 
 
-@pytest.mark.parametrize("unknown", ["NE", "C", ".", "x", ""])
+@pytest.mark.parametrize("unknown", ["C", ".", "x", ""])
 def test_an_unknown_figure_is_never_zero(write, unknown):
     with pytest.raises(InputError, match=r"row 16, column C: sewage_sludge_n .* needs it"):
         n2o_n(write, {"sewage_sludge_n": unknown})

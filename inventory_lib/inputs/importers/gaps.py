@@ -11,6 +11,7 @@ import pandas as pd
 from inventory_lib.errors import InputError, raise_problems, unknown, year_ranges
 from inventory_lib.inputs.series import Figure, SeriesKind
 from inventory_lib.inputs.statuses import weakest_status
+from inventory_lib.units import AT_MOST_ONE
 
 WAYS = ("interpolation", "extrapolation", "overlap")
 TREND_YEARS = 5
@@ -86,7 +87,7 @@ def fill_gaps(
         for year in (year for year in span if year not in known):
             filled = fill(known, year) if known else None
             lowest = -math.inf if name in kind.may_be_negative else 0
-            if not filled or not lowest <= filled[0] <= (1 if kind.units[name] == "fraction" else math.inf):
+            if not filled or not lowest <= filled[0] <= (1 if kind.units[name] in AT_MOST_ONE else math.inf):
                 unfilled.append(year)
                 continue
             basis = pd.concat([own.loc[filled[1]], other.loc[[year] if way == "overlap" else []]])

@@ -46,8 +46,11 @@ def _total(name: str, parts: dict[str, Figure], source: str) -> Figure:
     """A confidential part is in no other row, so it hides the total."""
     known = {code: part for code, part in parts.items() if not part.is_unknown}
     first = replace(next(iter(parts.values())), variable=name, source=f"{source}, {' + '.join(known)}")
-    if not known or any(part.notation == "C" for part in parts.values()):
-        return replace(first, value=math.nan, notation="C" if known else "NE", source=source)
+    if any("C" in part.notation for part in parts.values()):
+        return replace(first, value=math.nan, notation="C", given="C", source=source)
+    if not known:
+        stated = all(part.is_not_estimated for part in parts.values())
+        return replace(first, value=math.nan, notation="NE", given="NE" if stated else "", source=source)
     if all(part.notation for part in known.values()):
         return replace(first, value=0.0, notation=next(iter(known.values())).notation)
     value = float(f"{math.fsum(part.value for part in known.values()):.15g}")
@@ -78,8 +81,7 @@ def read_nfr(path: str | Path, workspace: Workspace, decimal: str | None = None)
                 f"{sheet.name}: no row for {listing(lacking, 'and')}. Use a workbook in NFR 2014 or later."
             )
         country = _after(sheet, "country")
-        # A region adds a letter to its country's code.
-        check_territory(workspace.settings, [country, country[:2]] if country else [], path.name, notices)
+        notices.append(check_territory(workspace.settings, [country] if country else [], path.name))
         claim_year(year[0], sheet, taken)
         source = f"NFR Annex I of {country or path.name}"
         unit = f"{sheet.cell(nh3[0] + 1, nh3[1]).strip()} NH3"
@@ -100,7 +102,7 @@ def read_nfr(path: str | Path, workspace: Workspace, decimal: str | None = None)
                 left[f"The NH3 of {code} is not from soils, and is not taken"].append(year[0])
     notices += [f"{text} ({year_ranges(years)})." for text, years in left.items() if years]
     notices.append("Only NH3 is taken: not NOx, and no activity data.")
-    return Imported({"activity": kind.frame(figures)}, list(dict.fromkeys(notices)))
+    return Imported({"activity": kind.frame(figures)}, list(dict.fromkeys(filter(None, notices))))
 
 
 def _read(sheet: Sheet, year: int, cell: Found, kind: SeriesKind, decimal: str | None) -> list[Figure]:

@@ -22,7 +22,7 @@ _BOM = "\ufeff"
 
 
 def _meaning(figure: Figure) -> tuple[object, ...]:
-    value = figure.notation or f"{figure.value:.12g}"
+    value = figure.stored_key or f"{figure.value:.12g}"
     return figure.year, figure.variable, value, figure.status, figure.source, figure.provisional
 
 
@@ -50,7 +50,7 @@ def _edited(table: Table, kind: SeriesKind, changed: Sequence[Figure]) -> str:
         texts = {
             "year": str(figure.year),
             kind.name.name: figure.variable,
-            kind.value.name: figure.notation or number,
+            kind.value.name: figure.stored_key or number,
         }
         texts |= {"unit": figure.unit, "status": figure.status, "source": str(guarded(figure.source))}
         texts |= {"provisional": "yes" if figure.provisional else "no"}

@@ -1,8 +1,8 @@
 """Merge new figures into a workspace's series: see what would change, then write."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
@@ -10,16 +10,18 @@ from statistics import median
 
 import pandas as pd
 
-from inventory_lib.errors import InputError, listing, year_ranges
+from inventory_lib.errors import InputError, listing, quoted, year_ranges
 from inventory_lib.inputs.catalogues import animal_items, load_catalogues
 from inventory_lib.inputs.importers.rewriting import rewritten
 from inventory_lib.inputs.inventory import data_sets_in
+from inventory_lib.inputs.methods import Method, load_method
 from inventory_lib.inputs.reader.sheet import read_bytes
 from inventory_lib.inputs.reference import reported_series_kind
 from inventory_lib.inputs.series import Figure, SeriesKind, activity_kind, animal_kind, crop_kind, figures_of
 from inventory_lib.inputs.series_files import read_kinds, stored_series
 from inventory_lib.inputs.settings import bundled
 from inventory_lib.inputs.workspace import Workspace
+from inventory_lib.notices import SeriesNotices
 from inventory_lib.storage.changes import changing
 
 REPLACED = "data/replaced"
@@ -38,6 +40,7 @@ _CHANGES = [
     "unit_applied",
     "unit_from",
     "flag",
+    "remark",
 ]
 # A figure that is this many times its neighbours in the series, or as much smaller, is flagged.
 _FAR, _NEIGHBOURS = 3, 5
@@ -74,6 +77,7 @@ class Update:
     workspace: Workspace
     changes: pd.DataFrame
     warnings: list[str]
+    notices: list[str]
     # By the table's name in the workspace: its new text, and the bytes that this was merged into.
     _texts: dict[str, tuple[str, bytes | None]]
 
@@ -103,13 +107,12 @@ class Update:
 
 
 def plan_update(workspace: Workspace, new: Mapping[str, pd.DataFrame], decimal: str | None = None) -> Update:
-    """A new figure replaces the stored one of its year and name, unless it is unknown and that one is not."""
+    """A new figure replaces the stored one of its year and name, unless it is blank or confidential."""
     kinds = series_kinds(workspace) | (
         {"reported": reported_series_kind(workspace)} if "reported" in new else {}
     )
     changes: list[tuple[object, ...]] = []
-    warnings: list[str] = []
-    texts = {}
+    warnings, unread, texts = SeriesNotices(), _Unread(workspace), {}
     for table, series in new.items():
         kind = kinds[table]
         if series.empty:
@@ -126,28 +129,86 @@ def plan_update(workspace: Workspace, new: Mapping[str, pd.DataFrame], decimal: 
             known[figure.variable].append(figure)
         for row in coming:
             old = rows.get(key := (row.year, row.variable))
-            if old and (
-                (_shown(old) == _shown(row) and not (old.provisional and old.source != row.source))
-                or (math.isnan(row.value) and not math.isnan(old.value))
-            ):
-                continue
+            if old and _shown(old) == _shown(row):
+                # A year's reported emissions are those of one submission, also where it repeats an earlier one.
+                takes_source = old.provisional or table == "reported"
+                if old.source == row.source or not takes_source:
+                    continue
+            if old and row.is_unknown and not old.is_unknown:
+                # Only in these tables does NE go through the calculation.
+                replaces = row.is_not_estimated and table in ("activity", "reported")
+                outcome = "replaces" if replaces else "does not replace"
+                text = (
+                    f"{row.place}: {quoted(_shown(row))} {outcome} the stored {row.variable} for {row.year}."
+                )
+                warnings.add(text, (outcome, row.variable), row.year)
+                if not replaces:
+                    continue
             flag = _far_from(
                 row, known[row.variable] or [each for each in coming if each.variable == row.variable]
             )
             if flag:
-                warnings.append(f"{row.place}: {row.variable} for {row.year} is {flag}. Check its unit.")
+                text = f"{row.place}: {row.variable} for {row.year} is {flag}. Check its unit."
+                warnings.add(text, ("far", table, row.variable), row.year)
             rows[key] = row
             changed.append(row)
             what = (_shown(old) if old else "", _shown(row), row.unit, "replace" if old else "add")
-            changes.append((table, *key, *what, row.place, row.text, row.unit_applied, row.unit_from, flag))
+            changes.append(
+                (
+                    table,
+                    *key,
+                    *what,
+                    row.place,
+                    row.text,
+                    row.unit_applied,
+                    row.unit_from,
+                    flag,
+                    unread.remark(table, row),
+                )
+            )
         if changed:
             own = replace(kind, territory=tuple(workspace.settings.names))
             text, lost = rewritten(path, before, own, rows, changed, decimal)
             texts[kind.stem] = (text, before)
-            warnings += lost
             if table == "crop_areas":
-                warnings += _crop_warnings(kind.frame(rows.values()), set(series["year"]))
-    return Update(workspace, pd.DataFrame(changes, columns=_CHANGES), warnings, texts)
+                lost += _crop_warnings(kind.frame(rows.values()), set(series["year"]))
+            for warning in lost:
+                warnings.add(warning)
+    return Update(
+        workspace, pd.DataFrame(changes, columns=_CHANGES), warnings.texts(), unread.notices(), texts
+    )
+
+
+class _Unread:
+    """Notes which of the new figures the workspace's method does not read."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        self._names: dict[str, None] = {}
+        self._method: Method | None = None
+        # A fault in the method must not keep figures out. The next calculation names it.
+        with suppress(InputError):
+            self._method = load_method(
+                workspace, load_catalogues(workspace), workspace.method, workspace.settings.options
+            )
+            self._variables, self._reads_crops = self._method.variables_read(), self._method.steps["crops"]
+
+    def remark(self, table: str, figure: Figure) -> str:
+        """What the preview says of one figure: empty if the method reads it."""
+        if self._method and table == "activity" and figure.variable not in self._variables:
+            self._names[figure.variable] = None
+        elif self._method and table == "crop_areas" and not self._reads_crops:
+            self._names["crop areas"] = None
+        else:
+            return ""
+        return f"not read by {self._method.label}"
+
+    def notices(self) -> list[str]:
+        if not (self._method and self._names):
+            return []
+        names = listing(self._names, "and")
+        return [
+            f"The method {self._method.label} does not read {names}. Such figures are kept, and enter no emission."
+        ]
 
 
 def _far_from(figure: Figure, series: list[Figure]) -> str:
@@ -165,7 +226,7 @@ def _far_from(figure: Figure, series: list[Figure]) -> str:
 
 
 def _shown(figure: Figure) -> str:
-    return (figure.notation or f"{figure.value:.15g}") + ("*" if figure.provisional else "")
+    return (figure.stored_key or f"{figure.value:.15g}") + ("*" if figure.provisional else "")
 
 
 def _refuse_mixing(stored: pd.DataFrame, new: pd.DataFrame) -> None:
@@ -189,5 +250,5 @@ def _crop_warnings(areas: pd.DataFrame, years: set[int]) -> Iterator[str]:
     for crop, part in areas[areas["area_ha"].isna()].groupby("crop"):
         yield (
             f"The area of {crop} is unknown in {year_ranges(part['year'])}. "
-            "The calculation stops until it has a number, NO or IE."
+            "The calculation stops until it has an area."
         )

@@ -27,6 +27,7 @@ _WORDS = {
     "percent",
     "percentage",
     "fraction",
+    "times",
 }
 
 

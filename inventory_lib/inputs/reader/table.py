@@ -35,6 +35,7 @@ from inventory_lib.inputs.reader.numbers import (
 )
 from inventory_lib.inputs.reader.sheet import Sheet, error_in, is_error, read_bytes
 from inventory_lib.inputs.reader.workbooks import is_workbook, read_workbook
+from inventory_lib.inputs.statuses import is_from_submission
 from inventory_lib.notices import listening, notify
 from inventory_lib.storage.csv_text import unguarded
 
@@ -284,7 +285,7 @@ def _finish_numbers(table: Table, column: Column, mark: str) -> None:
             values[index] = column.default
         elif math.isnan(value):
             cause = f"is {meaning(reading.key)}" if texts[index].strip() else "is missing"
-            table.complain(name, index, f"{name} {cause}, and is needed. Give a number, or NO for nothing.")
+            table.complain(name, index, f"{name} {cause}, and is needed. Give a number.")
         elif reading.percent and column.percent_divisor is None:
             table.complain(name, index, f"{name} is not a percentage. Give the number itself.")
         else:
@@ -304,10 +305,12 @@ def _finish_numbers(table: Table, column: Column, mark: str) -> None:
 def _check_forms(table: Table, column: Column) -> None:
     """Cells that have one reading here, and may have had another for the person who typed them."""
     name, readings = column.name, table.readings[column.name]
+    # In an official table NA is always a notation key.
+    sources = table.cells.text.get("source")
     rows = [
         table.cells.row(name, index) + 1
         for index, reading in readings.items()
-        if reading.key == "NA" and table.cells.header
+        if reading.key == "NA" and table.cells.header and not (sources and is_from_submission(sources[index]))
     ]
     # Beside other keys in a workbook, NA is plainly a key too.
     if rows and (
@@ -316,7 +319,7 @@ def _check_forms(table: Table, column: Column) -> None:
         notify(
             f"{table.cells.sheet.name}, row {year_ranges(rows)}: "
             "NA is taken as 'not applicable', which counts as nothing. "
-            "If it is R's missing value, write NE."
+            "If it is R's missing value, leave the cell blank."
         )
     if column.percent_divisor == 1 and any(reading.percent for reading in readings.values()):
         for index, reading in readings.items():

@@ -18,6 +18,7 @@ from inventory_lib.reporting.charts.style import (
     year_axis,
 )
 from inventory_lib.reporting.wording import CODE_COLUMNS, chemical, describe, label
+from inventory_lib.units import RATE_UNITS
 
 # Beside a value this many times the usual, the others would be a flat line.
 _FAR_OFF = 20
@@ -43,12 +44,16 @@ def stacked_years(frame: pd.DataFrame, value: str, by: str) -> Figure:
     figure, (axes,) = new_figure()
     heading, form = describe(value)
     # A source that never occurs would only fill the legend.
-    frame = frame[frame.groupby(by)[value].transform("max") > 0] if frame[value].max() > 0 else frame
+    occurs = frame[value].abs().groupby(frame[by]).transform("max") > 0
+    frame = frame[occurs] if occurs.any() else frame
     wide = frame.pivot(index="year", columns=by, values=value) / form.divisor
-    bottom = np.zeros(len(wide))
+    above, below = np.zeros(len(wide)), np.zeros(len(wide))
     for name, colour in colours(dict.fromkeys(frame[by])).items():
+        heights = wide[name].fillna(0).to_numpy()
+        bottom = np.where(heights < 0, below, above)
         axes.bar(wide.index, wide[name], bottom=bottom, color=colour, label=_name(name, by), linewidth=0.4)
-        bottom += wide[name].fillna(0).to_numpy()
+        above += heights.clip(min=0)
+        below += heights.clip(max=0)
     year_axis(axes, wide.index)
     if len(wide) == 1:
         axes.set(xlim=(wide.index[0] - 2, wide.index[0] + 2), xticks=wide.index)
@@ -133,7 +138,9 @@ def activity_panels(activity: pd.DataFrame, labels: dict[str, str]) -> Figure:
         part = activity[activity["variable"] == name]
         unit, statuses = part["unit"].iloc[0], sorted(set(part["status"]))
         part = _every_year(part)
-        divisor, prefix = {"fraction": (1, ""), "ha": (1e3, "1,000 ")}.get(unit, (1e6, "million "))
+        divisor, prefix = (
+            (1, "") if unit in RATE_UNITS else (1e3, "1,000 ") if unit == "ha" else (1e6, "million ")
+        )
         colour, dashes = (BLUE, "-") if statuses == ["reported"] else (ORANGE, "--")
         axes.plot(
             part["year"],

@@ -8,12 +8,13 @@ import pandas as pd
 
 from inventory_lib import soils
 from inventory_lib.inputs import Inputs
-from inventory_lib.inputs.importers.crt import IN_THE_TABLE, INPUT_COLUMNS, INPUTS_HEADING, SCHEME
+from inventory_lib.inputs.importers.crt import SCHEME
+from inventory_lib.inputs.importers.crt_table import IN_THE_TABLE, INPUT_COLUMNS, INPUTS_HEADING
 from inventory_lib.inputs.schemes import Scheme, load_scheme
 from inventory_lib.inputs.series import Figure, figures_of
-from inventory_lib.inputs.sources import PER_KG_N
 from inventory_lib.reporting.exports.sheets import VALUES_COLOUR, Book
-from inventory_lib.units import KG_PER_GG, KG_PER_T, scaled
+from inventory_lib.soils.completeness import omissions, omissions_text
+from inventory_lib.units import KG_PER_GG, KG_PER_T, PER_KG_N, scaled
 
 FILE = "crt-3d.xlsx"
 # As the official table has them: labels in column B, and the first line in row 10.
@@ -78,7 +79,7 @@ def _inputs(sheet: _Sheet, first: int, figures: list[Figure], shown: dict[str, f
     sheet.put(first, _LABELS, INPUTS_HEADING, bold=True)
     sheet.put(first + 1, _LABELS, *INPUT_COLUMNS, bold=True, bottom=1)
     for at, figure in enumerate(figures, first + 2):
-        value, above = figure.notation or figure.value, shown.get(figure.variable)
+        value, above = figure.stored_key or figure.value, shown.get(figure.variable)
         same = (
             value == above
             if isinstance(value, str) or not isinstance(above, float)
@@ -91,10 +92,10 @@ def _inputs(sheet: _Sheet, first: int, figures: list[Figure], shown: dict[str, f
 def write_crt(path: Path, inputs: Inputs) -> None:
     scheme, settings, method = load_scheme(inputs.workspace, SCHEME), inputs.settings, inputs.method
     table, fractions = soils.reporting_table(inputs, SCHEME), soils.method_fractions(inputs, scheme)
-    read = {variable for _, _, variable in method.variables()}
+    read = method.variables_read()
     figures = [figure for figure in figures_of(inputs.activity) if figure.variable in read]
     title = f"Table {scheme.total.code}: direct and indirect N2O from agricultural soils"
-    book = Book()
+    book, omitted = Book(), omissions(inputs)
     for year in inputs.years:
         sheet = _Sheet(book, year)
         sheet.put(0, _LABELS, title, bold=True)
@@ -111,5 +112,7 @@ def write_crt(path: Path, inputs: Inputs) -> None:
             sheet.put(at, _FRACTIONS + 2, used.get(line.name, "NA"), align="right")
         end = _FIRST_ROW + len(scheme.lines) - 1
         sheet.put(end, _LABELS, "Organic soils are in ha, and their factor is in kg N2O-N/ha.", italic=True)
-        _inputs(sheet, end + 2, [figure for figure in figures if figure.year == year], shown)
+        if lacking := omissions_text(omitted, [year]):
+            sheet.put(end + 1, _LABELS, f"Not estimated (NE), and so in no subtotal: {lacking}.", italic=True)
+        _inputs(sheet, end + 3, [figure for figure in figures if figure.year == year], shown)
     path.write_bytes(book.close())

@@ -1,43 +1,35 @@
 """Where a number typed in the workbook cannot do what it would do in the data."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections import defaultdict
 
 from inventory_lib.errors import listing, year_ranges
 from inventory_lib.soils.graph import Balance, Graph
 from inventory_lib.soils.leaves import CROP_AREAS
 from inventory_lib.soils.reporting_lines import balances_by_line
-from inventory_lib.soils.terms import Given, Taken, Term
-
-
-def _own(term: Term) -> Iterator[Given]:
-    if isinstance(term, Given):
-        yield term
-    elif not isinstance(term, Taken):
-        for part in term.parts:
-            yield from _own(part)
+from inventory_lib.soils.terms import Term
 
 
 def fixed_figures(graph: Graph) -> dict[Term, Balance]:
-    """The graph leaves out the splits, deductions and other figures of a source that is not estimated."""
-    absent = {
-        balance: figures
-        for balance in graph.balances.values()
-        if balance.layout.optional
-        and (figures := [f for entry in balance.entries for f in _own(entry.amount) if f.notation == "NE"])
-    }
-    uses = Counter(
-        (each.figure.year, each.figure.variable) for figures in absent.values() for each in figures
-    )
-    return {
-        each: balance
-        for balance, figures in absent.items()
-        for each in figures
-        if len(figures) > 1
-        or uses[each.figure.year, each.figure.variable] > 1
-        or balance.layout.deductions
-        or len(list(balance.layout.parts())) > 1
-    }
+    """The figures with the key NE that cannot be typed over, each with its source.
+
+    The graph leaves out the splits, deductions and other figures of what is not estimated.
+    """
+    fixed: dict[Term, Balance] = {}
+    for balance in graph.balances.values():
+        terms = [
+            *(entry.amount for entry in balance.entries),
+            *(row.factor.applied for row in balance.emissions),
+        ]
+        figures = {given for term in terms for given in term.own_figures() if given.notation == "NE"}
+        layout = balance.layout
+        if figures and (
+            len(figures) > 1
+            or layout.deductions
+            or layout.shares
+            or any(amount.subtract for amount in layout.amounts.values())
+        ):
+            fixed |= dict.fromkeys(figures, balance)
+    return fixed
 
 
 def dead_ends(graph: Graph, fixed: dict[Term, Balance]) -> list[str]:

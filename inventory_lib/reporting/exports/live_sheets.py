@@ -44,7 +44,18 @@ class Key:
     text: str
 
 
-Cells = dict[str, Term | Key | Formula | str | float | None]
+@dataclass(frozen=True)
+class Names:
+    """A list of names. Each stands for as long as its term keeps its notation key."""
+
+    terms: Mapping[str, Term]
+
+    @property
+    def text(self) -> str:
+        return ", ".join(self.terms)
+
+
+Cells = dict[str, Term | Key | Names | Formula | str | float | None]
 
 
 def key_of(term: Term) -> Key | None:
@@ -74,7 +85,11 @@ class LiveSheet:
     def values(self, heading: str) -> list[object]:
         cells = (row.get(heading) for row in self.rows)
         return [
-            cell.text if isinstance(cell, Key) else cell.value if isinstance(cell, Term | Formula) else cell
+            cell.text
+            if isinstance(cell, Key | Names)
+            else cell.value
+            if isinstance(cell, Term | Formula)
+            else cell
             for cell in cells
         ]
 
@@ -140,6 +155,9 @@ class LiveSheets:
                 cells[heading] = Formula("0", 0.0) if term in self._fixed else Input(term.value)
         if isinstance(key := row.get("notation"), Key):
             cells["notation"] = Formula(f'IF({formulas.keyed(key.term)},"{key.text}","")', key.text)
+        for heading, names in row.items():
+            if isinstance(names, Names):
+                cells[heading] = Formula(formulas.listed(names), names.text) if names.terms else None
         return cells
 
     def write(self, book: Book) -> list[LiveSheet]:
@@ -188,6 +206,11 @@ class _Formulas:
             return short
         text = spelled(term, self._name)
         return f"IFERROR({text},0)" if isinstance(term, Ratio) else text
+
+    def listed(self, names: Names) -> str:
+        texts = {name.replace('"', '""'): term for name, term in names.terms.items()}
+        items = "&".join(f'IF({self.keyed(term)},", {text}","")' for text, term in texts.items())
+        return f"MID({items},3,{len(names.text)})"
 
     def keyed(self, term: Term) -> str:
         """The condition on which a term keeps its notation key, by the rules of `terms`."""

@@ -8,6 +8,7 @@ import yaml
 from inventory_lib import soils
 from inventory_lib.errors import listing, year_ranges
 from inventory_lib.inputs import Inputs
+from inventory_lib.soils.completeness import omissions, omissions_text
 from inventory_lib.storage.csv_text import csv_text
 from inventory_lib.units import KG_PER_GG
 
@@ -34,6 +35,8 @@ def write_primap2(folder: Path, result: pd.DataFrame, inputs: Inputs) -> None:
     absent = [line.code for line in scheme.parts_of(scheme.total) if line not in covered]
     comment = f"Territory: {inputs.settings.territory}. Method: {inputs.method.title}."
     comment += f" Not included: category {listing(absent, 'and')}." if absent else ""
+    if lacking := omissions_text(omissions(inputs), inputs.years):
+        comment += f" Not estimated: {lacking}."
     if inputs.provisional_years:
         comment += f" Preliminary: {year_ranges(inputs.provisional_years)}."
     about = {

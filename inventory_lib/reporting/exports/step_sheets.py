@@ -6,7 +6,15 @@ from inventory_lib import soils
 from inventory_lib.inputs.method_faults import SHARE_TOLERANCE
 from inventory_lib.inputs.statuses import joined_status
 from inventory_lib.inputs.yaml_files import Cited
-from inventory_lib.reporting.exports.live_sheets import Cells, LiveSheets, Worked, key_of, marks, origin
+from inventory_lib.reporting.exports.live_sheets import (
+    Cells,
+    LiveSheets,
+    Names,
+    Worked,
+    key_of,
+    marks,
+    origin,
+)
 from inventory_lib.reporting.exports.sheets import Formula
 from inventory_lib.soils import equations
 from inventory_lib.soils.graph import Balance, Entry, Graph
@@ -28,7 +36,7 @@ _SHEETS = {
     "B gaseous losses": ("Losses as given, and as N", f"year source variable value unit n_kg {_ORIGIN}"),
     "C net N": (
         "Gross N less removals and losses",
-        f"year source gross_n_kg removal_n_kg gaseous_loss_n_kg net_n_kg {_MARKS}",
+        f"year source gross_n_kg removal_n_kg gaseous_loss_n_kg net_n_kg {_MARKS} check",
     ),
     "D crop areas": ("The area of each crop", f"year crop counts_as area_ha {_ORIGIN}"),
     "E residues": (
@@ -43,7 +51,7 @@ _SHEETS = {
         "The areas of the sources that start from one",
         f"year source area_ha {_ORIGIN} variable",
     ),
-    "K mineralisation": ("N released per hectare", "source n_kg_ha status citation term"),
+    "K mineralisation": ("N released per hectare", "source n_kg_ha status citation term year"),
     "L histosol N": ("N released on those areas", f"year source n_kg {_MARKS} term"),
     "Derived N": (
         "N that is a sum or a fraction of other N",
@@ -52,23 +60,30 @@ _SHEETS = {
     "Fractions": ("The fractions that derived N is made with", "parameter value unit status citation year"),
     "M factors": (
         "The emission factors and the GWP",
-        "source subsource soil value unit emission_factor status citation",
+        "source subsource soil value unit emission_factor status citation year",
     ),
     "N emissions": ("The emission of each part of each source", ""),
-    "Totals": ("The emission of each year", "year n2o_kg co2eq_kg status provisional"),
+    "Totals": ("The emission of each year", "year n2o_kg co2eq_kg status provisional not_estimated"),
 }
 _CROP_SHEETS = "DEFGHI"
 _WHERE_USED = ("Derived N", "Fractions")
-_WRONG_SUM = "wrong sum"
+_WRONG_SUM, _NEGATIVE = "wrong sum", "negative"
 
 
-def _check(balance: Balance, split: str) -> Worked:
+def _check(balance: Balance, shares: list[Term]) -> Worked:
     """Speaks up where `calculate` would refuse the shares that were typed."""
-    shares = [share for (own, _), share in balance.shares.items() if own == split]
     each = ",".join(f"{{{at}}}" for at in range(1, len(shares) + 1))
     limit = f"{SHARE_TOLERANCE:.10f}".rstrip("0")
     wrong = f"OR(MIN({each})<-{limit},AND({{0}}<>0,ABS(SUM({each})-1)>{limit}))"
-    return Worked(f'IF({wrong},"{_WRONG_SUM}","")', [balance.sums["gross"], *shares])
+    return Worked(
+        f'IF({wrong},"{_WRONG_SUM}","")',
+        [balance.sums["gross"] if balance.net else balance.activity, *shares],
+    )
+
+
+def _year_of(term: Term) -> int | None:
+    """The year of a rate or factor that rests on a yearly variable. A cited one has none."""
+    return next((given.figure.year for given in term.own_figures()), None)
 
 
 class _Layout:
@@ -173,13 +188,19 @@ class _Layout:
                 if isinstance(part, Given) and not self.sheets.has(part) and part.figure.variable in own:
                     self._figure(balance, "in a sum", part)
         if rate and given.unit == "ha" and entry.role != "area":
-            self._once("K", rate, row | origin(rate) | {"n_kg_ha": rate})
+            self._once("K", rate, row | origin(rate) | {"n_kg_ha": rate, "year": _year_of(rate)})
             self._add("L", row | {"n_kg": entry.amount})
         elif entry.role == "gross" and entry.name != CROP_AREAS and (rate or not isinstance(given, Given)):
-            if isinstance(rate, Parameter | Given):
-                name, when = (rate.key, None) if isinstance(rate, Parameter) else (rate.figure.variable, year)
-                named: Cells = {"parameter": name, "value": rate, "unit": rate.unit, "year": when}
-                self._once("Fractions", rate, origin(rate) | named)
+            for fraction in rate.leaves() if rate else ():
+                assert isinstance(fraction, Parameter | Given)
+                name = fraction.key if isinstance(fraction, Parameter) else fraction.figure.variable
+                named: Cells = {
+                    "parameter": name,
+                    "value": fraction,
+                    "unit": fraction.unit,
+                    "year": _year_of(fraction),
+                }
+                self._once("Fractions", fraction, origin(fraction) | named)
             basis = entry.amount.parts[0] if rate and len(entry.amount.parts) == 2 else given
             self._add("Derived N", row | {"basis_n_kg": basis, "fraction": rate, "n_kg": entry.amount})
 
@@ -195,25 +216,30 @@ class _Layout:
                     "source": balance.source,
                     **sums,
                     "net_n_kg": balance.net,
+                    "check": None
+                    if balance.may_be_negative
+                    else Worked(f'IF({{0}}<-1,"{_NEGATIVE}","")', [balance.net]),
                     **marks(balance.net),
                 },
             )
 
     def _shares(self, balance: Balance) -> None:
-        checks = {split: _check(balance, split) for split in {split for split, _ in balance.shares}}
-        for (split, part), share in balance.shares.items():
-            name = f"{part} soil" if split == "soil" and " " not in part else part
-            row = {
-                "year": balance.year,
-                "source": balance.source,
-                "share_of": name,
-                "share": share,
-                "check": checks.pop(split, None),
-                **origin(share),
-            }
-            if isinstance(share, Ratio):
-                row |= origin(share.parts[0]) | {"given_n_kg": share.parts[0]}
-            self._add("A shares", row)
+        for division, shares in balance.shares.items():
+            check: Worked | None = _check(balance, list(shares.values()))
+            for part, share in shares.items():
+                name = f"{part} soil" if division.split == "soil" and " " not in part else part
+                row = {
+                    "year": balance.year,
+                    "source": balance.source,
+                    "share_of": " of ".join([name, *division.within.values()]),
+                    "share": share,
+                    "check": check,
+                    **origin(share),
+                }
+                if isinstance(share, Ratio):
+                    row |= origin(share.parts[0]) | {"given_n_kg": share.parts[0]}
+                self._add("A shares", row)
+                check = None
 
     def _emissions(self) -> None:
         for balance, row in self.graph.rows():
@@ -222,6 +248,7 @@ class _Layout:
             factor: Cells = {
                 "value": cited,
                 "unit": cited.unit,
+                "year": _year_of(applied),
                 "emission_factor": applied if row.activity is row.n_input else None,
             }
             self._once(
@@ -248,7 +275,12 @@ class _Layout:
                 n: Formula(f"SUMIF({years},A{at},{self.sheets.whole('N emissions', n)})", total[n])
                 for n in sums
             }
-            self._add("Totals", {str(name): value for name, value in total.items()} | formulas)
+            emissions = {
+                name: self.graph.balances[total["year"], name].n2o() for name in self.inputs.method.sources
+            }
+            lacking = Names({name: n2o for name, n2o in emissions.items() if "NE" in n2o.notation})
+            row: Cells = {str(name): value for name, value in total.items()}
+            self._add("Totals", row | formulas | {"not_estimated": lacking})
 
 
 def add_steps(sheets: LiveSheets, graph: Graph, table: pd.DataFrame) -> None:
@@ -265,6 +297,6 @@ def verdict(sheets: LiveSheets) -> Formula:
     """Whether what was typed is something that `calculate` would refuse."""
     text, fine = '"Do not use these results: see {}"'.format, "Shares add up to 1, and no net N is negative"
     shares = f'COUNTIF({sheets.whole("A shares", "check")},"{_WRONG_SUM}")>0'
-    net = f'COUNTIF({sheets.whole("C net N", "net_n_kg")},"<-1")>0'
+    net = f'COUNTIF({sheets.whole("C net N", "check")},"{_NEGATIVE}")>0'
     negative = f'IF({net},{text("the negative net N in C net N")},"{fine}")'
     return Formula(f"IF({shares},{text('the column check in A shares')},{negative})", fine)

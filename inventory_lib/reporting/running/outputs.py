@@ -26,7 +26,9 @@ from inventory_lib.review import annotations
 from inventory_lib.review.people import UNKNOWN
 from inventory_lib.review.register.publishing import ReportNotes
 from inventory_lib.soils.calculation import results
+from inventory_lib.soils.completeness import omissions_in, omissions_text
 from inventory_lib.soils.evaluation import evaluate
+from inventory_lib.soils.reporting_lines import reported_for
 
 _PRINTED_CHAPTER = "annual-report"
 _FILES = {
@@ -73,6 +75,8 @@ def write_outputs(
     warnings = {each.name: each.warning for each in chapters if each.out_of_date}
     current = {name: notebook for name, notebook in notebooks.items() if name not in warnings}
     facts = more_facts | _facts(inputs, soils.totals(result)["status"].iloc[-1])
+    if lacking := omissions_text(omissions_in(graph, reported_for(inputs)), inputs.years):
+        facts["Not estimated, and in no total"] = lacking
     if warnings:
         facts["Out of date, with their tables and figures"] = listing(warnings, "and")
     workbook = aside.start(

@@ -4,7 +4,14 @@ import pandas as pd
 
 from inventory_lib.inputs import Inputs
 from inventory_lib.inputs.limits import Limits, load_limits
-from inventory_lib.review.checks import calculation, completeness, consistency, documentation
+from inventory_lib.review.checks import (
+    calculation,
+    completeness,
+    consistency,
+    documentation,
+    inherited,
+    reported,
+)
 from inventory_lib.review.checks.findings import ERROR, Evidence, findings_table
 
 __all__ = ["CHECKS", "ERROR", "check", "check_summary"]
@@ -16,12 +23,15 @@ def check(inputs: Inputs, result: pd.DataFrame | None = None, limits: Limits | N
     """A row per finding, errors first. `result` is a table to check in place of a fresh calculation."""
     evidence = Evidence(inputs, limits or load_limits(inputs.workspace, inputs.method))
     gaps = list(completeness.findings(evidence))
-    slips = list(documentation.findings(evidence))
+    pairs = list(reported.pairs(evidence))
+    confirmed = reported.confirmed_figures(pairs, evidence.limits)
+    slips = list(reported.reconsidered(documentation.findings(evidence), confirmed))
+    # A slip also makes two jumps, and a gap with what was reported; it is named once.
+    jumps = consistency.findings(evidence, {(each.year, each.subject) for each in [*slips, *gaps]})
     found = (
-        slips,
-        list(calculation.findings(evidence, result)),
-        # A slip also makes two jumps; it is named once.
-        list(consistency.findings(evidence, {(each.year, each.subject) for each in [*slips, *gaps]})),
+        [*slips, *inherited.findings(inputs)],
+        [*calculation.findings(evidence, result), *reported.findings(evidence, pairs, slips)],
+        list(reported.reconsidered(jumps, confirmed)),
         gaps,
     )
     return findings_table(dict(zip(CHECKS, found, strict=True)))

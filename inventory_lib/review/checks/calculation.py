@@ -8,11 +8,11 @@ import pandas as pd
 from inventory_lib import soils
 from inventory_lib.inputs.limits import Range
 from inventory_lib.inputs.method_faults import SHARE_TOLERANCE
-from inventory_lib.inputs.sources import PER_HA, PER_KG_N
 from inventory_lib.review.checks.findings import ERROR, Evidence, Finding
 from inventory_lib.soils import equations
 from inventory_lib.soils.calculation import results
 from inventory_lib.soils.graph import Balance
+from inventory_lib.units import PER_HA, PER_KG_N
 
 _ROUNDING = 1e-9
 
@@ -60,7 +60,10 @@ def _of_source(evidence: Evidence, balance: Balance, n_input_kg: float, n2o_kg: 
         gross = balance.sums["gross"].value
         accounted = n_input_kg + gross - balance.net.value
         if not math.isclose(
-            accounted, gross, rel_tol=len(balance.shares) * SHARE_TOLERANCE + _ROUNDING, abs_tol=_ROUNDING
+            accounted,
+            gross,
+            rel_tol=len(balance.all_shares()) * SHARE_TOLERANCE + _ROUNDING,
+            abs_tol=_ROUNDING,
         ):
             message = "Soil input, losses and removals do not add up to the gross amount. Calculate again."
             yield finding("balance", gross, accounted, "kg N", message)

@@ -13,6 +13,7 @@ from inventory_lib.inputs.limits import Limits
 from inventory_lib.inputs.series import Figure, figures_of
 from inventory_lib.soils import equations
 from inventory_lib.soils.evaluation import evaluate
+from inventory_lib.soils.reporting_lines import reported_for
 
 ERROR, WARNING = "error", "warning"
 _COLUMNS = ["id", "check", "severity", "year", "subject", "expected", "found", "unit", "message", "rows"]
@@ -55,6 +56,7 @@ class Evidence:
                 self.crops[row.variable][row.year] = row
                 self.crop_area_ha[row.year] += 0 if math.isnan(row.value) else row.value
         self.graph = evaluate(inputs, strict=False)
+        self.reported = reported_for(inputs)
 
     def known(self, variable: str, year: int) -> Figure | None:
         row = self.series.get(variable, {}).get(year)

@@ -34,7 +34,7 @@ def test_overlap(inventory, write):
 
 def test_a_workspace_gap_stops_the_calculation_until_it_is_filled(workspace, inventory):
     path = workspace.root / "data/activity.csv"
-    path.write_bytes(path.read_bytes().replace(b"2005,fertiliser_n,280029875", b"2005,fertiliser_n,NE"))
+    path.write_bytes(path.read_bytes().replace(b"2005,fertiliser_n,280029875", b"2005,fertiliser_n,."))
     assert inventory("calculate").status == 2
     assert inventory("fill", "--by", "interpolation", "--write").table["year"].tolist() == [2005]
     assert "Filled by interpolation between 2004 and 2006" in inventory("explain", 2005, "fertiliser").out

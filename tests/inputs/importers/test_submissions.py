@@ -52,14 +52,15 @@ def values(inputs, year):
 
 def test_activity_keys_fractions_and_emissions(start, inventory, crf):
     start("ipcc-2006", "Slovenia", "SVN")
-    files = crf(), crf("next.xlsx", 2021, unit="kg N/yr")
+    in_kg = [(label, n * 1000 if isinstance(n, int) else n, emission) for label, n, emission in ROWS]
+    files = crf(), crf("next.xlsx", 2021, unit="kg N/yr", rows=in_kg)
     assert "Nothing was written" in inventory("import", "crt", *files).err
     assert inventory("calculate").status == 2
     assert inventory("import", "crt", *files, "--write").status == 0
     inputs = load_inputs()
     expected = {"fertiliser_n": 1e6, "histosol_area": 20, "sewage_sludge_n": "IE, NO", "frac_gasf": 0.05}
     assert expected.items() <= values(inputs, 2020).items()
-    assert values(inputs, 2021)["fertiliser_n"] == 1000
+    assert values(inputs, 2021)["fertiliser_n"] == 1e6
     reported = submitted(inputs.workspace).query("year == 2020").set_index("line")["value"]
     assert (reported["fertiliser"], reported["all_soils"]) == (22_000, 36_000)
     assert calculate().query("source == 'mineralisation'")["notation"].tolist() == ["NE", "NE"]
