@@ -166,7 +166,7 @@ class Page:
             year = self._given.year
             if lacking := omissions_text(omissions(self._given.only([year])), [year]):
                 self.text(
-                    f"Not estimated (NE): {plain(lacking)}. The totals of {self.year(year)} are without that."
+                    f"Not estimated (NE): {plain(lacking)}. The totals of {self.year(year)} leave this out."
                 )
 
     def remarks(self, lines: list[str] | tuple[str, ...]) -> None:

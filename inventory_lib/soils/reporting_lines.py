@@ -202,6 +202,7 @@ def compare_submitted(
             deviation_pct=change_pct(both["reported_n2o_kg"], both["n2o_kg"]),
             match=matches,
             citation=both["citation"],
+            notation=both["notation"],
         )
         .reset_index(drop=True)
     )

@@ -5,7 +5,7 @@ import pytest
 
 from inventory_lib import InputError, load_inputs, review, soils
 from inventory_lib.reporting.exports.crt import write_crt
-from tests.samples import ROUND_YEAR_TODAY, activity_text
+from tests.samples import ROOT, ROUND_YEAR_TODAY, activity_text
 
 VARIABLES = {
     "ef_fertiliser": (0.007, "kg N2O-N/kg N"),
@@ -225,3 +225,10 @@ def test_so_is_a_factor_that_was_changed_in_the_copy_of_a_bundled_method(start):
 @pytest.mark.parametrize("method", ["nema-2024", "ipcc-2019", "ipcc-2019-wet", "ipcc-2019-dry"])
 def test_the_bundled_methods_have_the_uncertainties_of_their_own_factors(today, method):
     assert inherited(today.only([2020]).with_method(method)) == []
+
+
+def test_the_example_in_the_manual(national):
+    manual = (ROOT / "docs/methods.md").read_text(encoding="utf-8")
+    inputs = national(manual.partition("title: Urine and dung by animal\nsources:")[2].partition("```")[0])
+    assert n2o_n_kg(inputs, "grazing") == pytest.approx([2.8 + 0.12 + 0.4] * 2)
+    assert n2o_n_kg(inputs, "leaching") == pytest.approx([3850 * 0.4 * 0.24 * 0.0075] * 2)
