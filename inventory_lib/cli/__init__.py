@@ -1,7 +1,5 @@
 """The `inventory` command: arguments in, one library call, exit status."""
 
-import atexit
-import gc
 import io
 import os
 import sys
@@ -18,10 +16,6 @@ FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
 def main(arguments: Sequence[str] | None = None) -> int:
     if arguments is None:
-        # Most objects live as long as the command, so scanning them for garbage is lost time.
-        gc.freeze()
-        gc.set_threshold(20_000)
-        atexit.register(gc.freeze)
         # Where this package is installed, importing nbformat spends a second on a grammar that no notebook needs.
         sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
     for stream in (sys.stdout, sys.stderr):

@@ -10,13 +10,12 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from inventory_lib import units
-from inventory_lib.errors import InputError, raise_problems
+from inventory_lib.errors import raise_problems
 from inventory_lib.inputs.conversion import Conversion, convert
 from inventory_lib.inputs.reader import Table
-from inventory_lib.inputs.reader.numbers import decimal_mark, read_year
-from inventory_lib.inputs.reader.repeating import read_repeating
+from inventory_lib.inputs.reader.numbers import read_year
 from inventory_lib.inputs.reader.sheet import ShownScaled, read_bytes
-from inventory_lib.inputs.reader.table import check_duplicates, parse, tables_in
+from inventory_lib.inputs.reader.table import check_duplicates, tables_in
 from inventory_lib.inputs.series import FIELDS, Columns, Figure, SeriesKind, in_order
 from inventory_lib.inputs.workspace import Workspace
 
@@ -31,10 +30,9 @@ def read_kinds(
 ) -> list[pd.DataFrame]:
     """The series of each kind that a file holds, in the library's units. Unless `optional`, it has the first kind."""
     kinds = [replace(kind, territory=tuple(territory)) for kind in kinds]
-    content = read_bytes(path)
-    if (quick := _read_long(content, path.name, kinds[0], decimal)) is not None:
-        return [quick, *(kind.frame([]) for kind in kinds[1:])]
-    tables = tables_in(content, path.name, [kind.layout for kind in kinds], decimal, optional=optional)
+    tables = tables_in(
+        read_bytes(path), path.name, [kind.layout for kind in kinds], decimal, optional=optional
+    )
     found = []
     for kind in kinds:
         own = [table for table in tables if table.cells.header and table.cells.header.layout is kind.layout]
@@ -43,42 +41,6 @@ def read_kinds(
         is_filled = any(columns["given"]) or any(table.cells.sheet.delimiter for table in own)
         found.append(kind.frame_of(in_order(columns)) if is_filled else kind.frame([]))
     return found
-
-
-def _read_long(content: bytes, name: str, kind: SeriesKind, decimal: str | None) -> pd.DataFrame | None:
-    """Each combination of words is worked out once. If anything is amiss, the ordinary reading says what."""
-    if not (long := read_repeating(content, name, kind.layout, decimal_mark(decimal))):
-        return None
-    try:
-        table = parse(long.distinct, kind.layout, decimal)
-        conversions = _conversions(table, kind)
-        columns = _columns(table, kind, conversions)
-    except InputError:
-        return None
-    if table.problems:
-        return None
-    distinct = kind.frame_of(columns)
-    names = distinct[kind.name.name]
-    keys = long.years * len(distinct) + pd.factorize(names, sort=True)[0][long.which]
-    order = np.argsort(keys, kind="stable")
-    which = long.which[order]
-    values = _scaled(long.numbers[order], np.array([each.size for each in conversions])[which])
-    lowest = np.where(names.isin(kind.may_be_negative), -np.finfo(float).max, 0)[which]
-    highest = np.where(distinct["unit"].isin(units.AT_MOST_ONE), 1, np.finfo(float).max)[which]
-    if not np.diff(keys[order]).all() or not ((values >= lowest) & (values <= highest)).all():
-        return None
-    texts = long.texts.take(order).reset_index(drop=True)
-    by_row = {
-        "year": long.years[order],
-        kind.value.name: values,
-        "given": texts + (" " + distinct["unit_applied"]).take(which).reset_index(drop=True),
-        "place": long.places(kind.value.name, order),
-        "text": texts,
-    }
-    return pd.DataFrame(
-        {name: by_row[name] if name in by_row else each.array.take(which) for name, each in distinct.items()},
-        copy=False,
-    )
 
 
 def read_series(

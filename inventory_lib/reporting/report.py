@@ -14,7 +14,6 @@ from inventory_lib.inputs.notebooks import notebook_bytes
 from inventory_lib.inputs.paragraphs import read_paragraphs
 from inventory_lib.inputs.settings import FILE, bundled
 from inventory_lib.reporting.running import earlier, manifest
-from inventory_lib.reporting.running.aside import Aside
 from inventory_lib.reporting.running.cache import Cache, Executed, digest, named_files
 from inventory_lib.reporting.running.chapter_notices import take_notices
 from inventory_lib.reporting.running.chapters import check_parameters, load_chapters
@@ -221,7 +220,7 @@ def fulfil(order: Order, folder: ReportFolder, cache_folder: Path, rerun: bool, 
             return folder.path / "index.html"
         for left in reversed(range(_TRIES)):
             try:
-                _publish(order, folder, chapters, before, made_from, runner.aside, progress)
+                _publish(order, folder, chapters, before, made_from, progress)
                 break
             except SavedMeanwhile:
                 if not left:
@@ -249,7 +248,6 @@ def _publish(
     chapters: list[earlier.Shown],
     before: dict[str, str],
     made_from: object,
-    aside: Aside,
     progress: Progress,
 ) -> None:
     from inventory_lib.reporting.running.hand_out import write_archive
@@ -274,9 +272,7 @@ def _publish(
         "stamp": digest([made_from, notes]),
     }
     with writing(folder.path):
-        notices, public = write_outputs(
-            folder.draft, inputs, chapters, notes, order.facts, order.values, aside
-        )
+        notices, public = write_outputs(folder.draft, inputs, chapters, notes, order.facts, order.values)
         # The archive holds a manifest, and the folder's manifest lists the archive.
         manifest.write_manifest(folder, used, before, **more)
         write_archive(folder.draft, public)

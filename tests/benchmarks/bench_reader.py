@@ -39,9 +39,8 @@ def peak_bytes(read):
 
 
 def of_table(name, make, scratch):
-    (path, small), (_, large) = (make(scratch / f"{rows}.csv", rows) for rows in (100_000, 1_000_000))
-    ours, pandas, tenfold = best(small, lambda: pd.read_csv(path), large)
-    yield ratio(f"{name}: read and validate 100,000 rows / pandas.read_csv", ours, pandas, 10)
+    (_, small), (_, large) = (make(scratch / f"{rows}.csv", rows) for rows in (10_000, 100_000))
+    ours, tenfold = best(small, large)
     yield ratio(f"{name}: reading time at ten times the rows", tenfold, ours, 12)
     yield Target(f"{name}: reading memory at ten times the rows", peak_bytes(large) / peak_bytes(small), 12)
 

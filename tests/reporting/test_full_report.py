@@ -70,7 +70,7 @@ def test_manifest(report):
 
 
 def test_kernels_of_their_own_give_the_same_files_and_read_no_more(report, tmp_path, monkeypatch):
-    monkeypatch.setattr("inventory_lib.reporting.running.chapters.may_share", lambda _: False)
+    monkeypatch.setattr("inventory_lib.reporting.running.chapters.may_share", lambda *_: False)
     again = make_report(tmp_path / "again", workspace=BUNDLED).parent
     files = [*again.glob("tables/*"), *again.glob("figures/*"), *again.glob("*.html"), again / "results.xlsx"]
     assert len(files) > 150

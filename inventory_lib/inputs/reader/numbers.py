@@ -1,15 +1,10 @@
 """Numbers, years and notation keys as people type them."""
 
-import io
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
-
-import numpy as np
-import pandas as pd
-from numpy.typing import NDArray
 
 from inventory_lib.errors import InputError, quoted
 from inventory_lib.inputs.reader.sheet import Exact
@@ -190,40 +185,6 @@ class DecimalEvidence:
             f"{doubtful[0]}: {doubtful[1]} is ambiguous; its mark may be decimal or mark thousands, and no other "
             "number settles it. Add --decimal point or --decimal comma."
         )
-
-
-# pandas' quick parser is exact up to this many digits.
-EXACT_DIGITS = 15
-_PLAIN = {mark: re.compile(rf"[0-9eE+\-{mark}\n]*") for mark in ".,"}
-_SETTLES = re.compile(r"[.,](?!\d{3}$)|^-?(?:0|\d{4,})[.,]", re.MULTILINE)
-
-
-def read_plain(
-    cells: Sequence[str], asked: str | None, *, is_short: bool = False
-) -> tuple[NDArray[np.float64], int | None] | None:
-    """A column of bare numbers in one pass, with the position of a cell that shows its decimal mark.
-
-    None if the column needs reading cell by cell. `is_short` says that no cell is longer than EXACT_DIGITS.
-    """
-    joined = "\n".join(cells)
-    mark = "," if "," in joined else "."
-    if not _PLAIN[mark].fullmatch(joined) or joined.count("\n") != len(cells) - 1:
-        return None
-    witness = None
-    if mark in joined:
-        if asked not in {None, mark} or not (match := _SETTLES.search(joined)):
-            return None
-        witness = joined.count("\n", 0, match.start())
-    try:
-        if is_short and "e" not in joined and "E" not in joined:
-            text = io.BytesIO(joined.encode())
-            table = pd.read_csv(text, sep=";", decimal=mark, header=None, dtype=float, na_filter=False)
-            values = table[0].to_numpy()
-        else:
-            values = np.array(cells if mark == "." else joined.replace(",", ".").split("\n"), float)
-    except ValueError:
-        return None
-    return (values, witness) if len(values) == len(cells) and np.isfinite(values).all() else None
 
 
 def refuse_ambiguous(name: str, typed: str) -> None:

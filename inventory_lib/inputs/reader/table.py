@@ -1,12 +1,9 @@
 """Turn located cells into typed columns, collecting every problem on the way."""
 
-import gc
 import math
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +13,6 @@ import pandas as pd
 from inventory_lib import units
 from inventory_lib.errors import InputError, quoted, raise_problems, year_ranges
 from inventory_lib.inputs.reader.blocks import find_blocks
-from inventory_lib.inputs.reader.clean import Numbers, read_clean
 from inventory_lib.inputs.reader.delimited import read_text
 from inventory_lib.inputs.reader.headers import find_header, missing_header
 from inventory_lib.inputs.reader.layout import Column, Layout, fold
@@ -30,7 +26,6 @@ from inventory_lib.inputs.reader.numbers import (
     decimal_mark,
     meaning,
     read_number,
-    read_plain,
     read_year,
 )
 from inventory_lib.inputs.reader.sheet import Sheet, error_in, is_error, read_bytes
@@ -53,7 +48,7 @@ class Table:
 
     cells: Cells
     data: dict[str, Any] = field(default_factory=dict)
-    # Per `figure` or `number` column, the cells that were more than a bare number.
+    # Per `figure` or `number` column, what each cell can mean, by its index.
     readings: dict[str, dict[int, Reading]] = field(default_factory=dict)
     faulty: set[int] = field(default_factory=set)
     _problems: list[tuple[int, str]] = field(default_factory=list)
@@ -85,19 +80,16 @@ def tables_in(
     content: bytes, name: str, layouts: Sequence[Layout], decimal: str | None, *, optional: bool = False
 ) -> list[Table]:
     """Every table of these layouts, on any sheet. Unless `optional`, there is one of the first layout."""
-    with _collector_paused():
-        if len(layouts) == 1 and (clean := read_clean(content, name, layouts[0], decimal_mark(decimal))):
-            return [parse(clean[0], layouts[0], decimal, clean[1])]
-        sheets = sheets_in(content, name, lambda sheet: find_header(sheet, layouts) is not None)
-        found: list[str] = []
-        # What is left out of a file that is refused anyway needs no notice.
-        with listening(found.append):
-            blocks = [block for sheet in sheets for block in find_blocks(sheet, layouts)]
-        if not optional and not any(block.header.layout is layouts[0] for block in blocks):
-            raise missing_header(sheets, name, layouts[0])
-        for notice in found:
-            notify(notice)
-        return [parse(locate(block), block.header.layout, decimal) for block in blocks]
+    sheets = sheets_in(content, name, lambda sheet: find_header(sheet, layouts) is not None)
+    found: list[str] = []
+    # What is left out of a file that is refused anyway needs no notice.
+    with listening(found.append):
+        blocks = [block for sheet in sheets for block in find_blocks(sheet, layouts)]
+    if not optional and not any(block.header.layout is layouts[0] for block in blocks):
+        raise missing_header(sheets, name, layouts[0])
+    for notice in found:
+        notify(notice)
+    return [parse(locate(block), block.header.layout, decimal) for block in blocks]
 
 
 def read_tables(
@@ -111,8 +103,7 @@ def read_table(
     path: str | Path, layout: Layout, decimal: str | None = None, check: Callable[[Table], None] | None = None
 ) -> pd.DataFrame:
     """Read and validate a table. `check` may add problems that span columns."""
-    with _collector_paused():
-        parts = _checked(Path(path), layout, decimal, check)
+    parts = _checked(Path(path), layout, decimal, check)
     if not parts:
         return pd.DataFrame(columns=[column.name for column in layout.columns])
     frames = [pd.DataFrame(columns) for columns in parts]
@@ -147,24 +138,11 @@ def no_rows(path: Path, layout: Layout) -> InputError:
     return InputError(f"{path.name}: no rows under the header. Add the {layout.title}.")
 
 
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Rows form no cycles, and scanning a million of them again and again is most of the time."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
-
-
 def check_duplicates(tables: list[Table], key: tuple[str, ...]) -> None:
     key = tuple(name for name in key if any(name in table.cells.text for table in tables))
     columns = [[table.data[name] for name in key] for table in tables]
     keys = [parts[0] if len(key) == 1 else list(zip(*parts, strict=True)) for parts in columns]
-    # Sorted hashes stay quick where a set outgrows the processor's cache. Equal ones get a closer look.
-    if not key or np.diff(np.sort(np.fromiter(map(hash, chain.from_iterable(keys)), np.int64))).all():
+    if not key:
         return
     shown = next(
         (name for name in reversed(key) if all(name in table.cells.text for table in tables)), key[0]
@@ -183,8 +161,8 @@ def check_duplicates(tables: list[Table], key: tuple[str, ...]) -> None:
                 )
 
 
-def parse(cells: Cells, layout: Layout, decimal: str | None, numbers: Numbers | None = None) -> Table:
-    """`numbers` are columns that have been read already."""
+def parse(cells: Cells, layout: Layout, decimal: str | None) -> Table:
+    """Turn located cells into the typed columns of a layout."""
     table = Table(cells)
     evidence, asked = DecimalEvidence(), decimal_mark(decimal)
     for column in layout.columns:
@@ -193,10 +171,8 @@ def parse(cells: Cells, layout: Layout, decimal: str | None, numbers: Numbers | 
             table.data[column.name] = (
                 [default] * len(table) if isinstance(default, str) else np.full(len(table), default)
             )
-        elif numbers and column.name in numbers:
-            table.data[column.name], table.readings[column.name] = numbers[column.name], {}
         elif column.kind in {"number", "figure"}:
-            _scan_numbers(table, column, evidence, asked)
+            _scan_numbers(table, column, evidence)
         else:
             table.data[column.name] = _words(table, column)
     try:
@@ -257,15 +233,9 @@ def _complaint(text: str, column: Column) -> str:
     return f"{column.name} {quoted(text)} is not a finite number. Write {remedy}."
 
 
-def _scan_numbers(table: Table, column: Column, evidence: DecimalEvidence, asked: str | None) -> None:
+def _scan_numbers(table: Table, column: Column, evidence: DecimalEvidence) -> None:
     name, texts = column.name, table.cells.text[column.name]
     readings = table.readings[name] = {}
-    # In a workbook, text stands among stored numbers and each cell needs its own look.
-    if table.cells.sheet.delimiter and (plain := read_plain(texts, asked)):
-        table.data[name], witness = plain
-        if witness is not None and (reading := read_number(texts[witness])):
-            evidence.see(texts[witness], reading, partial(table.cells.place, name, witness))
-        return
     table.data[name] = np.full(len(texts), math.nan)
     for index, text in enumerate(texts):
         if reading := read_number(text):

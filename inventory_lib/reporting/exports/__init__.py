@@ -1,1 +1,1 @@
-"""Results as files for other programs."""
+"""The files of a report that hold its results for other programs. `listing.py` lists them."""

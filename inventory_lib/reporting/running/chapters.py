@@ -165,6 +165,6 @@ def load_chapters(workspace: Workspace, names: Sequence[str] | None = None) -> l
     ]
     notebooks = {name: read_notebook(files[name]) for name in ordered}
     return [
-        Chapter(name, _runnable(name, each), _defaults(each, files[name]), may_share(each))
+        Chapter(name, _runnable(name, each), _defaults(each, files[name]), may_share(name, each))
         for name, each in notebooks.items()
     ]

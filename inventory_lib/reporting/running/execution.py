@@ -15,7 +15,6 @@ from typing import Any, Self
 
 from inventory_lib.errors import NotebookError
 from inventory_lib.inputs.notebooks import Notebook
-from inventory_lib.reporting.running.aside import Aside
 from inventory_lib.reporting.running.chapters import Chapter
 from inventory_lib.reporting.running.kernels import Kernel
 from inventory_lib.reporting.running.reads import Reads
@@ -67,7 +66,6 @@ class Runner:
         self._stopped = threading.Event()
         self._importing = threading.Lock()
         self._workers: list[threading.Thread] = []
-        self.aside = Aside()
 
     def __enter__(self) -> Self:
         return self
@@ -76,7 +74,6 @@ class Runner:
         self._stopped.set()
         for kernel in list(self._kernels):
             kernel.kill()
-        self.aside.stop()
         for worker in filter(threading.Thread.is_alive, self._workers):
             worker.join()
 
@@ -111,8 +108,6 @@ class Runner:
                     if failure:
                         return
                     warm = kernel if chapter.shares_kernel else None
-                if warm and usable_cores() > 1:
-                    self.aside.serve(warm)
         except BaseException as error:
             ended.put(error)
 
@@ -120,7 +115,7 @@ class Runner:
     def _kernel(self, chapter: Chapter) -> Iterator[Kernel]:
         try:
             with self._importing:
-                kernel = Kernel(self._folder, shared=chapter.shares_kernel)
+                kernel = Kernel(self._folder)
         except OSError as error:
             raise _not_started(chapter.name, error) from None
         self._kernels.add(kernel)

@@ -15,12 +15,6 @@ from inventory_lib.reporting.running.reads import Reads
 # A socket's path is limited to about 100 characters.
 _LONGEST_SOCKET_FOLDER = 80
 _WATCH = f"exec(open(__import__('os').environ['{watch.LIBRARY_VARIABLE}'], 'rb').read(), dict(__name__='__watch__'))"
-# A shared kernel starts sooner without a debugger, and without scanning its imports for garbage.
-_LEAN_START = (
-    "import gc, runpy, sys; gc.disable(); sys.modules['debugpy'] = None; "
-    "runpy.run_module('ipykernel_launcher', run_name='__main__', alter_sys=True)"
-)
-_WARM_UP = "exec('import gc, inventory_lib.reporting.charts; gc.freeze(); gc.set_threshold(20_000); gc.enable()', {})"
 
 
 def _abilities() -> dict[str, Any]:
@@ -33,7 +27,7 @@ def _abilities() -> dict[str, Any]:
 class Kernel:
     """A kernel of this very Python, whatever kernels the user has registered."""
 
-    def __init__(self, folder: Path, *, shared: bool) -> None:
+    def __init__(self, folder: Path) -> None:
         import zmq
         from jupyter_client.kernelspec import KernelSpec
         from jupyter_client.manager import KernelManager
@@ -52,7 +46,8 @@ class Kernel:
                     sys.executable,
                     "-Xfrozen_modules=off",
                     "-P",
-                    *(["-c", _LEAN_START] if shared else ["-m", "ipykernel_launcher"]),
+                    "-m",
+                    "ipykernel_launcher",
                     "-f",
                     "{connection_file}",
                 ],
@@ -70,7 +65,6 @@ class Kernel:
         environment = {"OPENBLAS_NUM_THREADS": "1"} | dict(os.environ)
         self._log, self._messages = self.scratch / "reads", self.scratch / "messages"
         environment |= {watch.LOG_VARIABLE: str(self._log), watch.LIBRARY_VARIABLE: watch.__file__}
-        first_lines = [_WATCH, _WARM_UP] if shared else [_WATCH]
         with self._messages.open("wb") as messages:
             self.manager.start_kernel(
                 cwd=str(folder),
@@ -78,15 +72,15 @@ class Kernel:
                 stderr=messages,
                 extra_arguments=[
                     "--HistoryManager.enabled=False",
-                    *(f"--IPKernelApp.exec_lines={line}" for line in first_lines),
+                    f"--IPKernelApp.exec_lines={_WATCH}",
                 ],
             )
 
-    def call(self, function: Callable[..., None], *arguments: str) -> None:
+    def call(self, function: Callable[[], None]) -> None:
         """Run one of the library's functions there, outside any chapter."""
         from jupyter_core.utils import run_sync
 
-        code = f"__import__('{function.__module__}', fromlist=['']).{function.__name__}(*{arguments!r})"
+        code = f"__import__('{function.__module__}', fromlist=['']).{function.__name__}()"
         asked = self.client.execute(code, silent=True, store_history=False)
         while self.manager.is_alive():
             with suppress(Empty):

@@ -1,19 +1,15 @@
 """Chapters that may follow one another in a kernel, which spares each its two seconds of imports.
 
-Any code can leave something behind, such as a pandas option. So only the code that a release shipped shares a
-kernel: shared.json lists it, `make headlines` renews that list, and a test holds that sharing changes no output.
+Any code can leave something behind, such as a pandas option. So a chapter shares a kernel only if its code equals
+that of the installed copy, for which a test holds that sharing changes no output.
 """
 
 import ast
-import hashlib
-import json
 import sys
 import warnings
-from importlib import resources
 
-from inventory_lib.inputs.notebooks import Cell, Notebook, tags
-
-LIST = "shared.json"
+from inventory_lib.inputs.notebooks import Cell, Notebook, read_notebook, tags
+from inventory_lib.inputs.settings import BUNDLED
 
 
 def _sets_defaults(cell: Cell) -> bool:
@@ -24,15 +20,15 @@ def _sets_defaults(cell: Cell) -> bool:
     )
 
 
-def code_digest(notebook: Notebook) -> str:
+def _code(notebook: Notebook) -> list[str]:
     cells = (cell for cell in notebook["cells"] if cell["cell_type"] == "code" and not _sets_defaults(cell))
-    code = [source for cell in cells if (source := cell["source"].strip())]
-    return hashlib.sha256(json.dumps(code).encode()).hexdigest()[:20]
+    return [source for cell in cells if (source := cell["source"].strip())]
 
 
-def may_share(notebook: Notebook) -> bool:
-    releases = json.loads(resources.files(__package__).joinpath(LIST).read_bytes())
-    return code_digest(notebook) in {each for chapters in releases.values() for each in chapters.values()}
+def may_share(name: str, notebook: Notebook) -> bool:
+    """Whether a chapter has the code of the installed chapter of that name. Its words and defaults may differ."""
+    installed = BUNDLED / "notebooks" / f"{name}.ipynb"
+    return installed.is_file() and _code(notebook) == _code(read_notebook(installed))
 
 
 def start_afresh() -> None:

@@ -1,21 +1,15 @@
 """Which chapters follow one another in a kernel. test_full_report.py holds that it changes no output."""
 
-import os
-from dataclasses import replace
-from functools import partial
 from pathlib import Path
 
 import nbformat
-import psutil
 import pytest
 
-from inventory_lib import InputError, load_inputs
 from inventory_lib.inputs import Workspace
 from inventory_lib.inputs.workspace import BUNDLED
-from inventory_lib.notices import listening, notify
 from inventory_lib.reporting.running import execution
 from inventory_lib.reporting.running.chapters import CHAPTERS, load_chapters
-from tests.samples import eventually, write_chapter
+from tests.samples import write_chapter
 
 
 @pytest.fixture
@@ -33,14 +27,10 @@ def kernels(monkeypatch):
     return started
 
 
-def test_the_list_holds_todays_chapters():
-    assert [each.name for each in load_chapters(Workspace(BUNDLED)) if each.shares_kernel] == list(
-        CHAPTERS
-    ), "run 'make headlines'"
-
-
-def test_the_first_releases_copies_share_too(first_release):
-    assert all(each.shares_kernel for each in load_chapters(Workspace.find(), CHAPTERS))
+def test_fresh_copies_share_and_those_of_an_earlier_release_do_not(workspace, unpack):
+    assert all(each.shares_kernel for each in load_chapters(workspace, CHAPTERS))
+    assert all(each.shares_kernel for each in load_chapters(Workspace(BUNDLED)))
+    assert not load_chapters(Workspace(unpack("39aacef/workspace")), ["factors"])[0].shares_kernel
 
 
 @pytest.mark.parametrize(
@@ -75,7 +65,7 @@ def test_a_teams_chapter_leaves_nothing_behind_and_finds_nothing(workspace, inve
 
 
 def test_a_shared_kernel_forgets_names_and_remembered_files(workspace, inventory, kernels, monkeypatch):
-    monkeypatch.setattr("inventory_lib.reporting.running.chapters.may_share", lambda _: True)
+    monkeypatch.setattr("inventory_lib.reporting.running.chapters.may_share", lambda *_: True)
     code = [
         "assert 'mine' not in globals(); import sys; sys.path.append('.')",
         "import functools, inventory_lib.units as held, helper",
@@ -91,21 +81,3 @@ def test_a_shared_kernel_forgets_names_and_remembered_files(workspace, inventory
         for name in ("one", "two"):
             assert f"{text}+{value}" in Path(f"report/{name}.html").read_text(encoding="utf-8")
     assert len(kernels) == 3
-
-
-def test_work_is_done_in_a_kernel_that_has_run_its_chapters_or_else_here(workspace, monkeypatch):
-    monkeypatch.setattr(execution, "usable_cores", lambda: 2)
-    write_chapter(workspace, "small", "1")
-    chapter = replace(load_chapters(workspace, ["small"])[0], shares_kernel=True)
-    heard = []
-    with execution.Runner(workspace.root) as runner:
-        assert runner.aside.start(os.getpid)() == os.getpid()
-        runner.run_all([(chapter, {})], lambda _: None)
-        kernel = eventually(lambda: {runner.aside.start(os.getpid)()} - {os.getpid()}).pop()
-        with listening(heard.append):
-            runner.aside.start(partial(notify, "Mind this"))()
-        with pytest.raises(InputError, match="not a workspace"):
-            runner.aside.start(partial(load_inputs, "nowhere"))()
-        psutil.Process(kernel).kill()
-        assert runner.aside.start(os.getpid)() == os.getpid()
-    assert heard == ["Mind this"]
