@@ -8,11 +8,14 @@ from typing import Any
 import pandas as pd
 
 from inventory_lib import soils
+from inventory_lib._released import keep_released_modules
 from inventory_lib.errors import InputError
 from inventory_lib.inputs import load_inputs
 
 __all__ = ["InputError", "calculate", "explain", "load_inputs"]
 __version__ = "0.3.0"
+
+keep_released_modules()
 
 
 def calculate(**settings: Any) -> pd.DataFrame:

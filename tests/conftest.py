@@ -9,7 +9,10 @@ from hypothesis import HealthCheck, settings
 
 from inventory_lib import load_inputs, soils
 from inventory_lib.cli import main
-from inventory_lib.inputs import Workspace, init_workspace
+from inventory_lib.importers import init_workspace
+from inventory_lib.importers.updates import series_kinds
+from inventory_lib.inputs import Workspace
+from inventory_lib.inputs.series_files import read_series
 from inventory_lib.inputs.workspace import BUNDLED
 from tests.samples import ROOT
 
@@ -129,3 +132,16 @@ def browser_page():
         )
         yield browser.new_page(viewport={"width": 1280, "height": 900})
         browser.close()
+
+
+@pytest.fixture(scope="session")
+def kinds(bundled):
+    return series_kinds(bundled.workspace)
+
+
+@pytest.fixture
+def read(write, kinds):
+    def read_content(content, table="activity", decimal=None):
+        return read_series(write(content), kinds[table], decimal)
+
+    return read_content

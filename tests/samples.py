@@ -8,7 +8,7 @@ import nbformat
 import pypdf
 import pytest
 
-from inventory_lib.reporting.exports.workbook import make_workbook
+from inventory_lib.publishing.exports.workbook import make_workbook
 
 ROOT = Path(__file__).parents[1]
 EXTERNAL = Path(os.environ.get("INVENTORY_SAMPLES", ROOT.parent / "shared" / "external"))

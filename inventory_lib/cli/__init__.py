@@ -6,12 +6,13 @@ import sys
 from collections.abc import Sequence
 
 from inventory_lib import __version__
-from inventory_lib.cli import calculation, data, lab, manure, register, review, statline
+from inventory_lib.cli import calculation, data, lab, register, review, statline
 from inventory_lib.cli.common import Parser, say
 from inventory_lib.cli.output import check_outputs
 from inventory_lib.errors import InputError, NotebookError, plain_message
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+_STUDY_COMMANDS = {"distribute", "generate", "ensemble"}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -31,8 +32,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
     lab.add_command(commands)
     calculation.add_commands(commands)
     statline.add_command(data.add_commands(commands))
-    for group in (review, register, manure):
-        group.add_commands(commands)
+    review.add_commands(commands)
+    register.add_commands(commands)
+    words = set(sys.argv[1:] if arguments is None else arguments)
+    if words & _STUDY_COMMANDS or not words & commands.choices.keys():
+        # The inventory's own commands neither wait for a study to load nor need one.
+        from inventory_lib.studies.manure import commands as manure
+
+        manure.add_commands(commands)
     try:
         options = parser.parse_args(arguments)
         check_outputs(options)

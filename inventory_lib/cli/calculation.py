@@ -19,13 +19,15 @@ from inventory_lib.cli.common import (
 )
 from inventory_lib.cli.output import emit
 from inventory_lib.errors import InputError
-from inventory_lib.inputs import Workspace, init_workspace, read_tier1_table
+from inventory_lib.files.reading.numbers import year_range
+from inventory_lib.importers import init_workspace
+from inventory_lib.inputs import Workspace
 from inventory_lib.inputs.methods import DEFAULT_METHOD
-from inventory_lib.inputs.reader.numbers import year_range
 from inventory_lib.soils.calculation import results
 from inventory_lib.soils.completeness import omissions_in, omissions_text
 from inventory_lib.soils.evaluation import evaluate
 from inventory_lib.soils.reporting_lines import reported_for
+from inventory_lib.uncertainty import read_tier1_table
 
 
 def add_commands(commands: Commands) -> None:
@@ -132,7 +134,7 @@ def uncertainty(options: Options) -> None:
 
 def report(options: Options) -> None:
     """Run the notebooks into a site, a PDF, a workbook and tables."""
-    from inventory_lib.reporting.report import make_report, make_reports
+    from inventory_lib.publishing.report import make_report, make_reports
 
     given = {
         "workspace": workspace_of(options),

@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any, NoReturn, TypeAlias
 
 from inventory_lib.errors import InputError, unknown
+from inventory_lib.files.reading.text import code_page
+from inventory_lib.importers.upgrade import corrected
 from inventory_lib.inputs import Inputs, Workspace, load_inputs
-from inventory_lib.inputs.copies import corrected
 from inventory_lib.inputs.inventory import INPUT_SETTINGS
-from inventory_lib.inputs.reader.text import code_page
 from inventory_lib.inputs.workspace import BUNDLED
 from inventory_lib.notices import listening, notify
 

@@ -19,11 +19,12 @@ from inventory_lib.cli.common import (
 )
 from inventory_lib.cli.output import emit
 from inventory_lib.errors import InputError
-from inventory_lib.inputs import Workspace, copies
-from inventory_lib.inputs.importers.crt_rows import ACTIVITY_UNITS
-from inventory_lib.inputs.importers.gaps import WAYS, fill_gaps
-from inventory_lib.inputs.importers.updates import plan_update, read_any_series, series_kinds
-from inventory_lib.inputs.reader.numbers import year_range
+from inventory_lib.files.reading.numbers import year_range
+from inventory_lib.importers.crt_rows import ACTIVITY_UNITS
+from inventory_lib.importers.gaps import WAYS, fill_gaps
+from inventory_lib.importers.updates import plan_update, read_any_series, series_kinds
+from inventory_lib.importers.upgrade import KEEP, apply_upgrade, plan_upgrade
+from inventory_lib.inputs import Workspace
 from inventory_lib.inputs.series_files import read_series, stored_series
 
 
@@ -100,16 +101,16 @@ def _agreed(options: Options) -> bool:
 def upgrade(options: Options) -> None:
     """Bring the workspace's copies of bundled notebooks and parameters up to this release."""
     workspace = workspace_of(options)
-    plan = copies.plan_upgrade(workspace)
+    plan = plan_upgrade(workspace)
     emit(pd.DataFrame([(each.name, each.action) for each in plan], columns=["file", "action"]), options)
-    for each in (each for each in plan if each.action == copies.KEEP):
+    for each in (each for each in plan if each.action == KEEP):
         say(
             f"You changed {each.name}, so it stays. Take over what you need, or delete it:\n{each.difference}"
         )
     if not plan:
         say("There is nothing to add or replace.")
     elif _agreed(options):
-        kept = copies.upgrade(workspace, plan)
+        kept = apply_upgrade(workspace, plan)
         say("Written." + f" What was replaced is kept in {kept}" * kept.is_dir())
 
 
@@ -121,7 +122,7 @@ def import_table(options: Options) -> None:
 
 def import_crt(options: Options) -> None:
     """Take activity data, fractions and reported emissions from table 3.D of CRF and CRT workbooks."""
-    from inventory_lib.inputs.importers.crt import read_crt
+    from inventory_lib.importers.crt import read_crt
 
     workspace = workspace_of(options)
     imported = read_crt(
@@ -132,7 +133,7 @@ def import_crt(options: Options) -> None:
 
 def import_nfr(options: Options) -> None:
     """Take the ammonia from soils from an NFR Annex I workbook."""
-    from inventory_lib.inputs.importers.nfr import read_nfr
+    from inventory_lib.importers.nfr import read_nfr
 
     workspace = workspace_of(options)
     imported = read_nfr(options.file, workspace, options.decimal)
@@ -141,7 +142,7 @@ def import_nfr(options: Options) -> None:
 
 def template(options: Options) -> None:
     """Write an Excel workbook in which to enter a new year."""
-    from inventory_lib.reporting.exports.template import write_template
+    from inventory_lib.publishing.exports.template import write_template
 
     say(f"Wrote {write_template(workspace_of(options), options.out, options.year)}")
 

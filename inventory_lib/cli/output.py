@@ -9,9 +9,9 @@ import pandas as pd
 
 from inventory_lib.cli.common import Options, say
 from inventory_lib.errors import InputError
+from inventory_lib.files.csv_text import csv_text
+from inventory_lib.files.writing.single_file import real_path, write_file
 from inventory_lib.inputs import Workspace
-from inventory_lib.storage.csv_text import csv_text
-from inventory_lib.storage.files import real_path, write_file
 
 
 def emit(table: pd.DataFrame, options: Options, *, records: bool = False) -> None:
@@ -72,7 +72,7 @@ def _readable(value: float) -> str:
 
 
 def _xlsx(table: pd.DataFrame) -> bytes:
-    from inventory_lib.reporting.exports.sheets import Book
+    from inventory_lib.publishing.exports.sheets import Book
 
     book = Book()
     sheet = book.sheet("Results", list(table.columns))

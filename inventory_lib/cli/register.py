@@ -75,7 +75,7 @@ def _say_open(register: "Register", submission: int | str) -> None:
 
 def submit(options: Options) -> None:
     """Store the present inputs, parameters and results as a draft, and print its number."""
-    from inventory_lib.reporting.running.chapters import check_parameters, load_chapters
+    from inventory_lib.publishing.running.chapters import check_parameters, load_chapters
 
     register, parameters = register_of(options), parameters_of(options)
     check_parameters(load_chapters(register.workspace), parameters)
@@ -124,7 +124,7 @@ def explain(options: Options) -> None:
 
 def sheet(options: Options) -> None:
     """Give a submission's documentation sheet, as Markdown."""
-    from inventory_lib.reporting.documentation import sheet_markdown, write_sheet
+    from inventory_lib.review.documentation_sheet import sheet_markdown, write_sheet
 
     comparison, given = register_of(options).sheet(options.submission, options.sheet)
     if options.out:
@@ -188,7 +188,7 @@ def restore(options: Options) -> None:
 
 def report(options: Options) -> None:
     """Make a submission's report again from the register alone."""
-    from inventory_lib.reporting.report import remake_report
+    from inventory_lib.publishing.report import remake_report
 
     out = options.out or f"report-{options.submission}"
     say(

@@ -96,7 +96,7 @@ def check(options: Options) -> int:
 def compare(options: Options) -> None:
     """Split the change between two years, methods or submissions into activity data, factors and method."""
     from inventory_lib import review
-    from inventory_lib.reporting.causes import causes_text
+    from inventory_lib.review.causes_text import causes_text
 
     if options.submissions:
         found = review.Register(workspace_of(options)).compare(*options.submissions)
@@ -111,7 +111,7 @@ def compare(options: Options) -> None:
         )
         found = review.compare(before, inputs)
     if options.sheet:
-        from inventory_lib.reporting.documentation import write_sheet
+        from inventory_lib.review.documentation_sheet import write_sheet
 
         write_sheet(options.sheet, "trend" if options.years else "recalculation", found)
         say(f"Wrote {options.sheet}")

@@ -4,8 +4,8 @@ from pathlib import Path
 
 from inventory_lib.cli.common import Commands, Options, add_decimal, command, say, workspace_of
 from inventory_lib.cli.data import add_write, update
-from inventory_lib.inputs.reader.numbers import year_range
-from inventory_lib.inputs.statline import read_statline
+from inventory_lib.files.reading.numbers import year_range
+from inventory_lib.importers.statline import read_statline
 
 
 def add_command(formats: Commands) -> None:

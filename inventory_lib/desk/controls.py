@@ -10,7 +10,7 @@ import ipywidgets as w
 from markupsafe import Markup
 
 from inventory_lib.desk import markup
-from inventory_lib.desk.office import Office
+from inventory_lib.desk.state import Office
 from inventory_lib.errors import InputError, listing, plain_message
 from inventory_lib.notices import listening
 

@@ -12,21 +12,21 @@ from inventory_lib import review
 from inventory_lib.desk import markup
 from inventory_lib.desk.controls import Actions, Answer, Tab, field, html, offer, on_disk, row, visible
 from inventory_lib.errors import InputError
-from inventory_lib.inputs.importers.crt import read_crt
-from inventory_lib.inputs.importers.crt_rows import ACTIVITY_UNITS
-from inventory_lib.inputs.importers.gaps import fill_gaps
-from inventory_lib.inputs.importers.nfr import read_nfr
-from inventory_lib.inputs.importers.submissions import Imported
-from inventory_lib.inputs.importers.updates import Update, plan_update, read_any_series, series_kinds
-from inventory_lib.inputs.reader.numbers import refuse_ambiguous, year_range
-from inventory_lib.inputs.reader.sheet import read_bytes
-from inventory_lib.inputs.reader.text import code_page
+from inventory_lib.files.csv_text import csv_text
+from inventory_lib.files.reading.numbers import refuse_ambiguous, year_range
+from inventory_lib.files.reading.sheet import read_bytes
+from inventory_lib.files.reading.text import code_page
+from inventory_lib.files.statuses import STATUS_ORDER
+from inventory_lib.importers.crt import read_crt
+from inventory_lib.importers.crt_rows import ACTIVITY_UNITS
+from inventory_lib.importers.gaps import fill_gaps
+from inventory_lib.importers.nfr import read_nfr
+from inventory_lib.importers.statline import read_statline
+from inventory_lib.importers.submissions import Imported
+from inventory_lib.importers.updates import Update, plan_update, read_any_series, series_kinds
 from inventory_lib.inputs.series_files import stored_series
-from inventory_lib.inputs.statline import read_statline
-from inventory_lib.inputs.statuses import STATUS_ORDER
 from inventory_lib.inputs.workspace import TABLE_SUFFIXES, is_hidden
-from inventory_lib.reporting.exports.template import template
-from inventory_lib.storage.csv_text import csv_text
+from inventory_lib.publishing.exports.template import template
 
 _KINDS = [
     ("A table, or the entry template", "table"),

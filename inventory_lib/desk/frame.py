@@ -16,9 +16,9 @@ from inventory_lib.desk.checks import Checks
 from inventory_lib.desk.controls import Actions, Tab, field, html, row, visible
 from inventory_lib.desk.figures import Figures
 from inventory_lib.desk.notes import Notes
-from inventory_lib.desk.office import Office
 from inventory_lib.desk.report import Report
 from inventory_lib.desk.signing import Signing
+from inventory_lib.desk.state import Office
 from inventory_lib.desk.tracing import Changes, Trace, WhatIf
 from inventory_lib.desk.year import Year
 from inventory_lib.errors import InputError, listing

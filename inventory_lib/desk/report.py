@@ -13,7 +13,7 @@ from inventory_lib.desk.controls import Actions, Answer, Tab, field, html, visib
 from inventory_lib.desk.serving import address_of
 from inventory_lib.inputs.paragraphs import SECTIONS, read_paragraphs, write_paragraphs
 from inventory_lib.inputs.workspace import REPORT
-from inventory_lib.reporting.report import make_report
+from inventory_lib.publishing.report import make_report
 from inventory_lib.review.progress import report_step
 
 _FILES = {

@@ -9,11 +9,11 @@ from jupyter_server.services.contents.largefilemanager import AsyncLargeFileMana
 from jupyterlab.labapp import LabApp
 
 from inventory_lib.desk.serving import serve_reports
+from inventory_lib.files.notebooks import joined
+from inventory_lib.files.reading.sheet import MAX_BYTES
+from inventory_lib.files.writing.changes import changing
 from inventory_lib.inputs import Workspace
-from inventory_lib.inputs.notebooks import joined
-from inventory_lib.inputs.reader.sheet import MAX_BYTES
 from inventory_lib.inputs.settings import BUNDLED, DESK
-from inventory_lib.storage.changes import changing
 
 
 def _texts(notebook: Any) -> list[str]:

@@ -8,7 +8,7 @@ from urllib.parse import quote
 
 from tornado.web import HTTPError, StaticFileHandler
 
-from inventory_lib.storage.folder import read_manifest
+from inventory_lib.files.writing.report_folder import read_manifest
 
 # How a kernel learns where the reports under a folder are served.
 _ADDRESS, _FOLDER = "INVENTORY_REPORTS_ADDRESS", "INVENTORY_REPORTS_FOLDER"

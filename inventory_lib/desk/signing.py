@@ -13,10 +13,10 @@ from inventory_lib.desk.notes import thread_html
 from inventory_lib.desk.report import Progress, report_links
 from inventory_lib.desk.tracing import waterfall
 from inventory_lib.errors import InputError
-from inventory_lib.reporting.documentation import sheet_markdown
-from inventory_lib.reporting.documents.markup import markdown_html
-from inventory_lib.reporting.report import remake_report
+from inventory_lib.publishing.documents.markup import markdown_html
+from inventory_lib.publishing.report import remake_report
 from inventory_lib.reporting.wording import amount
+from inventory_lib.review.documentation_sheet import sheet_markdown
 from inventory_lib.review.progress import holds_present_figures
 from inventory_lib.review.register.submissions import DRAFT, FINAL, VALIDATED
 

@@ -11,8 +11,8 @@ from inventory_lib import review, soils
 from inventory_lib.desk import markup
 from inventory_lib.desk.controls import Actions, Answer, Tab, field, html, offer, row
 from inventory_lib.inputs import Inputs
-from inventory_lib.reporting.causes import causes_text
 from inventory_lib.reporting.wording import amount, chemical, label, number
+from inventory_lib.review.causes_text import causes_text
 from inventory_lib.soils.trial import Trial
 
 
@@ -42,7 +42,7 @@ class Trace(Tab):
 
 
 def waterfall(comparison: review.Comparison) -> Markup:
-    from inventory_lib.reporting.charts.causes import cause_waterfall
+    from inventory_lib.review.cause_chart import cause_waterfall
 
     text = causes_text(comparison)
     return markup.picture(cause_waterfall(comparison), text, ()) if text else Markup()

@@ -9,9 +9,9 @@ from markupsafe import Markup
 from inventory_lib import review, soils
 from inventory_lib.desk import markup
 from inventory_lib.desk.controls import Actions, Tab, html
-from inventory_lib.desk.office import Office
+from inventory_lib.desk.state import Office
 from inventory_lib.errors import InputError
-from inventory_lib.inputs.copies import corrected
+from inventory_lib.importers.upgrade import corrected
 from inventory_lib.reporting.wording import amount
 from inventory_lib.review.progress import STEPS, Step, steps
 from inventory_lib.soils.completeness import omissions, omissions_text

@@ -1,9 +1,8 @@
 """Read and validate files, and find the workspace."""
 
+from inventory_lib._released import keep_released_names
 from inventory_lib.inputs.inventory import Inputs, bundled_inputs, load_inputs
 from inventory_lib.inputs.reference import literature, national_totals, reported_emissions, submitted
-from inventory_lib.inputs.starting import init_workspace
-from inventory_lib.inputs.tier1_table import read_tier1_table
 from inventory_lib.inputs.uncertainties import load_uncertainties
 from inventory_lib.inputs.workspace import Workspace
 from inventory_lib.inputs.years import load_years
@@ -12,13 +11,12 @@ __all__ = [
     "Inputs",
     "Workspace",
     "bundled_inputs",
-    "init_workspace",
     "literature",
     "load_inputs",
     "load_uncertainties",
     "load_years",
     "national_totals",
-    "read_tier1_table",
     "reported_emissions",
     "submitted",
 ]
+keep_released_names(globals())

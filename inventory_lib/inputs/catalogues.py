@@ -6,11 +6,11 @@ from typing import Annotated, Any
 
 from inventory_lib import units
 from inventory_lib.errors import InputError, quoted, raise_problems, unknown
-from inventory_lib.inputs.reader import Column, Layout, Vocabulary, fold
-from inventory_lib.inputs.reader.layout import STATUS
-from inventory_lib.inputs.reader.table import read_records
+from inventory_lib.files.reading import Column, Layout, Vocabulary, fold
+from inventory_lib.files.reading.layout import STATUS
+from inventory_lib.files.reading.table import read_records
+from inventory_lib.files.yaml_files import Cited, Model, cited_in, read_yaml
 from inventory_lib.inputs.workspace import BUNDLED, Workspace
-from inventory_lib.inputs.yaml_files import Cited, Model, cited_in, read_yaml
 
 # A variable that follows this is a result of a submission. It is not estimated, and nobody enters it.
 SUBMISSION = "submission"

@@ -9,10 +9,11 @@ from typing import Any
 import pandas as pd
 
 from inventory_lib.errors import InputError, listing, quoted, unknown, year_ranges
+from inventory_lib.files.reading.numbers import read_year
+from inventory_lib.files.reading.text import code_page
+from inventory_lib.files.yaml_files import as_names
 from inventory_lib.inputs.catalogues import Catalogues, animal_items, load_catalogues
 from inventory_lib.inputs.methods import DEFAULT_METHOD, Method, load_method
-from inventory_lib.inputs.reader.numbers import read_year
-from inventory_lib.inputs.reader.text import code_page
 from inventory_lib.inputs.series import (
     Figure,
     activity_kind,
@@ -24,7 +25,6 @@ from inventory_lib.inputs.series import (
 from inventory_lib.inputs.series_files import read_kinds, read_series
 from inventory_lib.inputs.settings import DESK, Settings, bundled
 from inventory_lib.inputs.workspace import BUNDLED, Workspace
-from inventory_lib.inputs.yaml_files import as_names
 from inventory_lib.notices import listening, notify
 from inventory_lib.units import AT_MOST_ONE
 

@@ -4,9 +4,9 @@ from typing import Annotated, Self
 
 from pydantic import model_validator
 
+from inventory_lib.files.yaml_files import Cited, Document, Model, Number, Percentage, cited_in, read_yaml
 from inventory_lib.inputs.methods import Method, extended_document
 from inventory_lib.inputs.workspace import BUNDLED, Workspace
-from inventory_lib.inputs.yaml_files import Cited, Document, Model, Number, Percentage, cited_in, read_yaml
 
 _FILE = "parameters/review.yaml"
 Times = Annotated[Cited, cited_in("times")]

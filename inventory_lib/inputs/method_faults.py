@@ -7,10 +7,10 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import combinations
 
 from inventory_lib.errors import listing, quoted, unknown
+from inventory_lib.files.yaml_files import Cited, Document
 from inventory_lib.inputs.catalogues import Variable
 from inventory_lib.inputs.periods import Value, by_period, units_of
 from inventory_lib.inputs.sources import REST, UNSPLIT, Amount, ByPart, Division, Source
-from inventory_lib.inputs.yaml_files import Cited, Document
 from inventory_lib.units import N_PER_HA, PER_HA, PER_KG_N
 
 # Shares that were rounded to six decimals still add up.

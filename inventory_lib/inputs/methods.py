@@ -8,6 +8,7 @@ from typing import Any
 from pydantic import InstanceOf
 
 from inventory_lib.errors import InputError, listing, raise_problems, unknown
+from inventory_lib.files.yaml_files import Cited, Document, Model, as_names, read_yaml
 from inventory_lib.inputs.catalogues import Catalogues
 from inventory_lib.inputs.method_faults import doubts, faults
 from inventory_lib.inputs.periods import units_of
@@ -15,7 +16,6 @@ from inventory_lib.inputs.schemes import OTHER, Line, Scheme, load_scheme
 from inventory_lib.inputs.settings import bundled
 from inventory_lib.inputs.sources import Source
 from inventory_lib.inputs.workspace import Workspace
-from inventory_lib.inputs.yaml_files import Cited, Document, Model, as_names, read_yaml
 from inventory_lib.notices import notify
 from inventory_lib.units import N_PER_HA
 

@@ -4,10 +4,10 @@ import re
 from pathlib import Path
 
 from inventory_lib.errors import InputError, unknown
-from inventory_lib.inputs.reader.sheet import read_bytes
-from inventory_lib.inputs.reader.text import decode
+from inventory_lib.files.reading.sheet import read_bytes
+from inventory_lib.files.reading.text import decode
+from inventory_lib.files.writing.changes import changing
 from inventory_lib.inputs.workspace import TEXT, Workspace, files_under
-from inventory_lib.storage.changes import changing
 
 SECTIONS = {
     "summary": "Summary",

@@ -10,7 +10,7 @@ from typing import Annotated, Any, Self
 from pydantic import PlainValidator, model_validator
 
 from inventory_lib.errors import quoted, year_ranges
-from inventory_lib.inputs.yaml_files import Cited, Model, cited_in
+from inventory_lib.files.yaml_files import Cited, Model, cited_in
 
 
 @lru_cache(maxsize=256)

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 
 import pandas as pd
 
+from inventory_lib.files.reading import Column, Layout, read_table
+from inventory_lib.files.reading.layout import STATUS, YEAR
 from inventory_lib.inputs.methods import Method
-from inventory_lib.inputs.reader import Column, Layout, read_table
-from inventory_lib.inputs.reader.layout import STATUS, YEAR
 from inventory_lib.inputs.schemes import load_scheme, scheme_names
 from inventory_lib.inputs.series import SeriesKind, reported_kind
 from inventory_lib.inputs.series_files import stored_series

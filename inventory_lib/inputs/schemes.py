@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from inventory_lib.errors import InputError, quoted, unknown
-from inventory_lib.inputs.reader import Column, Layout, Vocabulary, fold
-from inventory_lib.inputs.reader.table import read_records
+from inventory_lib.files.reading import Column, Layout, Vocabulary, fold
+from inventory_lib.files.reading.table import read_records
 from inventory_lib.inputs.workspace import TABLE_SUFFIXES, Workspace
 
 FOLDER = "parameters/schemes"

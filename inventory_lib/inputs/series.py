@@ -10,6 +10,9 @@ import numpy as np
 import pandas as pd
 
 from inventory_lib.errors import raise_problems, year_ranges
+from inventory_lib.files.reading import Column, Layout, Vocabulary
+from inventory_lib.files.reading.layout import PROVISIONAL, SOURCE, STATUS, UNIT, YEAR
+from inventory_lib.files.reading.numbers import counts_as_nothing
 from inventory_lib.inputs.catalogues import (
     OUTSIDE,
     SUBTOTAL,
@@ -19,11 +22,10 @@ from inventory_lib.inputs.catalogues import (
     census_names,
     variable_names,
 )
-from inventory_lib.inputs.reader import Column, Layout, Vocabulary
-from inventory_lib.inputs.reader.layout import PROVISIONAL, SOURCE, STATUS, UNIT, YEAR
-from inventory_lib.inputs.reader.numbers import counts_as_nothing
 from inventory_lib.notices import notify
 
+# A year with less than this share of the usual area has probably only some of its crops.
+WHOLE_CENSUS = 0.8
 _VALUE = ("value", "waarde", "hoeveelheid", "amount", "obs_value")
 
 

@@ -11,11 +11,11 @@ from numpy.typing import NDArray
 
 from inventory_lib import units
 from inventory_lib.errors import raise_problems
-from inventory_lib.inputs.conversion import Conversion, convert
-from inventory_lib.inputs.reader import Table
-from inventory_lib.inputs.reader.numbers import read_year
-from inventory_lib.inputs.reader.sheet import ShownScaled, read_bytes
-from inventory_lib.inputs.reader.table import check_duplicates, tables_in
+from inventory_lib.files.reading import Table
+from inventory_lib.files.reading.conversion import Conversion, convert
+from inventory_lib.files.reading.numbers import read_year
+from inventory_lib.files.reading.sheet import ShownScaled, read_bytes
+from inventory_lib.files.reading.table import check_duplicates, tables_in
 from inventory_lib.inputs.series import FIELDS, Columns, Figure, SeriesKind, in_order
 from inventory_lib.inputs.workspace import Workspace
 

@@ -8,8 +8,8 @@ from typing import Annotated
 from pydantic import AfterValidator, BeforeValidator
 
 from inventory_lib.errors import quoted
-from inventory_lib.inputs.reader import fold
-from inventory_lib.inputs.yaml_files import Model, Names, read_yaml
+from inventory_lib.files.reading import fold
+from inventory_lib.files.yaml_files import Model, Names, read_yaml
 
 DESK = "notebooks/desk.ipynb"
 FILE = "parameters/settings.yaml"

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import PlainValidator, RootModel, model_validator
 
+from inventory_lib.files.yaml_files import Model, Names
 from inventory_lib.inputs.periods import (
     Changing,
     Value,
@@ -16,7 +17,6 @@ from inventory_lib.inputs.periods import (
     read_value,
     value_in,
 )
-from inventory_lib.inputs.yaml_files import Model, Names
 from inventory_lib.units import N_PER_HA, PER_HA, PER_KG_N
 
 UNSPLIT, REST, SOIL = "all", "rest", "soil"

@@ -6,6 +6,8 @@ from typing import Self
 from pydantic import model_validator
 
 from inventory_lib.errors import InputError, listing
+from inventory_lib.files.statuses import Status
+from inventory_lib.files.yaml_files import Cited, Model, Names, Number, Percentage, as_names
 from inventory_lib.inputs.methods import (
     Method,
     extended_document,
@@ -14,9 +16,7 @@ from inventory_lib.inputs.methods import (
     parameter_files,
 )
 from inventory_lib.inputs.settings import bundled
-from inventory_lib.inputs.statuses import Status
 from inventory_lib.inputs.workspace import Workspace
-from inventory_lib.inputs.yaml_files import Cited, Model, Names, Number, Percentage, as_names
 
 
 class CategoryUncertainty(Model):

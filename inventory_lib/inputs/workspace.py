@@ -6,14 +6,14 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from inventory_lib.errors import InputError, listing
-from inventory_lib.inputs.kernel import is_stray_chapter, notebook_path
+from inventory_lib.files.writing.changes import settle
+from inventory_lib.files.writing.protected import require_output
+from inventory_lib.files.writing.report_folder import ReportFolder
+from inventory_lib.files.writing.single_file import real_path
+from inventory_lib.files.yaml_files import read_yaml
+from inventory_lib.inputs.notebook_location import is_stray_chapter, notebook_path
 from inventory_lib.inputs.settings import ABOUT_BUNDLED, FILE, Settings, bundled
 from inventory_lib.inputs.settings import BUNDLED as BUNDLED
-from inventory_lib.inputs.yaml_files import read_yaml
-from inventory_lib.storage.changes import settle
-from inventory_lib.storage.files import real_path
-from inventory_lib.storage.folder import ReportFolder
-from inventory_lib.storage.outputs import require_output
 
 TEXT = "text"
 FOLDERS = ("notebooks", "parameters", "data", TEXT)

@@ -7,32 +7,48 @@ from collections.abc import Mapping
 from html import escape
 from numbers import Real
 from string import Formatter
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol
 
 import pandas as pd
 
 from inventory_lib.errors import InputError, unknown, year_ranges
+from inventory_lib.files.csv_text import csv_text
+from inventory_lib.files.notebooks import METADATA_KEY
+from inventory_lib.files.yaml_files import Cited
 from inventory_lib.inputs import Inputs, Workspace
-from inventory_lib.inputs.kernel import cells_run
-from inventory_lib.inputs.notebooks import METADATA_KEY
+from inventory_lib.inputs.notebook_location import cells_run
 from inventory_lib.inputs.reference import published
 from inventory_lib.inputs.workspace import BUNDLED
-from inventory_lib.inputs.yaml_files import Cited
-from inventory_lib.reporting.documentation import sheet_markdown
-from inventory_lib.reporting.feeding import effect_of
+from inventory_lib.reporting.inventory_effect import effect_of
 from inventory_lib.reporting.tables import table_html
 from inventory_lib.reporting.validation import beside_printed
 from inventory_lib.reporting.wording import CODE_COLUMNS, amount, describe, label, plain, short_emission
-from inventory_lib.review import Comparison
 from inventory_lib.soils import Explanation
 from inventory_lib.soils.completeness import omissions, omissions_text
-from inventory_lib.storage.csv_text import csv_text
 from inventory_lib.units import PER_KG_N
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _LONGEST_OPEN_TABLE = 25
+
+
+class Comparison(Protocol):
+    """What a page needs of a trend or recalculation. `inventory_lib.review.compare` returns one."""
+
+    @property
+    def previous(self) -> str: ...
+    @property
+    def current(self) -> str: ...
+    @property
+    def changes(self) -> pd.DataFrame: ...
+    @property
+    def totals(self) -> pd.DataFrame: ...
+    @property
+    def remarks(self) -> tuple[str, ...]: ...
+    @property
+    def verdict(self) -> str: ...
+    def documentation_sheet(self, name: str, reason: Mapping[str, Any] | None, level: int) -> str: ...
 
 
 def _display(data: dict[str, str], **about: Any) -> None:
@@ -302,7 +318,7 @@ class Page:
 
     def sheet(self, name: str, comparison: Comparison, reason: Mapping[str, Any] | None = None) -> None:
         """A documentation sheet."""
-        self.text(sheet_markdown(name, comparison, reason, level=3))
+        self.text(comparison.documentation_sheet(name, reason, level=3))
 
     def explanation(self, name: str, explanation: Explanation) -> None:
         about = {"table": _checked(name), "caption": explanation.title, "csv": csv_text(explanation.table)}

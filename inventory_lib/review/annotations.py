@@ -11,11 +11,11 @@ from pathlib import Path
 from typing import Any
 
 from inventory_lib.errors import InputError
-from inventory_lib.inputs.notebooks import METADATA_KEY, Cell, Notebook, has_results, joined, read_notebook
+from inventory_lib.files.notebooks import METADATA_KEY, Cell, Notebook, has_results, joined, read_notebook
+from inventory_lib.files.writing.report_folder import read_manifest
+from inventory_lib.files.writing.single_file import state
 from inventory_lib.inputs.workspace import is_hidden
 from inventory_lib.review.people import UNKNOWN
-from inventory_lib.storage.files import state
-from inventory_lib.storage.folder import read_manifest
 
 STORE = "annotations.json"
 # Format 2 holds an internal note, which a release that knows only format 1 would publish.

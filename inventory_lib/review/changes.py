@@ -1,9 +1,11 @@
 """Trends and recalculations: what changed, why, and whether that needs a documentation sheet."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from itertools import product
 from statistics import fmean
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,14 +14,14 @@ from inventory_lib import soils
 from inventory_lib.errors import InputError, listing, year_ranges
 from inventory_lib.inputs import Inputs, national_totals
 from inventory_lib.inputs.limits import load_limits
-from inventory_lib.soils.attribution import by_input, causes_table
+from inventory_lib.review.by_input import by_input, causes_table
+from inventory_lib.review.documentation_sheet import PARTS, sheet_markdown
 from inventory_lib.soils.calculation import possible_results
 from inventory_lib.soils.calculation import results as results_of
 from inventory_lib.soils.evaluation import evaluate, words
 from inventory_lib.soils.summaries import SourceTotal, notation_of_change, share_change, source_totals
 from inventory_lib.units import KG_PER_GG, PERCENT
 
-PARTS = ("from_activity_n2o_kg", "from_factors_n2o_kg", "from_method_n2o_kg")
 _AMOUNTS = ["previous_n2o_kg", "current_n2o_kg", "change_n2o_kg", *PARTS]
 _ROUNDING = 1e-12
 
@@ -53,6 +55,10 @@ class Comparison:
         return table.sort_values(
             "change_n2o_kg", key=lambda each: -each.abs(), kind="stable", ignore_index=True
         )
+
+    def documentation_sheet(self, name: str, reason: Mapping[str, Any] | None = None, level: int = 1) -> str:
+        """The documentation sheet of this change, as Markdown."""
+        return sheet_markdown(name, self, reason, level)
 
     @property
     def sheet_years(self) -> list[int]:

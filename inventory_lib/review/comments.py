@@ -10,8 +10,8 @@ from pathlib import Path
 from xml.etree.ElementTree import Element
 
 from inventory_lib.errors import InputError
-from inventory_lib.inputs.reader.sheet import Sheet, read_bytes
-from inventory_lib.inputs.reader.workbooks import read_workbook
+from inventory_lib.files.reading.sheet import Sheet, read_bytes
+from inventory_lib.files.reading.workbooks import read_workbook
 from inventory_lib.review.people import UNKNOWN
 
 # What programs write where they have no name, or were told to remove it.

@@ -11,14 +11,20 @@ import pandas as pd
 
 from inventory_lib import soils
 from inventory_lib.errors import InputError, quoted
+from inventory_lib.files.reading.numbers import read_year
+from inventory_lib.files.statuses import weakest_status
 from inventory_lib.inputs import Inputs
 from inventory_lib.inputs.catalogues import animal_items, topmost
-from inventory_lib.inputs.importers.updates import WHOLE_CENSUS
-from inventory_lib.inputs.reader.numbers import read_year
 from inventory_lib.inputs.reference import excretion_by_group
-from inventory_lib.inputs.series import Figure, activity_kind, animal_kind, crop_kind, figures_of
+from inventory_lib.inputs.series import (
+    WHOLE_CENSUS,
+    Figure,
+    activity_kind,
+    animal_kind,
+    crop_kind,
+    figures_of,
+)
 from inventory_lib.inputs.series_files import stored_series
-from inventory_lib.inputs.statuses import weakest_status
 from inventory_lib.soils import equations
 from inventory_lib.soils.evaluation import evaluate
 

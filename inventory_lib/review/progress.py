@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from inventory_lib.errors import year_ranges
+from inventory_lib.files.writing.report_folder import read_manifest
 from inventory_lib.inputs import Inputs
 from inventory_lib.inputs.series import figures_of
 from inventory_lib.inputs.workspace import REPORT
@@ -14,7 +15,6 @@ from inventory_lib.review.preliminary import is_estimate
 from inventory_lib.review.register import Register, database, submissions
 from inventory_lib.review.register.filing import Present, filing
 from inventory_lib.review.register.submissions import DRAFT, FINAL
-from inventory_lib.storage.folder import read_manifest
 
 STEPS = {
     "figures": "(A) to (N) Figures and emissions",

@@ -1,5 +1,6 @@
 """N2O from agricultural soils. `evaluation` holds the method; the other modules read its graph."""
 
+from inventory_lib._released import keep_released_names
 from inventory_lib.soils import equations
 from inventory_lib.soils.calculation import calculate
 from inventory_lib.soils.comparisons import (
@@ -14,7 +15,6 @@ from inventory_lib.soils.crops import crop_nitrogen, crop_overlap, crop_paramete
 from inventory_lib.soils.explanation import Explanation, explain
 from inventory_lib.soils.indirect import indirect_paths
 from inventory_lib.soils.parameter_tables import factor_table, rate_table, yearly_parameters
-from inventory_lib.soils.parcels import parcel_inputs, parcel_n2o, parcels_against_national, soil_shares
 from inventory_lib.soils.reporting_lines import (
     compare_submitted,
     crf_table,
@@ -29,11 +29,6 @@ from inventory_lib.soils.summaries import (
     series_overview,
     totals,
     trend_drivers,
-)
-from inventory_lib.soils.what_if import (
-    protocol_inputs,
-    with_source_replaced,
-    with_stable_losses,
 )
 
 __all__ = [
@@ -60,19 +55,13 @@ __all__ = [
     "national_share",
     "net_nitrogen",
     "nitrogen_terms",
-    "parcel_inputs",
-    "parcel_n2o",
-    "parcels_against_national",
-    "protocol_inputs",
     "rate_table",
     "reporting_table",
     "series_overview",
     "soft_inputs",
-    "soil_shares",
     "split_nitrogen",
     "totals",
     "trend_drivers",
-    "with_source_replaced",
-    "with_stable_losses",
     "yearly_parameters",
 ]
+keep_released_names(globals())

@@ -5,8 +5,8 @@ from typing import Any, Self
 
 import pandas as pd
 
+from inventory_lib.files.statuses import joined_status
 from inventory_lib.inputs import Inputs
-from inventory_lib.inputs.statuses import joined_status
 from inventory_lib.soils import equations
 from inventory_lib.soils.evaluation import evaluate
 from inventory_lib.soils.graph import Emission, Graph

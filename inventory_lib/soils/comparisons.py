@@ -16,7 +16,7 @@ from inventory_lib.soils import equations
 from inventory_lib.soils.calculation import calculate, results
 from inventory_lib.soils.evaluation import evaluate
 from inventory_lib.soils.graph import Graph
-from inventory_lib.soils.leaves import CROP_AREAS
+from inventory_lib.soils.input_terms import CROP_AREAS
 from inventory_lib.soils.summaries import change_pct, totals
 from inventory_lib.units import KG_PER_GG
 

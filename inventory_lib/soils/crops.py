@@ -2,8 +2,8 @@
 
 import pandas as pd
 
+from inventory_lib.files.statuses import joined_status
 from inventory_lib.inputs import Inputs
-from inventory_lib.inputs.statuses import joined_status
 from inventory_lib.soils import equations
 
 CROP_COLUMNS = {"fixation": "fixation_n_kg", "residues": "residue_n_kg"}

@@ -10,7 +10,7 @@ from inventory_lib.inputs.periods import Value, period_of, units_of
 from inventory_lib.inputs.sources import REST, UNSPLIT, Amount, Division, Part, Share, Source
 from inventory_lib.soils import equations
 from inventory_lib.soils.graph import Balance, Emission, Entry, Graph, Role
-from inventory_lib.soils.leaves import CROP_AREAS, Figures, Parameters
+from inventory_lib.soils.input_terms import CROP_AREAS, Figures, Parameters
 from inventory_lib.soils.problems import Problem, refuse
 from inventory_lib.soils.terms import Constant, Given, Product, Sum, Taken, Term
 from inventory_lib.units import N_PER_HA

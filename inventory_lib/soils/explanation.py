@@ -9,9 +9,9 @@ from typing import NamedTuple
 import pandas as pd
 
 from inventory_lib.errors import InputError, unknown
+from inventory_lib.files.reading import Vocabulary
+from inventory_lib.files.statuses import joined_status
 from inventory_lib.inputs import Inputs
-from inventory_lib.inputs.reader import Vocabulary
-from inventory_lib.inputs.statuses import joined_status
 from inventory_lib.soils import equations
 from inventory_lib.soils.evaluation import evaluate
 from inventory_lib.soils.terms import Given, Parameter, Sum, Taken, Term, spelled

@@ -7,17 +7,17 @@ from functools import partial
 import pandas as pd
 
 from inventory_lib.errors import year_ranges
+from inventory_lib.files.statuses import joined_status
+from inventory_lib.files.yaml_files import Cited
 from inventory_lib.inputs import Inputs
 from inventory_lib.inputs.methods import Method
 from inventory_lib.inputs.periods import Changing, by_period, span
 from inventory_lib.inputs.series import Figure, figures_of
 from inventory_lib.inputs.sources import Source
-from inventory_lib.inputs.statuses import joined_status
-from inventory_lib.inputs.yaml_files import Cited
 from inventory_lib.soils.calculation import KEYS
 from inventory_lib.soils.evaluation import words
 from inventory_lib.soils.graph import Factor
-from inventory_lib.soils.leaves import Parameters
+from inventory_lib.soils.input_terms import Parameters
 from inventory_lib.soils.terms import Given, Parameter, Term, citation_of
 from inventory_lib.units import PER_HA
 

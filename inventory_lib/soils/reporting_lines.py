@@ -8,11 +8,11 @@ from typing import Any
 import pandas as pd
 
 from inventory_lib.errors import year_ranges
+from inventory_lib.files.statuses import joined_status
 from inventory_lib.inputs import Inputs, reference
 from inventory_lib.inputs.periods import period_of
 from inventory_lib.inputs.schemes import OTHER, Line, Scheme, load_scheme
 from inventory_lib.inputs.series import figures_of
-from inventory_lib.inputs.statuses import joined_status
 from inventory_lib.inputs.workspace import BUNDLED
 from inventory_lib.soils import equations
 from inventory_lib.soils.calculation import MARKS

@@ -8,16 +8,16 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from inventory_lib.errors import InputError, raise_problems
+from inventory_lib.files.statuses import joined_status
 from inventory_lib.inputs import Inputs
 from inventory_lib.inputs.methods import Method
 from inventory_lib.inputs.series import Figure
 from inventory_lib.inputs.sources import SOIL
-from inventory_lib.inputs.statuses import joined_status
 from inventory_lib.soils import equations
 from inventory_lib.soils.calculation import AREA_COLUMNS, KEYS, MARKS, RESULT_COLUMNS
 from inventory_lib.soils.evaluation import ROUNDING, evaluate
 from inventory_lib.soils.graph import Balance, Entry
-from inventory_lib.soils.leaves import CROP_AREAS, Parameters
+from inventory_lib.soils.input_terms import CROP_AREAS, Parameters
 from inventory_lib.soils.problems import refuse
 from inventory_lib.soils.terms import Given, Parameter, Product, citation_of
 from inventory_lib.units import PER_HA

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from inventory_lib.errors import year_ranges
+from inventory_lib.files.statuses import joined_status
 from inventory_lib.inputs import Inputs
 from inventory_lib.inputs.series import figures_of
-from inventory_lib.inputs.statuses import joined_status
 from inventory_lib.soils import equations
 from inventory_lib.soils.terms import joined_notation
 from inventory_lib.units import KG_PER_GG, PERCENT, Values

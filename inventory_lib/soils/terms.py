@@ -8,8 +8,8 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Self
 
+from inventory_lib.files.yaml_files import Cited
 from inventory_lib.inputs.series import Figure
-from inventory_lib.inputs.yaml_files import Cited
 from inventory_lib.units import N2O_PER_N, N_PER_NH3
 
 _SPELLED = {N2O_PER_N: "44/28", N_PER_NH3: "14/17"}

@@ -5,11 +5,11 @@ from collections.abc import Mapping
 import pandas as pd
 
 from inventory_lib.errors import InputError, quoted, unknown
+from inventory_lib.files.reading.numbers import read_number, refuse_ambiguous
 from inventory_lib.inputs import Inputs
-from inventory_lib.inputs.reader.numbers import read_number, refuse_ambiguous
 from inventory_lib.soils.calculation import results
 from inventory_lib.soils.evaluation import evaluate
-from inventory_lib.soils.naming import Input, inputs_of
+from inventory_lib.soils.input_names import Input, inputs_of
 from inventory_lib.soils.summaries import change_pct, totals
 from inventory_lib.units import AT_MOST_ONE, PERCENT
 

@@ -8,10 +8,10 @@ from numbers import Real
 import numpy as np
 
 from inventory_lib.errors import InputError, unknown
+from inventory_lib.files.reading import fold
+from inventory_lib.files.reading.numbers import read_number
 from inventory_lib.inputs import Workspace
-from inventory_lib.inputs.reader import fold
-from inventory_lib.inputs.reader.numbers import read_number
-from inventory_lib.training.exercises import EXERCISES, Answer
+from inventory_lib.training.exercises import EXERCISES, Answer, add_study_exercises
 from inventory_lib.training.practice import Practice, State
 from inventory_lib.training.tasks import TASKS, Task
 
@@ -84,6 +84,8 @@ def _at_the_desk(task: Task, practice: object) -> Verdict:
 
 def check(name: str, answer: object) -> Verdict:
     """No answer, however odd, stops the lesson."""
+    if name not in EXERCISES and name not in TASKS:
+        add_study_exercises()
     if name not in EXERCISES and name not in TASKS:
         raise InputError(unknown("exercise", name, [*EXERCISES, *TASKS]))
     if answer is None or answer is ...:

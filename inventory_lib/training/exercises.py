@@ -3,14 +3,15 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
+from importlib import import_module, resources
 
-from inventory_lib import peat, soils, stables, uncertainty
+from inventory_lib import soils, uncertainty
 from inventory_lib.inputs import Inputs, load_inputs
 from inventory_lib.inputs.workspace import BUNDLED
 from inventory_lib.review.planted import plant
 from inventory_lib.soils.equations import co2eq_kg, n2o_kg, nh3_n_kg
 from inventory_lib.training.practice_year import YEAR, todays_inputs
-from inventory_lib.units import CO2_PER_C, KG_PER_GG, N2O_PER_N, P_PER_P2O5
+from inventory_lib.units import KG_PER_GG, N2O_PER_N
 
 Answer = float | str
 NO_44_28 = "That is N₂O-N, the nitrogen alone. Multiply by 44/28 to get N₂O."
@@ -36,9 +37,16 @@ class Exercise:
 EXERCISES: dict[str, Callable[[], Exercise]] = {}
 
 
-def _exercise(make: Callable[[], Exercise]) -> Callable[[], Exercise]:
+def exercise(make: Callable[[], Exercise]) -> Callable[[], Exercise]:
     EXERCISES[make.__name__] = cache(make)
     return make
+
+
+def add_study_exercises() -> None:
+    """Add to `EXERCISES` those that each study keeps in its own module `exercises`."""
+    for study in resources.files("inventory_lib").joinpath("studies").iterdir():
+        if study.joinpath("exercises.py").is_file():
+            import_module(f"inventory_lib.studies.{study.name}.exercises")
 
 
 @cache
@@ -59,7 +67,7 @@ def _figure(variable: str, year: int) -> float:
     return float(lesson_inputs().activity.set_index(["variable", "year"])["value"][variable, year])
 
 
-def _n2o_slips(n2o: float) -> dict[Answer, str]:
+def n2o_slips(n2o: float) -> dict[Answer, str]:
     return {
         n2o / N2O_PER_N: NO_44_28,
         2 * n2o: WRONG_44_14,
@@ -67,29 +75,29 @@ def _n2o_slips(n2o: float) -> dict[Answer, str]:
     }
 
 
-@_exercise
+@exercise
 def one_field() -> Exercise:
     n2o = n2o_kg(40 * 150, 0.01)
     return Exercise(
         n2o,
-        _n2o_slips(n2o) | {n2o / 40: "That is for one hectare."},
+        n2o_slips(n2o) | {n2o / 40: "That is for one hectare."},
         "Area × dose × factor × 44/28.",
         "Every source is calculated this way.",
     )
 
 
-@_exercise
+@exercise
 def peat_of_the_nation() -> Exercise:
     n2o = n2o_kg(223_000 * 235, 0.02) / KG_PER_GG
     return Exercise(
         n2o,
-        _n2o_slips(n2o),
+        n2o_slips(n2o),
         "Work in kg, then divide by a million.",
         "That is the histosol line of the report.",
     )
 
 
-@_exercise
+@exercise
 def carbon_equivalent() -> Exercise:
     slips: dict[Answer, str] = {co2eq_kg(100, 310): NO_44_28, co2eq_kg(200 * N2O_PER_N, 310): WRONG_44_14}
     return Exercise(
@@ -100,7 +108,7 @@ def carbon_equivalent() -> Exercise:
     )
 
 
-@_exercise
+@exercise
 def net_fertiliser() -> Exercise:
     slips: dict[Answer, str] = {
         10_000: GROSS_AS_NET,
@@ -115,7 +123,7 @@ def net_fertiliser() -> Exercise:
     )
 
 
-@_exercise
+@exercise
 def net_manure() -> Exercise:
     names = ("housing_excretion_n", "manure_net_export_n", "nh3_housing_storage", "nh3_manure_application")
     gross, export, housing, field = (_figure(name, 2008) / KG_PER_GG for name in names)
@@ -134,10 +142,10 @@ def net_manure() -> Exercise:
     )
 
 
-@_exercise
+@exercise
 def from_gross_to_gas() -> Exercise:
     n2o = n2o_kg(5000 - nh3_n_kg(850), 0.02)
-    slips = _n2o_slips(n2o) | {n2o_kg(5000, 0.02): GROSS_AS_NET, n2o_kg(5000 - 850, 0.02): NH3_AS_N}
+    slips = n2o_slips(n2o) | {n2o_kg(5000, 0.02): GROSS_AS_NET, n2o_kg(5000 - 850, 0.02): NH3_AS_N}
     return Exercise(
         n2o,
         slips,
@@ -146,7 +154,7 @@ def from_gross_to_gas() -> Exercise:
     )
 
 
-@_exercise
+@exercise
 def mean_factor() -> Exercise:
     slips: dict[Answer, str] = {
         0.015: "The two soils do not count equally. Weigh them by their shares.",
@@ -160,12 +168,12 @@ def mean_factor() -> Exercise:
     )
 
 
-@_exercise
+@exercise
 def other_method() -> Exercise:
     gross = _figure("fertiliser_n", 2012)
     factor = lesson_inputs().with_method("nir-2014").method.sources["fertiliser"].factors["all"]["all"].value
     n2o, net = n2o_kg(gross, factor) / KG_PER_GG, gross - nh3_n_kg(_figure("nh3_fertiliser", 2012))
-    slips = _n2o_slips(n2o) | {
+    slips = n2o_slips(n2o) | {
         n2o * net / gross: "You deducted the ammonia. This method's factor belongs to the gross amount."
     }
     return Exercise(
@@ -176,7 +184,7 @@ def other_method() -> Exercise:
     )
 
 
-@_exercise
+@exercise
 def combined() -> Exercise:
     slips: dict[Answer, str] = {
         20 + 50: "You added them. Independent errors partly cancel: take the root of the sum of squares.",
@@ -190,7 +198,7 @@ def combined() -> Exercise:
     )
 
 
-@_exercise
+@exercise
 def two_sources() -> Exercise:
     slips: dict[Answer, str] = {
         (12 * 60 + 4 * 100) / 16: "That holds only if both err the same way. Add their squares.",
@@ -204,7 +212,7 @@ def two_sources() -> Exercise:
     )
 
 
-@_exercise
+@exercise
 def planted_unit() -> Exercise:
     _, variable, year = _PLANTED["unit"]
     value = _figure(variable, year)
@@ -216,7 +224,7 @@ def planted_unit() -> Exercise:
     )
 
 
-@_exercise
+@exercise
 def planted_ammonia() -> Exercise:
     _, variable, year = _PLANTED["ammonia"]
     value = _figure(variable, year) / KG_PER_GG
@@ -232,7 +240,7 @@ def planted_ammonia() -> Exercise:
     )
 
 
-@_exercise
+@exercise
 def planted_digits() -> Exercise:
     slips: dict[Answer, str] = {
         "nh3_manure_application": "Those jumps are real: the rules for spreading changed.",
@@ -246,55 +254,11 @@ def planted_digits() -> Exercise:
     )
 
 
-@_exercise
-def stable_chain() -> Exercise:
-    right = 100 * stables.equations.chain_losses(0.20, 0.10, 0.5, 0.10, 0)[0]
-    slips: dict[Answer, str] = {
-        25: "What is lost in the house never reaches the store.",
-        24: "The other gases leave the house too.",
-        27: "Only half is stored outside.",
-    }
-    return Exercise(
-        right,
-        slips,
-        "The house, plus what is left × the share stored × the store's rate.",
-        "Rates in a chain cannot simply be added.",
-    )
-
-
-@_exercise
-def peat_field() -> Exercise:
-    fresh = peat.equations.PeatProperties(140, 0.8, 0.55)
-    n2o = n2o_kg(peat.equations.mineralised_n_kg_ha(0.008, fresh, 20), 0.02)
-    slips = _n2o_slips(n2o) | {n2o * CO2_PER_C: "You started from CO₂. The C/N ratio belongs to the carbon."}
-    return Exercise(
-        n2o,
-        slips,
-        "Carbon, then over C/N, then × factor × 44/28.",
-        "The protocol's one factor is the mean of many such fields.",
-    )
-
-
-@_exercise
-def room_on_a_field() -> Exercise:
-    by_p = 50 * P_PER_P2O5 * 5
-    slips: dict[Answer, str] = {
-        170: "That is the N norm. See whether the phosphate fills first.",
-        50 * 5: "The norm is in P₂O₅ and the manure in P. Multiply by 62/142.",
-    }
-    return Exercise(
-        min(by_p, 170),
-        slips,
-        "Work out how much N comes with the P that fits.",
-        "Room for N is often left unused, because P fills first.",
-    )
-
-
-@_exercise
+@exercise
 def farm_deposition() -> Exercise:
     nox = 10_000 * 0.012
     n2o = n2o_kg(nh3_n_kg(850) + nox, 0.01)
-    slips = _n2o_slips(n2o) | {
+    slips = n2o_slips(n2o) | {
         n2o_kg(850 + nox, 0.01): NH3_AS_N,
         n2o_kg(nh3_n_kg(850), 0.01): "That is the ammonia alone. The N in NOx comes down too.",
         n2o_kg(nox, 0.01): "That is the NOx alone. Add the N in the ammonia.",
@@ -307,7 +271,7 @@ def farm_deposition() -> Exercise:
     )
 
 
-@_exercise
+@exercise
 def national_leaching() -> Exercise:
     inputs = todays_inputs().only([YEAR])
     leaching = (
@@ -315,7 +279,7 @@ def national_leaching() -> Exercise:
     )
     terms = soils.nitrogen_terms(inputs)
     applied, n2o = terms["value"][terms["source"] == "leaching"].item(), leaching["n2o_kg"] / KG_PER_GG
-    slips = _n2o_slips(n2o) | {
+    slips = n2o_slips(n2o) | {
         n2o * applied / leaching["n_input_kg"]: "Only a part of the N leaches. Multiply by FracLEACH first.",
         leaching["n_input_kg"] / KG_PER_GG: "That is the N that leaches. Now apply the factor and 44/28.",
     }

@@ -13,14 +13,15 @@ from pathlib import Path
 
 import pandas as pd
 
-from inventory_lib.inputs import Workspace, init_workspace
+from inventory_lib.files.csv_text import csv_text
+from inventory_lib.files.writing.single_file import write_file
+from inventory_lib.importers import init_workspace
+from inventory_lib.inputs import Workspace
 from inventory_lib.inputs.catalogues import animal_items
 from inventory_lib.inputs.series import activity_kind, animal_kind
 from inventory_lib.inputs.series_files import stored_series
 from inventory_lib.inputs.settings import FILE
 from inventory_lib.review import Register
-from inventory_lib.storage.csv_text import csv_text
-from inventory_lib.storage.files import write_file
 from inventory_lib.training.practice_year import METHOD, YEAR, amounts, as_entered, todays_inputs
 
 NEW_YEAR = 2013

@@ -8,7 +8,7 @@ import pandas as pd
 
 from inventory_lib import soils
 from inventory_lib.errors import InputError
-from inventory_lib.inputs.statuses import joined_status
+from inventory_lib.files.statuses import joined_status
 from inventory_lib.inputs.uncertainties import UncertaintySet
 from inventory_lib.units import PERCENT, Values
 

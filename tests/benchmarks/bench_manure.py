@@ -4,16 +4,16 @@ import sys
 import numpy as np
 import shapely
 
-from inventory_lib import manure
-from inventory_lib.inputs.manure import load_geography, load_parameters
-from inventory_lib.inputs.manure.parcels import read_shapes
-from inventory_lib.manure.gridding import grid
-from inventory_lib.manure.synthetic import generate
+from inventory_lib.studies import manure
+from inventory_lib.studies.manure.gridding import grid
+from inventory_lib.studies.manure.inputs import load_geography, load_parameters
+from inventory_lib.studies.manure.inputs.parcels import read_shapes
+from inventory_lib.studies.manure.synthetic import generate
 from tests.benchmarks import release
 from tests.benchmarks.measure import INVENTORY, Target, best, ratio, watched
-from tests.manure import reference
-from tests.manure.exact import extraction
 from tests.samples import EXTERNAL
+from tests.studies.manure import reference
+from tests.studies.manure.exact import extraction
 
 
 def gridding():

@@ -5,10 +5,10 @@ import tracemalloc
 import numpy as np
 import pandas as pd
 
-from inventory_lib.inputs import read_tier1_table
 from inventory_lib.inputs.catalogues import Variable
 from inventory_lib.inputs.series import activity_kind
 from inventory_lib.inputs.series_files import read_series
+from inventory_lib.uncertainty import read_tier1_table
 from tests.benchmarks.measure import Target, best, ratio
 
 

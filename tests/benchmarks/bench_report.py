@@ -4,7 +4,7 @@ import shutil
 import sys
 from itertools import count
 
-from inventory_lib.reporting.running.chapters import CHAPTERS
+from inventory_lib.publishing.running.chapters import CHAPTERS
 from tests.benchmarks import release
 from tests.benchmarks.measure import INVENTORY, Target, best, ratio, run, watched
 

@@ -1,7 +1,7 @@
 from dataclasses import replace
 from functools import partial
 
-from inventory_lib.inputs import init_workspace
+from inventory_lib.importers import init_workspace
 from inventory_lib.review import Register
 from inventory_lib.review.register import database, submissions
 from tests.benchmarks.measure import INVENTORY, best, ratio, run

@@ -3,7 +3,7 @@ import sys
 
 import nbformat
 
-from inventory_lib.inputs import init_workspace
+from inventory_lib.importers import init_workspace
 from tests.benchmarks.measure import Target, best, ratio, run, watched
 
 

@@ -1,7 +1,7 @@
 import pytest
 
 from inventory_lib import InputError, calculate, load_inputs
-from inventory_lib.inputs import init_workspace
+from inventory_lib.importers import init_workspace
 
 UNIT = "unit: kg N2O-N/kg N"
 

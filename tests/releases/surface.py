@@ -27,7 +27,7 @@ from inventory_lib.inputs.workspace import BUNDLED
 # Classes that no list names, but whose objects the notebooks use.
 HANDED_OUT = {
     "inventory_lib.inputs.methods": ["Method", "Source"],
-    "inventory_lib.inputs.yaml_files": ["Cited"],
+    "inventory_lib.files.yaml_files": ["Cited"],
 }
 # Run in this order in a new workspace. Each gives a table.
 TABLE_COMMANDS = [

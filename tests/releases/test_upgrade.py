@@ -2,7 +2,7 @@
 
 import json
 
-from inventory_lib.inputs import copies
+from inventory_lib.importers import upgrade
 from inventory_lib.inputs.workspace import BUNDLED, files_under
 
 
@@ -23,16 +23,16 @@ def test_copies_are_replaced_and_the_teams_own_work_stays(first_release, invento
     preview = inventory("upgrade")
     actions = preview.table.set_index("file")["action"]
     assert [actions[f"notebooks/{name}.ipynb"] for name in ("factors", "uncertainty", "desk")] == [
-        copies.KEEP,
-        copies.REPLACE,
-        copies.ADD,
+        upgrade.KEEP,
+        upgrade.REPLACE,
+        upgrade.ADD,
     ]
     assert "-# Our own " in preview.err
     assert contents(first_release) == before
 
     assert inventory("upgrade", "--write").status == 0
     after, (kept,) = contents(first_release), first_release.glob("data/replaced/upgrade-*")
-    replaced = set(actions.index[actions == copies.REPLACE])
+    replaced = set(actions.index[actions == upgrade.REPLACE])
     assert {name for name in before if after[name] != before[name]} == replaced
     assert contents(kept) == {name: before[name] for name in replaced}
     assert all(after[name] == (BUNDLED / name).read_bytes() for name in replaced)

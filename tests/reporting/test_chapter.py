@@ -4,10 +4,10 @@ import pandas as pd
 import pytest
 
 from inventory_lib import InputError
+from inventory_lib.files.csv_text import csv_text
 from inventory_lib.inputs.workspace import BUNDLED
+from inventory_lib.publishing.documents.site import table_block
 from inventory_lib.reporting import Page, open_chapter
-from inventory_lib.reporting.documents.site import table_block
-from inventory_lib.storage.csv_text import csv_text
 from tests.samples import activity_text
 
 

@@ -11,8 +11,9 @@ import nbformat
 import pytest
 
 from inventory_lib import load_inputs
-from inventory_lib.inputs import Workspace, init_workspace, kernel
-from inventory_lib.inputs.notebooks import has_results, joined, read_notebook
+from inventory_lib.files.notebooks import has_results, joined, read_notebook
+from inventory_lib.importers import init_workspace
+from inventory_lib.inputs import Workspace, notebook_location
 from inventory_lib.inputs.workspace import BUNDLED
 from inventory_lib.reporting import Page
 from inventory_lib.reporting.charts.style import new_figure
@@ -70,9 +71,11 @@ def test_the_workspace_for_a_command_line(words, here, wanted, workspace, tmp_pa
     monkeypatch.chdir(tmp_path / here)
     monkeypatch.setenv("PWD", str(tmp_path))
     first = read_notebook(BUNDLED / "notebooks/factors.ipynb")["cells"][1]["source"]
-    monkeypatch.setattr(kernel, "cells_run", lambda: [first])
-    monkeypatch.setattr(kernel, "_starter", lambda: (["bin/papermill", *map(str, words)], Path.cwd()))
-    monkeypatch.setattr(kernel, "_papermill_input", kernel._papermill_input.__wrapped__)
+    monkeypatch.setattr(notebook_location, "cells_run", lambda: [first])
+    monkeypatch.setattr(
+        notebook_location, "_starter", lambda: (["bin/papermill", *map(str, words)], Path.cwd())
+    )
+    monkeypatch.setattr(notebook_location, "_papermill_input", notebook_location._papermill_input.__wrapped__)
     assert Workspace.find(look_up=True).root == tmp_path / wanted
 
 

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from inventory_lib.reporting.documents.markup import markdown_html
+from inventory_lib.publishing.documents.markup import markdown_html
 from inventory_lib.reporting.tables import table_cells
 from inventory_lib.reporting.wording import plain, short_emission
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import nbformat
 import pytest
 
-from inventory_lib.reporting.running import manifest
+from inventory_lib.publishing import manifest
 from inventory_lib.review.annotations import collect_notes, signed
 from tests.samples import eventually, write_chapter
 

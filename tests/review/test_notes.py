@@ -13,7 +13,7 @@ import pytest
 
 from inventory_lib import load_inputs
 from inventory_lib.errors import InputError
-from inventory_lib.inputs.notebooks import notebook_bytes
+from inventory_lib.files.notebooks import notebook_bytes
 from inventory_lib.inputs.workspace import BUNDLED
 from inventory_lib.review import Register, annotations
 from inventory_lib.review.register import database, notes, publishing

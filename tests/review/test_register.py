@@ -9,11 +9,11 @@ from pathlib import Path
 import pytest
 
 from inventory_lib import InputError, load_inputs, review, soils
+from inventory_lib.files.writing.changes import changing
+from inventory_lib.files.writing.single_file import state
 from inventory_lib.review import Register
 from inventory_lib.review.register import database
 from inventory_lib.review.register.snapshots import Snapshot
-from inventory_lib.storage.changes import changing
-from inventory_lib.storage.files import state
 from tests.samples import activity_text
 
 FIXTURES = Path(__file__).parent / "fixtures"
@@ -226,7 +226,7 @@ def test_a_map_layer_and_a_linked_folder_are_stored_whole(workspace, write, tmp_
 
 
 def test_a_submission_waits_for_a_change_under_way(workspace, monkeypatch):
-    monkeypatch.setattr("inventory_lib.storage.locks.WAIT_SECONDS", 0)
+    monkeypatch.setattr("inventory_lib.files.writing.locks.WAIT_SECONDS", 0)
     with changing(workspace.root), ThreadPoolExecutor(1) as other:
         assert "another command" in str(other.submit(Snapshot.take, workspace, {}).exception())
 

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from inventory_lib import InputError, load_inputs, review, soils
-from inventory_lib.reporting.exports.crt import write_crt
+from inventory_lib.publishing.exports.crt import write_crt
 from tests.samples import ROOT, ROUND_YEAR_TODAY, activity_text
 
 VARIABLES = {

@@ -10,9 +10,11 @@ import pytest
 from matplotlib.figure import Figure
 
 from inventory_lib.training import check, what_if
-from inventory_lib.training.exercises import EXERCISES, GROSS_AS_NET, NH3_AS_N, NO_44_28
+from inventory_lib.training.exercises import EXERCISES, GROSS_AS_NET, NH3_AS_N, NO_44_28, add_study_exercises
 from inventory_lib.training.tasks import TASKS
 from tests.samples import ROOT
+
+add_study_exercises()
 
 FOLDER = ROOT / "notebooks/training"
 LESSONS = sorted(FOLDER.glob("[0-9]*.ipynb"))

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from inventory_lib import InputError, uncertainty
-from inventory_lib.inputs import load_uncertainties, read_tier1_table
+from inventory_lib.inputs import load_uncertainties
+from inventory_lib.uncertainty import read_tier1_table
 from inventory_lib.uncertainty.distributions import Beta, Bounded, Lognormal, Normal
 from inventory_lib.uncertainty.model import added, build_model, value_at
 

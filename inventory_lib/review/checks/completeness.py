@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from statistics import median
 
 from inventory_lib.errors import year_ranges
-from inventory_lib.inputs.importers.updates import WHOLE_CENSUS
+from inventory_lib.inputs.series import WHOLE_CENSUS
 from inventory_lib.review.checks.findings import ERROR, WARNING, Evidence, Finding
 from inventory_lib.soils.completeness import Omission, omissions_in
 from inventory_lib.soils.problems import remedy

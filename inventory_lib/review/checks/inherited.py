@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 
 from inventory_lib.errors import InputError
+from inventory_lib.files.yaml_files import Cited
 from inventory_lib.inputs import Inputs, Workspace, load_uncertainties
 from inventory_lib.inputs.methods import Method, load_method, parameter_files
 from inventory_lib.inputs.periods import by_period
 from inventory_lib.inputs.sources import Source
 from inventory_lib.inputs.uncertainties import UncertaintySet
 from inventory_lib.inputs.workspace import BUNDLED
-from inventory_lib.inputs.yaml_files import Cited
 from inventory_lib.notices import listening
 from inventory_lib.review.checks.findings import WARNING, Finding
 

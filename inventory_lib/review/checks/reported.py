@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from inventory_lib.errors import year_ranges
+from inventory_lib.files.statuses import is_from_submission
 from inventory_lib.inputs.limits import Limits
 from inventory_lib.inputs.schemes import Line
 from inventory_lib.inputs.series import Figure, figures_of
-from inventory_lib.inputs.statuses import is_from_submission
 from inventory_lib.review.checks.findings import ERROR, WARNING, Evidence, Finding
 from inventory_lib.soils import change_pct, equations
 from inventory_lib.soils.graph import Balance

@@ -10,8 +10,8 @@ from importlib import resources
 from pathlib import Path
 
 from inventory_lib.errors import InputError, not_text
-from inventory_lib.storage.changes import changing
-from inventory_lib.storage.files import real_path, require_writable
+from inventory_lib.files.writing.changes import changing
+from inventory_lib.files.writing.single_file import real_path, require_writable
 
 FILE_NAME = "register.sqlite"
 # Format 2 has the tables of format 1. Its logbook may hold internal notes, which an older release would publish.

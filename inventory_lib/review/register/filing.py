@@ -10,6 +10,7 @@ from pathlib import Path
 import pandas as pd
 
 from inventory_lib import soils
+from inventory_lib.files.writing.single_file import state
 from inventory_lib.inputs import Inputs
 from inventory_lib.inputs.workspace import BUNDLED
 from inventory_lib.review.changes import Comparison
@@ -17,7 +18,6 @@ from inventory_lib.review.register import database, logbook, submissions
 from inventory_lib.review.register.snapshots import RESULTS
 from inventory_lib.review.register.submissions import DRAFT, FINAL, VALIDATED, Reason, Submission
 from inventory_lib.soils.calculation import possible_results
-from inventory_lib.storage.files import state
 
 # Notebooks are not among these, since JupyterLab saves one that was only looked at.
 _DECIDING = ("data/", "parameters/", "text/", "activity/", "crop_areas/")

@@ -7,9 +7,9 @@ from functools import cache, partial
 from pathlib import Path
 
 from inventory_lib.errors import InputError
+from inventory_lib.files.reading.numbers import read_year
+from inventory_lib.files.reading.sheet import Sheet
 from inventory_lib.inputs import Inputs
-from inventory_lib.inputs.reader.numbers import read_year
-from inventory_lib.inputs.reader.sheet import Sheet
 from inventory_lib.review.annotations import is_internal
 from inventory_lib.review.comments import Comment, Remark, read_comments
 from inventory_lib.review.people import UNKNOWN

@@ -12,6 +12,7 @@ import pandas as pd
 
 from inventory_lib import soils
 from inventory_lib.errors import InputError, quoted, raise_problems, unknown
+from inventory_lib.files.writing.changes import creating
 from inventory_lib.inputs import Inputs, Workspace
 from inventory_lib.inputs.workspace import REPORT
 from inventory_lib.review.changes import Comparison, compare, compare_years
@@ -36,7 +37,6 @@ from inventory_lib.review.register.snapshots import (
 )
 from inventory_lib.review.register.submissions import DRAFT, FINAL, VALIDATED, Reason
 from inventory_lib.soils.summaries import source_totals
-from inventory_lib.storage.changes import creating
 
 Number = int | str
 

@@ -13,15 +13,15 @@ import pandas as pd
 
 from inventory_lib import soils
 from inventory_lib.errors import InputError, quoted
+from inventory_lib.files.writing.changes import changing
+from inventory_lib.files.writing.journal import stays_inside
+from inventory_lib.files.writing.single_file import real_path
 from inventory_lib.inputs import Inputs, Workspace, load_inputs
 from inventory_lib.inputs.inventory import INPUT_SETTINGS, names_path
 from inventory_lib.inputs.workspace import files_of
+from inventory_lib.review.by_input import causes_table
 from inventory_lib.review.changes import Comparison, compare
-from inventory_lib.soils.attribution import causes_table
 from inventory_lib.soils.calculation import KEYS
-from inventory_lib.storage.changes import changing
-from inventory_lib.storage.files import real_path
-from inventory_lib.storage.journal import stays_inside
 
 RESULTS, FINDINGS, SHEETS = "stored/results.json", "stored/findings.json", "stored/sheets.json"
 _AMOUNTS = ["n_input_kg", "emission_factor", "n2o_kg", "co2eq_kg"]

@@ -1,6 +1,0 @@
-"""The manure distribution over years, scenarios and Monte Carlo draws."""
-
-from inventory_lib.ensemble.members import SCENARIOS, Plan
-from inventory_lib.ensemble.running import Outcome, run_ensemble
-
-__all__ = ["SCENARIOS", "Outcome", "Plan", "run_ensemble"]

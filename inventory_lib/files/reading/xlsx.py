@@ -1,0 +1,180 @@
+"""Read the cells of an xlsx file.
+
+An xlsx file is a zip archive of XML parts (ECMA-376, part 1, chapter 18). Only the parts that a wanted sheet needs are
+parsed. openpyxl prepares every sheet and style first, which takes most of a second for an official workbook.
+"""
+
+import io
+import posixpath
+import re
+from collections.abc import Iterator
+from functools import cached_property
+from xml.etree.ElementTree import Element, iterparse, parse
+from zipfile import ZipFile
+
+from defusedxml.ElementTree import iterparse as careful_iterparse
+from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format, is_timedelta_format
+from openpyxl.utils import column_index_from_string, range_boundaries
+from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel
+
+from inventory_lib.files.reading.sheet import MAX_COLUMNS, NO_STORED_VALUE, StoredSheet, number_text
+
+_TRUE = ("1", "true")
+_GENERAL = "General"
+
+
+def _open_part(archive: ZipFile, path: str) -> io.BytesIO:
+    """Open a part, unless it declares a document type: no spreadsheet does, and its entities could expand endlessly."""
+    content = archive.read(path)
+    # A declaration can only stand before the first element, so the careful but slow parser reads no further.
+    next(careful_iterparse(io.BytesIO(content), events=["start"], forbid_dtd=True))
+    return io.BytesIO(content)
+
+
+def _local_name(name: str) -> str:
+    """A tag or attribute without its namespace, which differs between the two dialects of xlsx."""
+    return name.rpartition("}")[2]
+
+
+def _string(element: Element) -> str:
+    """The text of a shared or inline string. Formatted runs are joined, and phonetic guides left out."""
+    text = ""
+    for child in element:
+        if _local_name(child.tag) == "t":
+            text += child.text or ""
+        elif _local_name(child.tag) == "r":
+            text += child.findtext("{*}t", "")
+    return text.replace("x005F_", "")
+
+
+class _Workbook:
+    """The parts that all sheets share. Each is parsed when a cell first needs it."""
+
+    def __init__(self, archive: ZipFile) -> None:
+        self._archive = archive
+        path = next(path for kind, path in self._links("").values() if kind == "officeDocument")
+        self._root, self._parts = self._parse(path), self._links(path)
+        dates, calculation = (self._root.find(f"{{*}}{tag}") for tag in ("workbookPr", "calcPr"))
+        self._epoch = MAC_EPOCH if dates is not None and dates.get("date1904") in _TRUE else WINDOWS_EPOCH
+        self._is_uncalculated = calculation is not None and calculation.get("fullCalcOnLoad") in _TRUE
+
+    def _parse(self, path: str) -> Element:
+        return parse(_open_part(self._archive, path)).getroot()
+
+    def _links(self, path: str) -> dict[str, tuple[str, str]]:
+        """The kind and path of each part that this part refers to, by the id of the reference."""
+        folder, name = posixpath.split(path)
+        return {
+            link.attrib["Id"]: (
+                posixpath.basename(link.attrib["Type"]),
+                posixpath.normpath(posixpath.join("/", folder, link.attrib["Target"])).lstrip("/"),
+            )
+            for link in self._parse(posixpath.join(folder, "_rels", f"{name}.rels"))
+        }
+
+    def _shared_part(self, wanted: str) -> Element:
+        """An empty element if the workbook has no such part."""
+        for kind, path in self._parts.values():
+            if kind == wanted and path in self._archive.namelist():
+                return self._parse(path)
+        return Element(wanted)
+
+    @cached_property
+    def _strings(self) -> list[Element]:
+        return self._shared_part("sharedStrings").findall("{*}si")
+
+    @cached_property
+    def _number_formats(self) -> dict[int, str]:
+        """The number format of each cell style."""
+        styles = self._shared_part("styles")
+        formats = BUILTIN_FORMATS | {
+            int(custom.attrib["numFmtId"]): custom.attrib["formatCode"]
+            for custom in styles.iterfind("{*}numFmts/{*}numFmt")
+        }
+        return {
+            index: formats.get(int(style.get("numFmtId", 0)), _GENERAL)
+            for index, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
+        }
+
+    def sheets(self) -> Iterator[StoredSheet]:
+        for entry in self._root.iterfind("{*}sheets/{*}sheet"):
+            link = next((value for key, value in entry.items() if key.endswith("}id")), "")
+            # A sheet can also be a chart, or a module of macros without any part.
+            if link and self._parts[link][0] == "worksheet":
+                sheet = StoredSheet(entry.attrib["name"], entry.get("state", "visible") == "visible")
+                sheet.rows = self._rows(self._parts[link][1], sheet)
+                yield sheet
+
+    def _rows(self, path: str, sheet: StoredSheet) -> Iterator[list[str]]:
+        """Yield the rows one by one, and note on `sheet` what is merged or hidden."""
+        count = 0
+        with _open_part(self._archive, path) as part:
+            for _, element in iterparse(part):
+                tag = _local_name(element.tag)
+                if tag == "row":
+                    number = int(float(element.get("r", count + 1)))
+                    if number <= count:
+                        raise ValueError("the rows of a sheet are out of order")
+                    yield from ([] for _ in range(number - count - 1))
+                    yield self._row(element)
+                    count = number
+                    if element.get("hidden") in _TRUE:
+                        sheet.hidden_rows.add(number - 1)
+                    element.clear()
+                elif tag == "col" and element.get("hidden") in _TRUE:
+                    first, last = int(element.attrib["min"]), int(element.attrib["max"])
+                    sheet.hidden_columns.update(range(first - 1, min(last, MAX_COLUMNS)))
+                elif tag == "mergeCell":
+                    left, top, right, bottom = (
+                        (end or 1) - 1 for end in range_boundaries(element.attrib["ref"])
+                    )
+                    sheet.merged.append((top, left, bottom, right))
+
+    def _row(self, element: Element) -> list[str]:
+        row: list[str] = []
+        column = 0
+        for cell in element:
+            if _local_name(cell.tag) == "c":
+                # A cell without an address follows the one before it.
+                address = re.match("[A-Za-z]+", cell.get("r", ""))
+                column = column_index_from_string(address[0]) if address else column + 1
+                row += [""] * (column - len(row))
+                row[column - 1] = self._text(cell)
+        return row
+
+    def _text(self, cell: Element) -> str:
+        kind, parts = cell.get("t", "n"), {_local_name(part.tag): part for part in cell}
+        if kind == "inlineStr" and "is" in parts:
+            return _string(parts["is"])
+        stored = (parts["v"].text or "") if "v" in parts else ""
+        if "f" in parts and self._lacks_result(kind, stored):
+            return NO_STORED_VALUE
+        if not stored:
+            return ""
+        if kind == "n":
+            return self._number(stored, self._number_formats.get(int(cell.get("s") or 0), _GENERAL))
+        if kind == "s":
+            return _string(self._strings[int(stored)])
+        if kind == "b":
+            return str(stored in _TRUE)
+        return stored
+
+    def _lacks_result(self, kind: str, stored: str) -> bool:
+        """A program that cannot calculate stores nothing for a formula, or 0 and a request to calculate."""
+        if not stored:
+            return kind != "str"
+        return self._is_uncalculated and kind in ("n", "b") and float(stored) == 0
+
+    def _number(self, stored: str, number_format: str) -> str:
+        value = int(stored) if stored.lstrip("-").isdigit() else float(stored)
+        if number_format == _GENERAL or not is_date_format(number_format):
+            return number_text(value, number_format)
+        try:
+            return str(from_excel(value, self._epoch, timedelta=is_timedelta_format(number_format)))
+        except (OverflowError, ValueError):
+            return "#VALUE!"
+
+
+def xlsx_sheets(archive: ZipFile) -> Iterator[StoredSheet]:
+    """List the worksheets of an xlsx file. A sheet is parsed only when its `rows` are asked for."""
+    return _Workbook(archive).sheets()

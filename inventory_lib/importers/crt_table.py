@@ -1,0 +1,145 @@
+"""Find the parts of table 3.D on a sheet. Rows are found by their labels, since countries add rows of their own."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from inventory_lib import units
+from inventory_lib.errors import InputError, quoted
+from inventory_lib.files.reading import fold
+from inventory_lib.files.reading.numbers import holds_number
+from inventory_lib.files.reading.sheet import Sheet
+from inventory_lib.importers.submissions import Found, filled
+from inventory_lib.inputs.schemes import Line, Scheme
+
+# Our own export lists a year's inputs under this heading. One whose value stands in the table has IN_THE_TABLE.
+INPUTS_HEADING, IN_THE_TABLE = "Inputs of the calculation", "in the table"
+INPUT_COLUMNS = ("Variable", "Value", "Unit", "Status", "Provisional", "Source")
+_CODE = re.compile(r"^\s*(?:\w{1,3}\.)+(?:\w{1,3}\s)?\s*")
+_FOOTNOTE_MARKS = re.compile(r"(?:\s*\([\d,\s]+\))+\s*$")
+_YEAR = re.compile(r"(?:inventory\s+)?(\d{4})(\*|\s*\(preliminary\))?", re.IGNORECASE)
+
+
+def _bare_label(label: str) -> str:
+    """A label without its code and footnote marks, in one spelling."""
+    text = fold(_FOOTNOTE_MARKS.sub("", _CODE.sub("", label)))
+    return text.replace("iser", "izer").replace("isation", "ization")
+
+
+@dataclass(frozen=True)
+class Heading:
+    """What the three cells at the top right of the table say."""
+
+    year: int
+    is_preliminary: bool
+    submission: str
+    # The country's name, and its code if the name of the submission has one.
+    country: list[str]
+
+
+class CrtTable:
+    """Table 3.D on one sheet. `rows` gives the row of each reporting line that was found."""
+
+    def __init__(self, sheet: Sheet, scheme: Scheme) -> None:
+        self.sheet, self.scheme = sheet, scheme
+        by_label = {
+            _bare_label(label): line
+            for line in scheme.lines[1:]
+            for label in [line.label, *line.other_labels.split("|")]
+            if label
+        }
+        labelled = [
+            (row, column, line)
+            for row, column, text in filled(sheet)
+            if (line := by_label.get(_bare_label(text)))
+        ]
+        self._label_column = labelled[0][1] if labelled else 0
+        self.rows: dict[Line, int] = {}
+        for row, column, line in labelled:
+            # A row that a country adds under 'Other' may repeat a label.
+            if column == self._label_column:
+                self.rows.setdefault(line, row)
+
+    def _cells_above(self) -> list[tuple[int, int, str]]:
+        return list(filled(self.sheet, range(min(self.rows.values()))))
+
+    def column(self, heading: str) -> int:
+        """The column under a heading, counted from 0."""
+        # The fractions stand to the right of the table, under a 'Value' of their own.
+        if columns := [column for _, column, text in self._cells_above() if fold(text) == fold(heading)]:
+            return min(columns)
+        raise InputError(
+            f"{self.sheet.name}: no column is headed '{heading}'. Use the workbook as it was submitted."
+        )
+
+    def unit_above(self, column: int, target: str, substance: str = "") -> str:
+        """The unit above a column, with `substance` added to it. Empty if none converts to `target`."""
+        for _, own_column, text in reversed(self._cells_above()):
+            if own_column == column and units.factor(unit := text.strip("() ") + substance, target):
+                return unit
+        return ""
+
+    def required_unit(self, column: int, target: str, substance: str = "") -> str:
+        """As `unit_above`, but a column without a unit is refused."""
+        if unit := self.unit_above(column, target, substance):
+            return unit
+        raise InputError(
+            f"{self.sheet.place(min(self.rows.values()) - 1, column)}: no unit stands above this column. "
+            f"Put it back, such as {units.USUAL_UNITS[target][1]}."
+        )
+
+    def heading(self) -> Heading:
+        for row, column, text in self._cells_above():
+            if match := _YEAR.fullmatch(text):
+                submission, country = (self.sheet.cell(row + down, column).strip() for down in (1, 2))
+                code = re.match("([A-Z]{3})-CRT", submission)
+                return Heading(
+                    int(match[1]), bool(match[2]), submission, [*filter(None, [country, code and code[1]])]
+                )
+        raise InputError(
+            f"{self.sheet.name}: the inventory year is not at the top of the table. Put it back there."
+        )
+
+    def fractions(self, source: str) -> list[Found]:
+        """The cells of the fractions that the scheme knows. A fraction's value stands two columns from its name."""
+        names = {
+            fold(label): line
+            for line in self.scheme.fractions
+            for label in [line.code, *line.other_labels.split("|")]
+            if label
+        }
+        cells: dict[str, Found] = {}
+        for row, column, text in filled(self.sheet):
+            if line := names.get(fold(text)):
+                cells.setdefault(line.variable, Found(line.variable, row, column + 2, "fraction", source))
+        return list(cells.values())
+
+    def own_inputs(self, in_table: dict[str, Found]) -> list[Found] | None:
+        """The cells of the inputs that our own export lists under the table. None in any other workbook."""
+        start = next(
+            ((row, column) for row, column, text in filled(self.sheet) if text == INPUTS_HEADING), None
+        )
+        if not start:
+            return None
+        first_row, first_column = start
+        cells = []
+        for row in range(first_row + 2, len(self.sheet.rows)):
+            name, value, unit, status, provisional, source = (
+                self.sheet.cell(row, first_column + offset).strip() for offset in range(len(INPUT_COLUMNS))
+            )
+            if name:
+                is_above = value == IN_THE_TABLE and name in in_table
+                cell = in_table[name] if is_above else Found(name, row, first_column + 1, unit, "")
+                cells.append(replace(cell, source=source, status=status, provisional=provisional))
+        return cells
+
+    def additions(self, columns: Sequence[int]) -> Iterator[tuple[str, str]]:
+        """The rows and fractions that a country added, and that are not taken: the place of each, and a sentence."""
+        sheet, known = self.sheet, set(self.rows.values())
+        for row in range(min(known), max(known)):
+            if row not in known and any(holds_number(sheet.cell(row, column)) for column in columns):
+                label = quoted(sheet.cell(row, self._label_column).strip())
+                yield sheet.place(row), f"{label} is a row of the country's own, and is not taken."
+        for row, column, text in filled(sheet):
+            if fold(text).startswith("fraction") and holds_number(sheet.cell(row, column + 2)):
+                yield sheet.place(row, column), f"{quoted(text)} is not taken."

@@ -1,0 +1,55 @@
+"""Which country a name or code stands for."""
+
+from inventory_lib.errors import InputError, quoted
+from inventory_lib.files.reading import fold
+from inventory_lib.inputs.settings import FILE, Settings, bundled
+
+
+def country_code(name: str) -> str | None:
+    """The ISO 3166 code of three letters, for a country's English name or either of its codes."""
+    import pycountry
+
+    wanted = fold(name.casefold().replace("(kingdom of the)", "").strip().removeprefix("the "))
+    if wanted in map(fold, bundled().names):
+        return bundled().area
+    for country in pycountry.countries:
+        spellings = (getattr(country, kind, "") for kind in ("alpha_2", "alpha_3", "name", "official_name"))
+        if wanted and wanted in map(fold, [*spellings, getattr(country, "common_name", "")]):
+            return str(country.alpha_3)
+    return None
+
+
+def check_territory(settings: Settings, names: list[str], place: str) -> str:
+    """Refuse a file that is of another territory than the workspace.
+
+    Parameters
+    ----------
+    settings
+        The settings of the workspace.
+    names
+        What the file says of its territory: a name, a code, or both.
+    place
+        Where it says so, for the message.
+
+    Returns
+    -------
+    str
+        What the user should check, if the two may be the same but need not be. Otherwise empty.
+    """
+    if not names:
+        return f"{place} names no country, so it is taken to be of {settings.territory}."
+    # None if the workspace is of a region, or of a country under another name than its English one.
+    own_country = country_code(settings.territory)
+    countries = set(filter(None, map(country_code, names)))
+    is_own_code = fold(settings.area) in map(fold, names) and settings.area not in countries
+    if fold(settings.territory) in map(fold, names) or own_country in countries or is_own_code:
+        return ""
+    # In an NFR workbook, a region adds a letter to its country's code of two.
+    region_of = None if countries else country_code(names[0][:2]) if len(names[0]) == 3 else None
+    what = f"{quoted(names[0])}{f', a region of {region_of}' if region_of else ''}"
+    if not own_country and (settings.area in {*countries, region_of} or not country_code(settings.area)):
+        return f"{place} is of {what}. Check that this is {settings.territory}."
+    raise InputError(
+        f"{place}: this is of {what}, and the workspace is of {settings.territory} ({settings.area}). "
+        f"Make it a workspace of its own with 'inventory init DIR --territory NAME --area ISO3', or correct {FILE}."
+    )

@@ -1,1 +1,0 @@
-"""Turn other people's files, and gaps, into new figures for a workspace."""

@@ -1,6 +1,0 @@
-"""The one reader of input tables: file -> sheets -> located cells -> typed columns."""
-
-from inventory_lib.inputs.reader.layout import Column, Layout, Vocabulary, fold
-from inventory_lib.inputs.reader.table import Table, read_table, read_tables
-
-__all__ = ["Column", "Layout", "Table", "Vocabulary", "fold", "read_table", "read_tables"]

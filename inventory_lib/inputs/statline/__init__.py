@@ -1,5 +1,0 @@
-"""Read a CBS StatLine download of the agricultural census."""
-
-from inventory_lib.inputs.statline.census import Census, read_statline
-
-__all__ = ["Census", "read_statline"]

@@ -1,0 +1,121 @@
+"""Which cells of a table are emissions of this run's calculation."""
+
+import csv
+import io
+import math
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+from inventory_lib.files.csv_text import unguarded
+from inventory_lib.publishing.documents.site import Block
+from inventory_lib.reporting.tables import UNSHOWN
+from inventory_lib.reporting.wording import describe, label
+from inventory_lib.soils import equations
+from inventory_lib.soils.evaluation import words
+from inventory_lib.soils.graph import Balance, Emission, Graph
+from inventory_lib.soils.terms import Sum, Term
+
+CELL = re.compile(r"(<td[^>]*>)([^<]*)</td>")
+_KEYS = ("category", "source", "subsource", "soil")
+# A table with one of these is about other runs, even where its numbers are the same.
+_OTHER_RUNS = {"method", "option", "case", "variant", "gwp_set"}
+_N2O, _CO2EQ = "n2o_kg", "co2eq_kg"
+
+
+@dataclass(frozen=True)
+class Selection:
+    """The emissions of one year that a cell adds up."""
+
+    title: str
+    year: int
+    rows: tuple[tuple[Balance, Emission], ...]
+    in_co2eq: bool
+
+    def n2o(self) -> Term:
+        return Sum([row.n2o for _, row in self.rows])
+
+
+class Cells:
+    def __init__(self, graph: Graph) -> None:
+        self._graph, method = graph, graph.inputs.method
+        self._by_year: dict[str, list[tuple[Balance, Emission]]] = defaultdict(list)
+        for balance, row in graph.rows():
+            self._by_year[str(balance.year)].append((balance, row))
+        # By code and label, the sources that a line may stand for: all that are under it, or one alone.
+        self._lines: dict[tuple[str, str], list[set[str]]] = defaultdict(lambda: [set()])
+        for source in method.sources:
+            own = method.line_of(source)
+            for line in method.scheme.above(own):
+                self._lines[line.code, line.label][0].add(source)
+            for name in (own.label, f"Other: {words(source)}"):
+                self._lines[own.code, name].append({source})
+
+    def of(self, table: Block) -> dict[int, Selection]:
+        """By the cell's number in the table's HTML. One cell that disagrees shows that none is of this run."""
+        head, *rows = list(csv.reader(io.StringIO(table["csv"], newline=""))) or [[]]
+        columns = [name for name in head if name not in UNSHOWN]
+        shown = [text for _, text in CELL.findall(table["html"])]
+        if _OTHER_RUNS & set(head) or len(shown) != len(rows) * len(columns):
+            return {}
+        found = {}
+        for number, values in enumerate(rows):
+            row = dict(zip(head, map(unguarded, values), strict=True))
+            for at, column in enumerate(columns, number * len(columns)):
+                candidates = {each.rows: each for each in self._candidates(row, column) if each.rows}
+                fitting = [each for each in candidates.values() if self._gives(each, row[column])]
+                if candidates and not fitting:
+                    return {}
+                if len(fitting) == 1 and _shows(shown[at], row[column], column):
+                    found[at] = fitting[0]
+        return found if any(each.n2o().value for each in found.values()) else {}
+
+    def _candidates(self, row: Mapping[str, str], column: str) -> Iterator[Selection]:
+        keys = {name: row[name] for name in _KEYS if row.get(name)}
+        if not column.endswith((_N2O, _CO2EQ)) or not row[column]:
+            return
+        quantity = _N2O if column.endswith(_N2O) else _CO2EQ
+        across = column.removesuffix(quantity).removesuffix("_")
+        if across in self._graph.inputs.method.sources and "year" in row:
+            keys["source"] = across
+        elif across not in ("", "total") or not {"year", "line", *_KEYS} & set(row):
+            return
+        year = row.get("year", str(self._graph.inputs.year))
+        if year not in self._by_year:
+            return
+        keys = {} if across == "total" or set(keys.values()) == {"total"} else keys
+        rows = [each for each in self._by_year[year] if keys.items() <= _keys_of(*each).items()]
+        title = ", ".join(label(keys[name]) for name in _KEYS[1:] if keys.get(name, "all") != "all")
+        groups, title = [rows], title or keys.get("category", "All sources")
+        if "line" in row:
+            line = row.get("code", ""), row["line"]
+            title = " ".join(line)
+            groups = [
+                [each for each in rows if each[0].source in group] for group in self._lines.get(line, [])
+            ]
+        for group in groups:
+            yield Selection(title, int(year), tuple(group), quantity == _CO2EQ)
+
+    def _gives(self, selection: Selection, cell: str) -> bool:
+        n2o = selection.n2o()
+        value = equations.co2eq_kg(n2o.value, self._graph.gwp.value) if selection.in_co2eq else n2o.value
+        try:
+            return math.isclose(float(cell), value, rel_tol=1e-12)
+        except ValueError:
+            return cell == n2o.notation
+
+
+def _keys_of(balance: Balance, row: Emission) -> dict[str, str]:
+    return dict(
+        zip(_KEYS, (balance.category, balance.source, row.part.subsource, row.part.soil), strict=True)
+    )
+
+
+def _shows(text: str, cell: str, column: str) -> bool:
+    """Whether the page's rounded text is the CSV's cell."""
+    try:
+        gap = float(text.replace(",", "").replace("−", "-")) - float(cell) / describe(column)[1].divisor
+    except ValueError:
+        return text == cell or cell in ("0", "-0")
+    return abs(gap) <= 0.1 ** len(text.partition(".")[2])

@@ -1,0 +1,43 @@
+"""The part of a report that is safe to hand out, as one archive."""
+
+import hashlib
+import zipfile
+from collections.abc import Mapping
+from pathlib import Path
+
+from inventory_lib.files.notebooks import Notebook, notebook_bytes
+from inventory_lib.files.writing.report_folder import MANIFEST, read_manifest, sealed
+from inventory_lib.review.annotations import STORE
+
+ARCHIVE, GUIDE = "hand-out.zip", "HANDING-OUT.txt"
+GUIDE_TEXT = f"""To pass this report on, send {ARCHIVE}. It holds the whole report, without any internal note.
+
+Safe to hand out, as a run wrote them:
+  the web pages, the PDF, the Word file, the workbooks, tables/, figures/, the PRIMAP2 files and manifest.json
+
+Not safe, as they may hold internal notes:
+  notebooks/, {STORE} and kept/, and so this folder as a whole
+  the workspace's register.sqlite
+"""
+
+
+def write_archive(draft: Path, public: Mapping[str, Notebook]) -> None:
+    """The draft holds only what this run wrote. Its notebooks give way to the `public` ones."""
+    names = [path.relative_to(draft).as_posix() for path in sorted(draft.rglob("*")) if path.is_file()]
+    files = {
+        name: (draft / name).read_bytes()
+        for name in names
+        if name not in (STORE, GUIDE) and not name.startswith("notebooks/")
+    }
+    files |= {f"notebooks/{name}.ipynb": notebook_bytes(notebook) for name, notebook in public.items()}
+    # Without any time in it, the same report is the same archive.
+    manifest = {key: value for key, value in read_manifest(draft).items() if key != "created"}
+    hashes = {
+        name: hashlib.sha256(content).hexdigest() for name, content in files.items() if name != MANIFEST
+    }
+    files[MANIFEST] = sealed(manifest | {"outputs": hashes})
+    with zipfile.ZipFile(draft / ARCHIVE, "w") as archive:
+        for name, content in files.items():
+            member = zipfile.ZipInfo(name)
+            member.external_attr = 0o100644 << 16
+            archive.writestr(member, content, zipfile.ZIP_DEFLATED, compresslevel=1)

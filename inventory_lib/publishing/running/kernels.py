@@ -1,0 +1,117 @@
+"""A kernel process that logs what its chapters read."""
+
+import os
+import sys
+import tempfile
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from queue import Empty
+from typing import Any
+
+from inventory_lib.publishing.running import sharing, watch
+from inventory_lib.publishing.running.reads import Reads
+
+# A socket's path is limited to about 100 characters.
+_LONGEST_SOCKET_FOLDER = 80
+_WATCH = f"exec(open(__import__('os').environ['{watch.LIBRARY_VARIABLE}'], 'rb').read(), dict(__name__='__watch__'))"
+
+
+def _abilities() -> dict[str, Any]:
+    """Whether this ipykernel can encrypt, among others."""
+    from ipykernel.kernelspec import get_kernel_dict
+
+    return dict(get_kernel_dict().get("metadata", {}))
+
+
+class Kernel:
+    """A kernel of this very Python, whatever kernels the user has registered."""
+
+    def __init__(self, folder: Path) -> None:
+        import zmq
+        from jupyter_client.kernelspec import KernelSpec
+        from jupyter_client.manager import KernelManager
+
+        # On Windows a killed kernel holds its files for a moment longer.
+        self._scratch = tempfile.TemporaryDirectory(prefix="kernel-", ignore_cleanup_errors=True)
+        self.scratch = Path(scratch := self._scratch.name)
+        # Once a chapter has run: its client, and where in the log the latest chapter began.
+        self.client: Any = None
+        self._start = 0
+        over_tcp = os.name != "posix" or len(scratch) >= _LONGEST_SOCKET_FOLDER
+
+        class OwnPython(KernelManager):
+            kernel_spec = KernelSpec(
+                argv=[
+                    sys.executable,
+                    "-Xfrozen_modules=off",
+                    "-P",
+                    "-m",
+                    "ipykernel_launcher",
+                    "-f",
+                    "{connection_file}",
+                ],
+                language="python",
+                metadata=_abilities() if over_tcp else {},
+            )
+
+        self.manager = OwnPython(connection_file=str(self.scratch / "kernel.json"))
+        self.manager.client_class = "jupyter_client.asynchronous.AsyncKernelClient"
+        if not over_tcp:
+            self.manager.transport, self.manager.ip = "ipc", str(self.scratch / "ipc")
+        elif self.manager.has_trait("transport_encryption") and zmq.has("curve"):
+            self.manager.transport_encryption = "auto"
+        # Chapters already run side by side; more threads in each would only compete.
+        environment = {"OPENBLAS_NUM_THREADS": "1"} | dict(os.environ)
+        self._log, self._messages = self.scratch / "reads", self.scratch / "messages"
+        environment |= {watch.LOG_VARIABLE: str(self._log), watch.LIBRARY_VARIABLE: watch.__file__}
+        with self._messages.open("wb") as messages:
+            self.manager.start_kernel(
+                cwd=str(folder),
+                env=environment,
+                stderr=messages,
+                extra_arguments=[
+                    "--HistoryManager.enabled=False",
+                    f"--IPKernelApp.exec_lines={_WATCH}",
+                ],
+            )
+
+    def call(self, function: Callable[[], None]) -> None:
+        """Run one of the library's functions there, outside any chapter."""
+        from jupyter_core.utils import run_sync
+
+        code = f"__import__('{function.__module__}', fromlist=['']).{function.__name__}()"
+        asked = self.client.execute(code, silent=True, store_history=False)
+        while self.manager.is_alive():
+            with suppress(Empty):
+                reply = run_sync(self.client.get_shell_msg)(timeout=0.2)
+                if reply["parent_header"].get("msg_id") == asked:
+                    if reply["content"]["status"] != "ok":
+                        raise RuntimeError(reply["content"].get("evalue"))
+                    return
+        raise RuntimeError("it has stopped")
+
+    def start_afresh(self) -> None:
+        """Forget the chapter before."""
+        self.call(sharing.start_afresh)
+        self._start = self._log.stat().st_size
+
+    def reads(self) -> Reads:
+        return Reads.from_log(self._log.read_bytes(), self._start)
+
+    def last_words(self) -> str:
+        return self._messages.read_text(encoding="utf-8", errors="replace").strip().rpartition("\n")[2]
+
+    def kill(self) -> None:
+        with suppress(AttributeError, OSError):
+            process = self.manager.provisioner.process  # type: ignore[union-attr]
+            process.kill()
+            # The manager would look again only after a pause.
+            process.wait()
+
+    def close(self) -> None:
+        if self.client:
+            self.client.stop_channels()
+        if self.manager.has_kernel:
+            self.manager.shutdown_kernel(now=True)
+        self._scratch.cleanup()

@@ -1,0 +1,197 @@
+"""Commands for the manure distribution."""
+
+import argparse
+import time
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from inventory_lib import extras
+from inventory_lib.cli.common import Commands, Options, Parser, add_decimal, command, say
+from inventory_lib.cli.output import emit
+from inventory_lib.errors import InputError, quoted
+from inventory_lib.files.reading.numbers import year_range
+from inventory_lib.inputs import Workspace
+
+if TYPE_CHECKING:
+    from inventory_lib.studies.manure.inputs import ManureParameters, Population
+
+
+def fraction(text: str) -> float:
+    try:
+        return float(text.replace(",", "."))
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{quoted(text)} is not a fraction such as 0.1") from None
+
+
+def add_population(parser: Parser, *, own: bool = True) -> None:
+    either = parser.add_mutually_exclusive_group()
+    if own:
+        either.add_argument(
+            "--inputs", metavar="DIR", type=Path, help="your own farms, herds, parcels and regions"
+        )
+        add_decimal(parser)
+    either.add_argument(
+        "--scale",
+        metavar="FRACTION",
+        type=fraction,
+        default=1.0,
+        help="of the synthetic country (default: 1)",
+    )
+    parser.add_argument("--seed", type=int, default=1)
+
+
+def add_commands(commands: Commands) -> None:
+    distributing, generating = (
+        command(commands, "distribute", distribute),
+        command(commands, "generate", generate),
+    )
+    generating.add_argument("folder", metavar="DIR", type=Path)
+    for parser in (distributing, generating):
+        add_population(parser, own=parser is distributing)
+        parser.add_argument(
+            "--year", metavar="Y", default="2015", help="a folder in parameters/manure (default: 2015)"
+        )
+        parser.add_argument(
+            "--municipalities", metavar="FILE", help="CBS figures by municipality, for the generator"
+        )
+        parser.add_argument(
+            "--boundaries", metavar="FILE", help="a map of the municipalities, for results by municipality"
+        )
+    distributing.add_argument("--variant", choices=["standard", "alternative"], default="standard")
+    distributing.add_argument(
+        "--no-derogation", action="store_true", help="give every farm the standard norm"
+    )
+    distributing.add_argument(
+        "--scale-nh3", action="store_true", help="scale the NH3 grid to the national inventory"
+    )
+    distributing.add_argument(
+        "--out",
+        dest="folder",
+        metavar="DIR",
+        type=Path,
+        default=Path("distribution"),
+        help="default: distribution",
+    )
+
+    parser = command(commands, "ensemble", ensemble)
+    add_population(parser)
+    parser.add_argument("--years", metavar="Y[-Y]", default="2015", help="default: 2015")
+    parser.add_argument("--norms-year", metavar="Y", help="give every year the norms and factors of this one")
+    parser.add_argument(
+        "--scenario",
+        metavar="NAME",
+        action="append",
+        help="standard, alternative, no-derogation or no-derogation-alternative (default: the first two)",
+    )
+    parser.add_argument(
+        "--draws", metavar="N", type=int, default=100, help="for each year and scenario (default: 100)"
+    )
+    parser.add_argument(
+        "--workers", metavar="N", type=int, help="local processes (default: one for each core, up to 8)"
+    )
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    parser.add_argument(
+        "--out", dest="folder", metavar="DIR", type=Path, default=Path("ensemble"), help="default: ensemble"
+    )
+
+
+def _population(options: Options) -> "tuple[Population, ManureParameters]":
+    from inventory_lib.studies.manure import synthetic
+    from inventory_lib.studies.manure.inputs import load_geography, load_parameters, read_population
+    from inventory_lib.studies.manure.inputs.municipalities import with_municipalities
+
+    workspace = Workspace.find(options.workspace)
+    parameters = load_parameters(workspace, options.year)
+    if folder := getattr(options, "inputs", None):
+        if options.municipalities:
+            raise InputError("--municipalities is for the generator. Leave it out with --inputs.")
+        say(f"Reading {folder}")
+        population = read_population(folder, parameters, options.decimal)
+        if options.boundaries:
+            population = with_municipalities(population, options.boundaries)
+        return population, parameters
+    geography = load_geography(
+        workspace, municipalities_file=options.municipalities, boundaries_file=options.boundaries
+    )
+    say(f"Generating a synthetic population at scale {options.scale:g}")
+    return synthetic.generate(geography, parameters, options.scale, options.seed), parameters
+
+
+def generate(options: Options) -> None:
+    """Write a synthetic population, in the layout that 'distribute --inputs' reads."""
+    extras.require("spatial")
+    from inventory_lib.studies.manure.inputs import write_population
+
+    write_population(_population(options)[0], options.folder)
+    say(f"Wrote {options.folder}")
+
+
+def distribute(options: Options) -> None:
+    """Spread each farm's manure over the parcels, and grid the doses and the ammonia."""
+    extras.require("spatial")
+    from inventory_lib.files.writing.report_folder import ReportFolder
+    from inventory_lib.inputs.workspace import files_under
+    from inventory_lib.publishing import manifest
+    from inventory_lib.studies.manure.output_files import distribute_into
+
+    started, folder = time.perf_counter(), ReportFolder(options.folder, "distribution")
+    with folder.building() as draft:
+        population, parameters = _population(options)
+        if options.no_derogation:
+            population = population.without_derogation()
+        result = distribute_into(
+            draft, population, parameters, options.variant, scale_nh3=options.scale_nh3, progress=say
+        )
+        used = {
+            name: getattr(options, name) for name in ("variant", "year", "seed", "no_derogation", "scale_nh3")
+        }
+        files = {
+            name: path
+            for name, path in Workspace.find(options.workspace).files().items()
+            if "manure" in name and not name.endswith(".ipynb")
+        }
+        files |= {
+            f"inputs/{path.name}": path for path in (files_under(options.inputs) if options.inputs else [])
+        }
+        files |= {
+            f"geography/{Path(name).name}": Path(name)
+            for name in (options.municipalities, options.boundaries)
+            if name
+        }
+        manifest.write_manifest(
+            folder,
+            used | {"status": population.status, "scale": population.scale},
+            manifest.hashes(files),
+        )
+        folder.publish(say)
+    emit(result.summary, options)
+    say(
+        f"Wrote {folder.path} in {time.perf_counter() - started:.0f} s. The population is {population.status}."
+    )
+
+
+def ensemble(options: Options) -> int:
+    """Give national and regional ranges over years, scenarios and Monte Carlo draws. Run it again to resume."""
+    extras.require("spatial")
+    from inventory_lib.studies.manure.ensemble import Plan, run_ensemble
+
+    given = {
+        name: getattr(options, name) for name in ("draws", "seed", "scale", "inputs", "norms_year", "decimal")
+    }
+    given |= {"scenarios": options.scenario} if options.scenario else {}
+    plan = Plan.of(Workspace.find(options.workspace), years=year_range(options.years), **given)
+    try:
+        outcome = run_ensemble(
+            plan, options.folder, workers=options.workers, scheduler=options.scheduler, progress=say
+        )
+    except KeyboardInterrupt:
+        say("Finished members are kept. Run the same command again to resume.")
+        raise
+    emit(outcome.national, options)
+    if failed := len(outcome.failures):
+        say(
+            f"Failed members: {failed}. They are left out of the ranges and listed in failures.csv. The "
+            f"first: {outcome.failures['error'][0]}"
+        )
+    say(f"Wrote {options.folder}")
+    return int(failed > 0)

@@ -1,8 +1,0 @@
-import pytest
-
-from inventory_lib.inputs.statline import read_statline
-
-
-@pytest.fixture
-def census(write, bundled):
-    return lambda content, **settings: read_statline(write(content, "cbs.csv"), bundled.workspace, **settings)
