@@ -25,19 +25,19 @@ class Checks(Tab):
         self._counts, self._finding, self._plot, self._list = html(), html(), html(), html()
         self._chosen = self.choice("Finding", "48em", w.Select, rows=6)
         self._reason = text_box("Reason or action")
-        self._about = Actions(self.office, self._reason)
+        self._about = Actions(self.state, self._reason)
         self._explaining = self._about.button("Explain", self._explain, writes=True, main=True)
         self._about.button("Make it an action", self._make_action, writes=True)
         self._about.button("Plan it as an improvement", self._plan, writes=True)
         self._action, self._outcome = field(w.Dropdown, "Open action", "48em"), text_box("Outcome")
-        self._closing = Actions(self.office, self._action, self._outcome)
+        self._closing = Actions(self.state, self._action, self._outcome)
         self._close_button = self._closing.button("Close the action", self._close, writes=True, ask=self._ask)
         top = [self._counts, self._chosen, self._finding, self._plot, self._about.box]
         return [*top, self._list, self._closing.box]
 
     def refresh(self) -> None:
         # What holds up a sign-off comes first, and then the year that is being filed.
-        findings = self.office.findings().assign(done=lambda each: each["explanation"] != "")
+        findings = self.state.findings().assign(done=lambda each: each["explanation"] != "")
         findings = findings.sort_values(
             ["done", "severity", "year"], ascending=[True, True, False], kind="stable"
         )
@@ -50,7 +50,7 @@ class Checks(Tab):
         )
         for control in (self._chosen, self._explaining):
             visible(control, bool(finding))
-        self._show_actions(self.office.register.actions())
+        self._show_actions(self.state.register.actions())
 
     def _told(self, finding: dict[Any, Any]) -> Markup:
         amounts = (
@@ -67,7 +67,7 @@ class Checks(Tab):
     def _drawn(self, finding: dict[Any, Any]) -> Markup:
         from inventory_lib.reporting.charts.series import marked_series
 
-        inputs = self.office.now.inputs
+        inputs = self.state.now.inputs
         series = series_of(inputs, finding["subject"])
         if series.values.empty:
             return Markup()
@@ -87,8 +87,8 @@ class Checks(Tab):
             visible(control, bool(waiting))
 
     def _explain(self) -> Answer:
-        office, finding = self.office, self._chosen.value
-        office.register.explain(finding, self._reason.value, office.now.findings, by=office.user)
+        state, finding = self.state, self._chosen.value
+        state.register.explain(finding, self._reason.value, state.now.findings, by=state.user)
         self._reason.value = ""
         return f"Explained {finding}."
 
@@ -96,12 +96,12 @@ class Checks(Tab):
         text, finding = self._reason.value.strip(), self._found.get(self._chosen.value)
         if finding:
             text = f"{finding['id']}: {text or finding['message']}"
-        opened = self.office.register.open_action(text, by=self.office.user)
+        opened = self.state.register.open_action(text, by=self.state.user)
         self._reason.value = ""
         return f"Opened action {opened}."
 
     def _plan(self) -> Answer:
-        planned = self.office.register.open_action(self._reason.value, by=self.office.user, planned=True)
+        planned = self.state.register.open_action(self._reason.value, by=self.state.user, planned=True)
         self._reason.value = ""
         return f"Action {planned} is a planned improvement. It does not hold up a sign-off."
 
@@ -110,6 +110,6 @@ class Checks(Tab):
         return f"Close action {self._asked}? It cannot be opened again."
 
     def _close(self) -> Answer:
-        self.office.register.close_action(self._asked, self._outcome.value, by=self.office.user)
+        self.state.register.close_action(self._asked, self._outcome.value, by=self.state.user)
         self._outcome.value = ""
         return f"Closed action {self._asked}."

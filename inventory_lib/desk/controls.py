@@ -10,7 +10,7 @@ import ipywidgets as w
 from markupsafe import Markup
 
 from inventory_lib.desk import markup
-from inventory_lib.desk.state import Office
+from inventory_lib.desk.state import DeskState
 from inventory_lib.errors import InputError, listing, plain_message
 from inventory_lib.notices import listening
 
@@ -68,8 +68,8 @@ def on_disk(uploads: Sequence[tuple[str, bytes]]) -> Iterator[list[Path]]:
 
 
 class Actions:
-    def __init__(self, office: Office, *controls: Any) -> None:
-        self._office, self._answer = office, html()
+    def __init__(self, state: DeskState, *controls: Any) -> None:
+        self._state, self._answer = state, html()
         self._controls, self._question = row(*controls), row()
         self._buttons: list[Any] = []
         self.box = w.VBox([self._controls, self._question, self._answer])
@@ -112,13 +112,13 @@ class Actions:
     def _ask(self, question: str, verb: str, go: Callable[[], None]) -> None:
         yes = w.Button(description=f"Yes, {verb.lower()}", button_style="warning", layout={"width": "auto"})
         no = w.Button(description="Cancel", layout={"width": "auto"})
-        asked = self._office.now
+        asked = self._state.now
 
         def confirmed(_: object) -> None:
-            with self._office.busy:
+            with self._state.busy:
                 # A second click, or a question about figures that have changed since, does nothing.
                 if yes in self._question.children:
-                    go() if self._office.now is asked else self.say(
+                    go() if self._state.now is asked else self.say(
                         markup.message("Things have changed. Ask again.")
                     )
 
@@ -130,8 +130,8 @@ class Actions:
         self._question.children, self._answer.value = (), value
 
     def _require_up_to_date(self) -> None:
-        if changed := self._office.changed_files():
-            self._office.reload()
+        if changed := self._state.changed_files():
+            self._state.reload()
             raise InputError(
                 f"Nothing was done, since someone has changed {listing(changed, 'and')}. The desk now shows "
                 "the workspace as it is. Look again, and repeat this if it still holds."
@@ -139,10 +139,10 @@ class Actions:
 
     def run(self, action: Callable[[], Answer], *, writes: bool = False) -> None:
         notices: list[str] = []
-        with self._office.busy:
+        with self._state.busy:
             # One answer at a time, since an earlier one may no longer hold.
-            self._office.clear_answer()
-            self._office.clear_answer = lambda: self.say("")
+            self._state.clear_answer()
+            self._state.clear_answer = lambda: self.say("")
             self.say(markup.paragraph("Working…", "desk-quiet"))
             for button in (enabled := [each for each in self._buttons if not each.disabled]):
                 button.disabled = True
@@ -156,7 +156,7 @@ class Actions:
                     for button in enabled:
                         button.disabled = False
                 if writes:
-                    self._office.reload()
+                    self._state.reload()
                 said = answer if isinstance(answer, Markup) else markup.message(answer or (), "done")
             except Exception as error:  # a traceback would go unseen, to JupyterLab's log
                 said = error_html(error)
@@ -170,8 +170,8 @@ class Tab:
     # Whether it stays in view after an error, so that another year can be chosen.
     keeps_controls = False
 
-    def __init__(self, office: Office) -> None:
-        self.office, self._problem, self._refreshing = office, html(), False
+    def __init__(self, state: DeskState) -> None:
+        self.state, self._problem, self._refreshing = state, html(), False
         self._body = w.VBox(self.build())
         self.box = w.VBox([self._problem, self._body])
 
@@ -182,7 +182,7 @@ class Tab:
         raise NotImplementedError
 
     def show(self, _: object = None) -> None:
-        with self.office.busy:
+        with self.state.busy:
             # Filling a list changes its choice, which calls this again.
             if self._refreshing:
                 return

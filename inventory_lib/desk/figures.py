@@ -44,7 +44,7 @@ class Figures(Tab):
         self._files: list[tuple[str, bytes]] = []
         self._plan: Update | None = None
         self._about, self._preview = html(), html()
-        self._deciding = Actions(self.office)
+        self._deciding = Actions(self.state)
         self._choices = [
             self._deciding.button("Accept", self._accept, writes=True, main=True),
             self._deciding.button("Discard", self._discard),
@@ -67,7 +67,7 @@ class Figures(Tab):
 
     def _from_file(self) -> Any:
         self._kind = field(w.Dropdown, "Kind of file", options=_KINDS)
-        self._reading = Actions(self.office, self._kind)
+        self._reading = Actions(self.state, self._kind)
         self._reading.upload("Choose a file", self._read)
         self._lying = field(w.Dropdown, "or one dragged into the file list")
         self._lying.observe(self._chosen, "value")
@@ -83,14 +83,14 @@ class Figures(Tab):
         of_n = [("as headed", None), *((unit, unit) for unit in ACTIVITY_UNITS)]
         self._activity_unit = field(w.Dropdown, "CRT activity unit", options=of_n)
         actions = Actions(
-            self.office, self._decimal, self._encoding, self._activity_unit, self._unit, self._starred
+            self.state, self._decimal, self._encoding, self._activity_unit, self._unit, self._starred
         )
         actions.button("Read it again", lambda: self._read(self._files))
         return actions.box
 
     def _new_year(self) -> Any:
         self._year = field(w.Text, "Year", "13em", placeholder="the next one")
-        actions = Actions(self.office, self._year)
+        actions = Actions(self.state, self._year)
         actions.button("Entry template", self._template)
         actions.button("Estimate", self._estimate)
         return actions.box
@@ -105,18 +105,18 @@ class Figures(Tab):
             "provisional": field(w.Dropdown, "Provisional", options=["no", "yes"]),
             "source": field(w.Text, "Where it comes from", "36em"),
         }
-        actions = Actions(self.office)
+        actions = Actions(self.state)
         actions.button("Preview this figure", self._type)
         return w.VBox([row(*self._typed.values()), actions.box])
 
     def _gaps(self) -> Any:
         self._way = field(w.Dropdown, "By", options=["interpolation", "extrapolation"])
-        actions = Actions(self.office, self._way)
+        actions = Actions(self.state, self._way)
         actions.button("Preview the filled figures", self._fill)
         return actions.box
 
     def refresh(self) -> None:
-        workspace = self.office.workspace
+        workspace = self.state.workspace
         offer(self._typed["variable"], [(name, name) for name in series_kinds(workspace)["activity"].units])
         lying = [
             (path.name, path)
@@ -142,7 +142,7 @@ class Figures(Tab):
         return self._propose(", ".join(name for name, _ in files), imported.tables, imported.notices)
 
     def _imported(self, paths: list[Path]) -> Imported:
-        workspace, decimal, kind = self.office.workspace, self._decimal.value, self._kind.value
+        workspace, decimal, kind = self.state.workspace, self._decimal.value, self._kind.value
         if kind == "crt":
             return read_crt(
                 paths,
@@ -170,30 +170,30 @@ class Figures(Tab):
         refuse_ambiguous("Value", self._typed["value"].value)
         typed = pd.DataFrame([{name: each.value for name, each in self._typed.items()}])
         with on_disk([("typed figure", typed.to_csv(index=False).encode())]) as (path,):
-            return self._propose("what you typed", read_any_series(path, self.office.workspace, None))
+            return self._propose("what you typed", read_any_series(path, self.state.workspace, None))
 
     def _template(self) -> Answer:
-        name, content = template(self.office.workspace, self._year.value.strip() or None)
+        name, content = template(self.state.workspace, self._year.value.strip() or None)
         return markup.message([markup.download(name, content), "Fill it in, and bring it in above."], "done")
 
     def _estimate(self) -> Answer:
         self._discard()
-        found = review.estimate(self.office.now.inputs, self._year.value.strip() or None)
-        lines = [found.summary(self.office.now.inputs), *found.notices]
+        found = review.estimate(self.state.now.inputs, self._year.value.strip() or None)
+        lines = [found.summary(self.state.now.inputs), *found.notices]
         return self._propose(
             "the estimate", found.estimated, lines, markup.table(found.basis, "How each came about")
         )
 
     def _fill(self) -> Answer:
         self._discard()
-        kind = series_kinds(self.office.workspace)["activity"]
-        filled, left = fill_gaps(stored_series(self.office.workspace, kind), kind, self._way.value)
+        kind = series_kinds(self.state.workspace)["activity"]
+        filled, left = fill_gaps(stored_series(self.state.workspace, kind), kind, self._way.value)
         return self._propose(self._way.value, {"activity": filled}, left)
 
     def _propose(
         self, origin: str, new: Mapping[str, pd.DataFrame], notices: Sequence[str] = (), more: str = ""
     ) -> Answer:
-        plan = plan_update(self.office.workspace, new, self._decimal.value)
+        plan = plan_update(self.state.workspace, new, self._decimal.value)
         changes = plan.changes.sort_values(
             "flag", ascending=False, key=lambda flag: flag != "", kind="stable"
         )
@@ -220,7 +220,7 @@ class Figures(Tab):
     def _accept(self) -> Answer:
         if not self._plan:
             return None
-        copies, root = self._plan.write(), self.office.workspace.root
+        copies, root = self._plan.write(), self.state.workspace.root
         self._discard()
         return [
             "Written.",

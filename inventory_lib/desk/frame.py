@@ -18,7 +18,7 @@ from inventory_lib.desk.figures import Figures
 from inventory_lib.desk.notes import Notes
 from inventory_lib.desk.report import Report
 from inventory_lib.desk.signing import Signing
-from inventory_lib.desk.state import Office
+from inventory_lib.desk.state import DeskState
 from inventory_lib.desk.tracing import Changes, Trace, WhatIf
 from inventory_lib.desk.year import Year
 from inventory_lib.errors import InputError, listing
@@ -31,26 +31,26 @@ class Desk:
     """Shows itself as the last line of a cell. By default it is that of the workspace around the notebook."""
 
     def __init__(self, workspace: str | Path | Workspace | None = None) -> None:
-        office = self._office = Office(Workspace.find(workspace, look_up=True), self._show)
-        others = [each(office) for each in (Figures, Checks, Trace, Changes, WhatIf, Notes, Report, Signing)]
-        self._tabs: list[Tab] = [Year(office, self._go_to), *others]
+        state = self._state = DeskState(Workspace.find(workspace, look_up=True), self._show)
+        others = [each(state) for each in (Figures, Checks, Trace, Changes, WhatIf, Notes, Report, Signing)]
+        self._tabs: list[Tab] = [Year(state, self._go_to), *others]
         self._pages = w.Tab([tab.box for tab in self._tabs], titles=[tab.title for tab in self._tabs])
         self._pages.observe(lambda _: self._show(), "selected_index")
         self._header, self._news = html(), html()
 
         self._name = field(w.Text, "Your name", "24em")
-        self._asking = Actions(office, self._name)
+        self._asking = Actions(state, self._name)
         self._asking.button("Start", self._start, main=True)
         self._rename = w.Button(description="Not you?", layout={"width": "auto"})
         self._rename.on_click(lambda _: self._ask_name(True))
-        self._changed = Actions(office, self._news)
-        self._changed.button("Show it as it is now", office.reload)
+        self._changed = Actions(state, self._news)
+        self._changed.button("Show it as it is now", state.reload)
 
         style = resources.files(__package__).joinpath("desk.css").read_text(encoding="utf-8")
         top = row(self._header, self._rename).add_class("desk-top")
         parts = [html(f"<style>{style}</style>"), top, self._asking.box, self._changed.box, self._pages]
         self._box = w.VBox(parts).add_class("desk")
-        self._ask_name(not office.user)
+        self._ask_name(not state.user)
         self._show()
         threading.Thread(target=_watch, args=[weakref.ref(self)], daemon=True).start()
 
@@ -65,7 +65,7 @@ class Desk:
         visible(self._rename, not asking)
 
     def _start(self) -> None:
-        self._office.call_me(self._name.value)
+        self._state.set_user(self._name.value)
         self._ask_name(False)
         self._show()
 
@@ -73,17 +73,17 @@ class Desk:
         self._pages.selected_index = self._pages.titles.index(title)
 
     def _show(self) -> None:
-        office = self._office
-        about = [f"Workspace {office.workspace.root.name}", *filter(None, [office.user])]
+        state = self._state
+        about = [f"Workspace {state.workspace.root.name}", *filter(None, [state.user])]
         with suppress(InputError):
-            about[:0] = [office.workspace.settings.territory, office.workspace.method]
+            about[:0] = [state.workspace.settings.territory, state.workspace.method]
         self._header.value = Markup("<h2>The desk</h2>") + markup.paragraph(" · ".join(about), "desk-quiet")
         self._tabs[self._pages.selected_index or 0].show()
         self._look_for_changes()
 
     def _look_for_changes(self) -> None:
-        with self._office.busy:
-            if changed := self._office.changed_files():
+        with self._state.busy:
+            if changed := self._state.changed_files():
                 text = f"Someone has changed this workspace: {listing(changed, 'and')}."
                 self._news.value = markup.message(text, "warning")
             visible(self._changed.box, bool(changed))

@@ -44,7 +44,7 @@ class Notes(Tab):
         self._which = self.choice("Show", "14em", options=[("open notes", False), ("all notes", True)])
         self._threads = html()
         self._note, self._reply = field(w.Dropdown, "Note", "36em"), text_box("Reply")
-        answering = Actions(self.office, self._note, self._reply)
+        answering = Actions(self.state, self._note, self._reply)
         self._answering = [
             self._note,
             self._reply,
@@ -56,46 +56,46 @@ class Notes(Tab):
         self._internal = w.Checkbox(description="Internal: keep it out of what is published", indent=False)
         self._internal.layout.width = "auto"
         self._text = text_box("New note")
-        adding = Actions(self.office, self._text)
+        adding = Actions(self.state, self._text)
         adding.button("Add the note", self._add, writes=True, main=True)
         adding.upload("Take the comments in a copy of results.xlsx", self._take, writes=True)
         new = [html(markup.heading("A new note")), row(self._year, self._source, self._internal), adding.box]
         return [self._which, self._threads, answering.box, *new]
 
     def refresh(self) -> None:
-        office, result = self.office, None
-        with office.own_change():
-            office.register.take_notebook_notes()
+        state, result = self.state, None
+        with state.own_change():
+            state.register.take_notebook_notes()
         # Notes are worth reading while the data cannot be calculated too.
         with suppress(InputError):
-            offer_years(self._year, office.now.inputs)
-            offer_sources(self._source, office.now.inputs)
-            result = office.now.result
-        threads = [each for each in office.register.threads(result) if self._which.value or not each.resolved]
+            offer_years(self._year, state.now.inputs)
+            offer_sources(self._source, state.now.inputs)
+            result = state.now.result
+        threads = [each for each in state.register.threads(result) if self._which.value or not each.resolved]
         self._threads.value = Markup().join(map(thread_html, threads)) or markup.paragraph("There are none.")
         offer(self._note, [(f"{each.number}: {each.about}", each.number) for each in threads])
         for control in self._answering:
             visible(control, bool(threads))
 
     def _add(self) -> Answer:
-        office, about = self.office, (self._year.value, self._source.value, self._text.value)
-        number = office.register.add_note(
-            office.now.inputs, *about, by=office.user, internal=self._internal.value
+        state, about = self.state, (self._year.value, self._source.value, self._text.value)
+        number = state.register.add_note(
+            state.now.inputs, *about, by=state.user, internal=self._internal.value
         )
         self._text.value = ""
         return f"Added note {number}."
 
     def _take(self, files: list[tuple[str, bytes]]) -> Answer:
-        office, lines = self.office, []
+        state, lines = self.state, []
         with on_disk(files) as paths:
             for path in paths:
-                lines += office.register.import_notes(
-                    office.now.inputs, path, by=office.user, internal=self._internal.value
+                lines += state.register.import_notes(
+                    state.now.inputs, path, by=state.user, internal=self._internal.value
                 )
         return lines
 
     def _send(self) -> Answer:
-        self.office.register.reply(self._note.value, self._reply.value, by=self.office.user)
+        self.state.register.reply(self._note.value, self._reply.value, by=self.state.user)
         self._reply.value = ""
         return f"Replied to note {self._note.value}."
 
@@ -104,9 +104,9 @@ class Notes(Tab):
         return f"{verb} note {self._asked}?"
 
     def _withdraw(self) -> Answer:
-        self.office.register.withdraw_note(self._asked, by=self.office.user)
+        self.state.register.withdraw_note(self._asked, by=self.state.user)
         return f"Withdrew note {self._asked}."
 
     def _resolve(self) -> Answer:
-        self.office.register.resolve_note(self._asked, by=self.office.user)
+        self.state.register.resolve_note(self._asked, by=self.state.user)
         return f"Resolved note {self._asked}."

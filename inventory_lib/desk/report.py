@@ -61,7 +61,7 @@ class Report(Tab):
 
     def build(self) -> list[Any]:
         self._standing, self._links, self._progress = html(), html(), Progress()
-        actions = Actions(self.office)
+        actions = Actions(self.state)
         actions.button("Run the report", self._run, writes=True, main=True)
         self._from_disk = actions.button("Open the report", self._open)
         self._section = self.choice(
@@ -70,8 +70,8 @@ class Report(Tab):
         # A box for each section, so that choosing another loses nothing.
         self._boxes = {name: field(w.Textarea, "Your paragraphs", "56em", rows=7) for name in SECTIONS}
         self._stored = dict.fromkeys(SECTIONS, "")
-        self._theirs, self.office.unsaved = html(), self._unsaved
-        saving = Actions(self.office)
+        self._theirs, self.state.unsaved = html(), self._unsaved
+        saving = Actions(self.state)
         saving.button("Save the text", self._save, writes=True)
         own = [html(markup.heading("Your own text in the annual report")), self._section, self._theirs]
         return [
@@ -85,7 +85,7 @@ class Report(Tab):
         ]
 
     def _show_paragraphs(self) -> None:
-        for name, text in read_paragraphs(self.office.workspace).items():
+        for name, text in read_paragraphs(self.state.workspace).items():
             box = self._boxes[name]
             if box.value.strip() in (self._stored[name], text):
                 box.value = self._stored[name] = text
@@ -101,15 +101,15 @@ class Report(Tab):
 
     def _save(self) -> Answer:
         section = self._section.value
-        write_paragraphs(self.office.workspace, section, self._boxes[section].value)
-        self._boxes[section].value = self._stored[section] = read_paragraphs(self.office.workspace)[section]
+        write_paragraphs(self.state.workspace, section, self._boxes[section].value)
+        self._boxes[section].value = self._stored[section] = read_paragraphs(self.state.workspace)[section]
         return f"Saved. The next report has it under {SECTIONS[section]}."
 
     def refresh(self) -> None:
         self._show_paragraphs()
-        step = report_step(self.office.now.inputs)
+        step = report_step(self.state.now.inputs)
         self._standing.value = markup.message(step.standing, "warning" if step.todo else "note")
-        self._index = self.office.workspace.root / REPORT / "index.html"
+        self._index = self.state.workspace.root / REPORT / "index.html"
         self._links.value = report_links(self._index.parent)
         visible(self._from_disk, self._index.is_file() and not address_of(self._index))
 
@@ -117,8 +117,8 @@ class Report(Tab):
         return None if webbrowser.open(self._index.as_uri()) else f"Open {self._index} in your browser."
 
     def _run(self) -> Answer:
-        workspace = self.office.workspace
-        self.office.require_saved()
+        workspace = self.state.workspace
+        self.state.require_saved()
         self._progress.start()
         make_report(workspace.root / REPORT, workspace=workspace, progress=self._progress)
         self._progress.finish()

@@ -32,9 +32,9 @@ class Signing(Tab):
     title = "Sign-off"
 
     def build(self) -> list[Any]:
-        office = self.office
+        state = self.state
         self._title = field(w.Text, "Title", "32em")
-        submitting = Actions(office, self._title)
+        submitting = Actions(state, self._title)
         submitting.button("Submit", self._submit, writes=True, ask=self._ask_to_submit, main=True)
 
         self._newest: int | None = None
@@ -42,11 +42,11 @@ class Signing(Tab):
         self._number, self._standing = self.choice("Submission", "48em"), html()
         self._sheet, self._sheet_text = self.choice("Documentation sheet"), html()
         self._reason = text_box("Reason")
-        self._reasons = Actions(office, self._reason)
+        self._reasons = Actions(state, self._reason)
         self._reasons.button("Give this reason", self._give_reason, writes=True)
 
         self._remark, self._progress = field(w.Text, "Remark", "32em"), Progress()
-        signing = Actions(office, self._remark)
+        signing = Actions(state, self._remark)
         self._steps = {
             DRAFT: signing.button(
                 "Validate", self._validate, writes=True, ask=self._ask_to_validate, main=True
@@ -61,7 +61,7 @@ class Signing(Tab):
         return [html(markup.heading("Submit the present figures")), submitting.box, self._stored]
 
     def refresh(self) -> None:
-        register = self.office.register
+        register = self.state.register
         self._every = {each["submission"]: each for each in register.submissions().to_dict("records")}
         visible(self._stored, bool(self._every))
         if not self._every:
@@ -83,7 +83,7 @@ class Signing(Tab):
             visible(button, state == before)
 
     def _show_sheets(self, number: int, state: str) -> None:
-        sheets = self.office.register.sheets(number)
+        sheets = self.state.register.sheets(number)
         names = [(name + " (no reason yet)" * (not given), name) for name, (_, given) in sheets.items()]
         if "recalculation" not in sheets and pd.notna(self._every[number]["previous"]) and state != FINAL:
             names.append(("recalculation (needs no sheet; a reason may be given)", "recalculation"))
@@ -101,14 +101,14 @@ class Signing(Tab):
         return f"{year}, {each['method']}, {amount(each['n2o_kg'], 'n2o_kg')}"
 
     def _warnings(self, number: int) -> list[str]:
-        register = self.office.register
+        register = self.state.register
         lines = [register.method_change(number)]
-        if not holds_present_figures(register, number, self.office.now.inputs):
+        if not holds_present_figures(register, number, self.state.now.inputs):
             lines.append("The workspace now has other figures or text than this submission.")
         return list(filter(None, lines))
 
     def _told(self, number: int) -> Markup:
-        register, each = self.office.register, self._every[number]
+        register, each = self.state.register, self._every[number]
         told = markup.paragraph(
             f"{self._about(number)}. State: {each['state']} ({each['who']}, {each['at']})."
         )
@@ -122,25 +122,25 @@ class Signing(Tab):
         return told
 
     def _ask_to_submit(self) -> str:
-        self.office.require_saved()
-        inputs = self.office.now.inputs
+        self.state.require_saved()
+        inputs = self.state.now.inputs
         return f"Submit {inputs.year} under {inputs.method.label}? A draft stays in the register for good."
 
     def _submit(self) -> Answer:
         lines: list[str] = []
-        number = self.office.register.submit(self._title.value, by=self.office.user, progress=lines.append)
+        number = self.state.register.submit(self._title.value, by=self.state.user, progress=lines.append)
         self._title.value = ""
         return [f"Stored submission {number} as a draft.", *lines]
 
     def _give_reason(self) -> Answer:
         name = self._sheet.value
-        self.office.register.give_reason(self._number.value, name, self._reason.value, by=self.office.user)
+        self.state.register.give_reason(self._number.value, name, self._reason.value, by=self.state.user)
         self._reason.value = ""
         return f"Sheet {name} is complete."
 
     def _question(self, verb: str) -> str:
         self._asked = number = self._number.value
-        notes = len(self.office.register.open_notes(number))
+        notes = len(self.state.register.open_notes(number))
         said = [
             *self._warnings(number),
             *([f"Open notes: {notes}."] if notes else []),
@@ -152,24 +152,24 @@ class Signing(Tab):
         return self._question("Validate")
 
     def _ask_to_finalise(self) -> str:
-        if points := len(self.office.register.open_points(self._number.value)):
+        if points := len(self.state.register.open_points(self._number.value)):
             raise InputError(f"Open points: {points}. Settle those that are listed above, and then finalise.")
         return self._question("Finalise")
 
     def _validate(self) -> Answer:
-        self.office.register.validate(self._asked, self._remark.value, by=self.office.user)
+        self.state.register.validate(self._asked, self._remark.value, by=self.state.user)
         self._remark.value = ""
         return f"Submission {self._asked} is validated."
 
     def _finalise(self) -> Answer:
-        self.office.register.finalise(self._asked, self._remark.value, by=self.office.user)
+        self.state.register.finalise(self._asked, self._remark.value, by=self.state.user)
         self._remark.value = ""
         return f"Submission {self._asked} is final."
 
     def _report(self) -> Answer:
         self._reported = number = self._number.value
-        folder = self.office.workspace.root / f"report-{number}"
+        folder = self.state.workspace.root / f"report-{number}"
         self._progress.start()
-        remake_report(self.office.register, number, folder, progress=self._progress)
+        remake_report(self.state.register, number, folder, progress=self._progress)
         self._progress.finish()
         return markup.message(f"The report of submission {number} is ready.", "done") + report_links(folder)

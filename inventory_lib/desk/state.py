@@ -40,7 +40,7 @@ class Reading:
         return review.check(self.inputs)
 
 
-class Office:
+class DeskState:
     def __init__(self, workspace: Workspace, reloaded: Callable[[], None]) -> None:
         self.workspace, self.register, self._reloaded = workspace, review.Register(workspace), reloaded
         # Clicks and the watch for changes come on different threads.
@@ -61,7 +61,7 @@ class Office:
             return str(json.loads(self._name_file.read_bytes())["name"])
         return ""
 
-    def call_me(self, name: str) -> None:
+    def set_user(self, name: str) -> None:
         if not (name := " ".join(name.split())):
             raise InputError("The name is empty. Type it; the logbook says who did what.")
         self.user = name

@@ -33,7 +33,7 @@ class Trace(Tab):
         return [row(self._year, self._source), self._chain]
 
     def refresh(self) -> None:
-        inputs, self._chain.value = self.office.now.inputs, ""
+        inputs, self._chain.value = self.state.now.inputs, ""
         offer_years(self._year, inputs)
         offer_sources(self._source, inputs)
         self._chain.value = markup.scrolling(
@@ -57,7 +57,7 @@ class Changes(Tab):
         return [row(self._from, self._year), self._causes]
 
     def refresh(self) -> None:
-        inputs, self._causes.value = self.office.now.inputs, ""
+        inputs, self._causes.value = self.state.now.inputs, ""
         filed, years = review.filing(inputs), [(str(year), year) for year in reversed(inputs.years)]
         final = [(f"submission {filed.previous}", 0)] if filed.previous else []
         offer(self._from, [*final, *years], inputs.years[-2:][0])
@@ -97,13 +97,13 @@ class WhatIf(Tab):
         self._year, self._input = self.choice("Year"), self.choice("Input", "44em")
         self._typed = field(w.Text, "Other value", "24em", placeholder="a number, or such as +10%")
         self._present, self._tried, self._effect = html(), html(), html()
-        actions = Actions(self.office, self._typed)
+        actions = Actions(self.state, self._typed)
         actions.button("Try it", self._try, main=True)
         actions.button("Start again", self._clear)
         return [row(self._year, self._input), self._present, actions.box, self._tried, self._effect]
 
     def refresh(self) -> None:
-        now = self.office.now
+        now = self.state.now
         offer_years(self._year, now.inputs)
         if self._basis != (basis := (now, self._year.value)):
             self._clear()

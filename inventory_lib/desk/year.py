@@ -9,7 +9,7 @@ from markupsafe import Markup
 from inventory_lib import review, soils
 from inventory_lib.desk import markup
 from inventory_lib.desk.controls import Actions, Tab, html
-from inventory_lib.desk.state import Office
+from inventory_lib.desk.state import DeskState
 from inventory_lib.errors import InputError
 from inventory_lib.importers.upgrade import corrected
 from inventory_lib.reporting.wording import amount
@@ -28,29 +28,29 @@ def _line(step: Step, is_next: bool) -> Markup:
 class Year(Tab):
     title = "Year"
 
-    def __init__(self, office: Office, go_to: Callable[[str], None]) -> None:
+    def __init__(self, state: DeskState, go_to: Callable[[str], None]) -> None:
         self._go_to, self._target = go_to, "Figures"
-        super().__init__(office)
+        super().__init__(state)
 
     def build(self) -> list[Any]:
         self._steps, self._next, self._chart = html(), html(), html()
         self._drawn: object = None
-        actions = Actions(self.office, self._next)
+        actions = Actions(self.state, self._next)
         self._go = actions.button("", lambda: self._go_to(self._target), main=True)
         return [self._steps, actions.box, self._chart]
 
     def refresh(self) -> None:
-        office = self.office
-        if office.workspace.own_table("data/activity"):
-            inputs = office.now.inputs
-            found = steps(inputs, office.findings())
+        state = self.state
+        if state.workspace.own_table("data/activity"):
+            inputs = state.now.inputs
+            found = steps(inputs, state.findings())
             done = f"This year is done. Bring in the real figures of {review.year_to_enter(inputs)} when they come."
         else:
             found, done = [Step("figures", "There are no figures yet.", "Bring in a file of figures.")], ""
         coming = next((step for step in found if step.todo), None)
         lines = Markup().join(_line(step, step is coming) for step in found)
         behind = markup.message(
-            [f"Note: {notice}"] if (notice := corrected(office.workspace)) else [], "warning"
+            [f"Note: {notice}"] if (notice := corrected(state.workspace)) else [], "warning"
         )
         self._steps.value = (
             behind + self._headline() + Markup('<table class="desk-steps">{}</table>').format(lines)
@@ -58,14 +58,14 @@ class Year(Tab):
         self._next.value = markup.paragraph(f"Next: {coming.todo}" if coming else done, "desk-strong")
         self._target = _TABS.get(coming.name, "Sign-off") if coming else "Figures"
         self._go.description = f"Go to {self._target}"
-        if self._drawn is not office.now:
-            self._drawn, self._chart.value = office.now, self._picture()
+        if self._drawn is not state.now:
+            self._drawn, self._chart.value = state.now, self._picture()
 
     def _headline(self) -> Markup:
         # Without a result, the steps say what is in the way.
         with suppress(InputError):
-            last = soils.totals(self.office.now.result).iloc[-1]
-            inputs = self.office.now.inputs
+            last = soils.totals(self.state.now.result).iloc[-1]
+            inputs = self.state.now.inputs
             lacking = omissions_text(omissions(inputs.only([inputs.year])), [inputs.year])
             return markup.heading(
                 f"{last['year']}{' (preliminary)' if last['provisional'] else ''}: "
@@ -81,7 +81,7 @@ class Year(Tab):
         from inventory_lib.reporting import charts
 
         with suppress(InputError):
-            now = self.office.now
+            now = self.state.now
             figure = charts.stacked_years(soils.totals(now.result, "source"), "n2o_kg", "source")
             return markup.picture(figure, "N₂O by source and year", now.inputs.provisional_years)
         return Markup()

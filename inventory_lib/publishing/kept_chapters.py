@@ -36,7 +36,7 @@ def _content(notebook: Notebook) -> str:
 
 
 @dataclass(frozen=True, eq=False)
-class Shown:
+class ReportChapter:
     name: str
     notebook: Notebook
     parameters: dict[str, Any]
@@ -46,7 +46,7 @@ class Shown:
     @classmethod
     def fresh(
         cls, chapter: Chapter, taken: dict[str, Any], notebook: Notebook, cache: Cache, inputs: Inputs
-    ) -> "Shown":
+    ) -> "ReportChapter":
         made_for = f"{inputs.year}, method {inputs.method.label}"
         run = Origin(made_for, cache.entry(chapter, taken).name, _content(notebook))
         return cls(chapter.name, notebook, recorded(chapter.defaults | taken), run)
@@ -107,31 +107,31 @@ def _kept(
     cache: Cache,
     inputs: Inputs,
     values: Mapping[str, Any],
-) -> Shown:
+) -> ReportChapter:
     (whole,) = load_chapters(inputs.workspace, [name])
     chapter, taken, run = whole.for_run(inputs, values), whole.parameters(values), _origin(manifest, name)
     found = cache.find(cache.entry(chapter, taken))
     if found and _content(found.notebook) == run.content:
-        return Shown.fresh(chapter, taken, found.notebook, cache, inputs)
+        return ReportChapter.fresh(chapter, taken, found.notebook, cache, inputs)
     if notebook := _as_it_ran(chapter, report, manifest, cache):
         if _shows_internal_note(notebook, Register(inputs.workspace)):
             raise InputError(f"It shows a note that has since become internal. Run it with --chapter {name}.")
-        return Shown(name, notebook, manifest["chapters"][name], run, out_of_date=True)
+        return ReportChapter(name, notebook, manifest["chapters"][name], run, out_of_date=True)
     raise InputError(f"Its notebook in the report was changed or removed. Run it with --chapter {name}.")
 
 
-def _names(chapter: Shown) -> set[tuple[str, str]]:
+def _names(chapter: ReportChapter) -> set[tuple[str, str]]:
     return {(kind, about[kind]) for kind in ("table", "figure") for about, _ in shown(chapter.notebook, kind)}
 
 
 def with_others(
-    fresh: list[Shown],
+    fresh: list[ReportChapter],
     report: Path,
     cache: Cache,
     inputs: Inputs,
     values: Mapping[str, Any],
     progress: Callable[[str], None],
-) -> list[Shown]:
+) -> list[ReportChapter]:
     """With the folder's other chapters, in report order. One is current if this run would have given the same."""
     manifest, chapters = read_manifest(report), {each.name: each for each in fresh}
     before = list(manifest.get("chapters", {}))

@@ -20,7 +20,7 @@ from inventory_lib.publishing.documents.trace import Tracer
 from inventory_lib.publishing.documents.validation_page import validation_page
 from inventory_lib.publishing.documents.word import write_word
 from inventory_lib.publishing.exports.listing import EXPORTS, Export, Results
-from inventory_lib.publishing.kept_chapters import Shown
+from inventory_lib.publishing.kept_chapters import ReportChapter
 from inventory_lib.review import annotations
 from inventory_lib.review.people import UNKNOWN
 from inventory_lib.review.register.publishing import ReportNotes
@@ -48,7 +48,7 @@ def prepare(notebooks: Iterable[Notebook]) -> None:
 def write_outputs(
     folder: Path,
     inputs: Inputs,
-    chapters: list[Shown],
+    chapters: list[ReportChapter],
     notes: ReportNotes,
     more_facts: dict[str, str],
     parameters: Mapping[str, Any],
@@ -105,7 +105,7 @@ def write_outputs(
     return [*notices, *_reminders(out_of_date, notes)], notebooks
 
 
-def _write_notebooks(folder: Path, chapters: list[Shown], notes: ReportNotes) -> None:
+def _write_notebooks(folder: Path, chapters: list[ReportChapter], notes: ReportNotes) -> None:
     """Write the team's own copies, which hold the internal notes too, and the guide that says so."""
     (folder / annotations.STORE).write_bytes(annotations.store_text(notes.by_chapter).encode())
     (folder / hand_out.GUIDE).write_bytes(hand_out.GUIDE_TEXT.encode())

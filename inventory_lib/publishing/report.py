@@ -35,7 +35,7 @@ def _is_path(name: str, value: object) -> bool:
 
 
 @dataclass(frozen=True, eq=False)
-class Order:
+class ReportPlan:
     """What to make, once its input has been checked."""
 
     inputs: Inputs
@@ -59,7 +59,7 @@ class Order:
         submission: int | None = None,
         facts: Mapping[str, str] | None = None,
         **more: Any,
-    ) -> "Order":
+    ) -> "ReportPlan":
         given = {name: value for name, value in parameters.items() if value is not None}
         space = Workspace.find(given.pop("workspace", workspace), look_up=True)
         given |= {name: str(real_path(Path(value))) for name, value in given.items() if _is_path(name, value)}
@@ -113,8 +113,8 @@ def make_report(
     If `chapters` are named, the folder keeps its other ones, marked where they are out of date.
     """
     folder = ReportFolder(Path(out))
-    order = Order.of(workspace, chapters, parameters or {}, partial=bool(chapters))
-    return fulfil(order, folder, folder.cache, rerun, progress)
+    plan = ReportPlan.of(workspace, chapters, parameters or {}, partial=bool(chapters))
+    return build_report(plan, folder, folder.cache, rerun, progress)
 
 
 def make_reports(
@@ -131,24 +131,24 @@ def make_reports(
     out, given = real_path(Path(out)), dict(parameters or {})
     if given.get("year"):
         raise InputError("--year and --years both say which year. Give one of them.")
-    orders = [
-        Order.of(workspace, chapters, given | {"year": year}, partial=bool(chapters))
+    plans = [
+        ReportPlan.of(workspace, chapters, given | {"year": year}, partial=bool(chapters))
         for year in sorted(years)
     ]
-    if not orders:
+    if not plans:
         raise InputError("--years: no year is named. Give a range such as 2008-2012.")
     from inventory_lib.publishing.documents.years import write_index
 
     folder = ReportFolder(out, "reports by year", _MARKER)
-    orders[0].inputs.workspace.require_output(out)
+    plans[0].inputs.workspace.require_output(out)
     with folder.building() as draft:
         if not (out / _MARKER).is_file():
             manifest.write_manifest(folder, {}, {})
             folder.publish(progress)
-        for order in orders:
-            fulfil(order, ReportFolder(out / str(order.inputs.year)), out / ".cache", rerun, progress)
+        for plan in plans:
+            build_report(plan, ReportFolder(out / str(plan.inputs.year)), out / ".cache", rerun, progress)
         folder.clear_draft()
-        write_index(draft, [order.inputs for order in orders])
+        write_index(draft, [plan.inputs for plan in plans])
         manifest.write_manifest(folder, {}, {})
         folder.publish(progress)
     return out / "index.html"
@@ -177,7 +177,7 @@ def remake_report(
             *INPUT_SETTINGS,
             *(name for chapter in load_chapters(space, chapters) for name in chapter.defaults),
         }
-        order = Order.of(
+        plan = ReportPlan.of(
             space,
             chapters,
             {name: stored[name] for name in stored if name in taken},
@@ -185,14 +185,16 @@ def remake_report(
             submission=int(submission),
             internal=publishing.internal_cells(register),
         )
-        return fulfil(order, ReportFolder(Path(out)), space.root / ".cache", True, progress)
+        return build_report(plan, ReportFolder(Path(out)), space.root / ".cache", True, progress)
 
 
-def fulfil(order: Order, folder: ReportFolder, cache_folder: Path, rerun: bool, progress: Progress) -> Path:
-    inputs, files = order.inputs, order.files()
+def build_report(
+    plan: ReportPlan, folder: ReportFolder, cache_folder: Path, rerun: bool, progress: Progress
+) -> Path:
+    inputs, files = plan.inputs, plan.files()
     inputs.workspace.require_output(folder.path, files.values())
-    before = {name: order.hashes.get(path) or state(path) for name, path in files.items()}
-    for notice in [*inputs.notices, *(chapter.warning for chapter, _ in order.jobs if chapter.warning)]:
+    before = {name: plan.hashes.get(path) or state(path) for name, path in files.items()}
+    for notice in [*inputs.notices, *(chapter.warning for chapter, _ in plan.jobs if chapter.warning)]:
         progress(f"Note: {notice}")
     root = inputs.workspace.root
     with folder.building(), Runner(root / "notebooks" if (root / "notebooks").is_dir() else root) as runner:
@@ -200,27 +202,27 @@ def fulfil(order: Order, folder: ReportFolder, cache_folder: Path, rerun: bool, 
         # Before the chapters, some of which read the register.
         publishing.take_for_report(inputs.workspace, folder.path, progress)
         cache = Cache(cache_folder, inputs.workspace)
-        executed = _run(order, runner, cache, rerun, folder, progress)
+        executed = _run(plan, runner, cache, rerun, folder, progress)
         _require_unchanged({path: before[name] for name, path in files.items()}, executed.values())
         chapters = [
-            kept_chapters.Shown.fresh(job[0], job[1], executed[job[0].name].notebook, cache, inputs)
-            for job in order.jobs
+            kept_chapters.ReportChapter.fresh(job[0], job[1], executed[job[0].name].notebook, cache, inputs)
+            for job in plan.jobs
         ]
-        if order.partial:
-            chapters = kept_chapters.with_others(chapters, folder.path, cache, inputs, order.values, progress)
+        if plan.partial:
+            chapters = kept_chapters.with_others(chapters, folder.path, cache, inputs, plan.values, progress)
         elif gone := [
             name for name in read_manifest(folder.path).get("chapters", {}) if name not in executed
         ]:
             progress(
                 f"Note: these are not among the chapters of {FILE}, and leave the report: {listing(gone, 'and')}."
             )
-        made_from = [[each.stamp for each in chapters], before, order.values, order.facts, cache.basis]
-        if not rerun and folder.is_current(digest([made_from, _notes(order, folder)])):
+        made_from = [[each.stamp for each in chapters], before, plan.values, plan.facts, cache.basis]
+        if not rerun and folder.is_current(digest([made_from, _notes(plan, folder)])):
             progress("The report is up to date.")
             return folder.path / "index.html"
         for left in reversed(range(_TRIES)):
             try:
-                _publish(order, folder, chapters, before, made_from, progress)
+                _publish(plan, folder, chapters, before, made_from, progress)
                 break
             except SavedMeanwhile:
                 if not left:
@@ -238,14 +240,14 @@ def _require_unchanged(before: Mapping[Path, str], executed: Iterable[Executed])
             raise InputError(f"{path}: changed during the run, so the chapters may disagree. Run it again.")
 
 
-def _notes(order: Order, folder: ReportFolder) -> publishing.ReportNotes:
-    return publishing.notes_for_report(order.inputs.workspace, folder.path, order.internal)
+def _notes(plan: ReportPlan, folder: ReportFolder) -> publishing.ReportNotes:
+    return publishing.notes_for_report(plan.inputs.workspace, folder.path, plan.internal)
 
 
 def _publish(
-    order: Order,
+    plan: ReportPlan,
     folder: ReportFolder,
-    chapters: list[kept_chapters.Shown],
+    chapters: list[kept_chapters.ReportChapter],
     before: dict[str, str],
     made_from: object,
     progress: Progress,
@@ -253,14 +255,14 @@ def _publish(
     from inventory_lib.publishing.hand_out import write_archive
     from inventory_lib.publishing.outputs import write_outputs
 
-    inputs = order.inputs
+    inputs = plan.inputs
     read = {
         path.relative_to(folder.path).as_posix(): state(path) for path in annotations.note_files(folder.path)
     }
     # What was saved during the run. Any refusal has been named before it.
     publishing.take_for_report(inputs.workspace, folder.path, lambda _: None)
-    notes = _notes(order, folder)
-    used = manifest.recorded(order.values) | {
+    notes = _notes(plan, folder)
+    used = manifest.recorded(plan.values) | {
         "gwp": inputs.method.gwp,
         "options": list(inputs.method.options),
     }
@@ -268,11 +270,11 @@ def _publish(
         "chapters": {each.name: each.parameters for each in chapters},
         "runs": {each.name: asdict(each.run) for each in chapters},
         "out_of_date": [each.name for each in chapters if each.out_of_date],
-        "state": order.facts["State"],
+        "state": plan.facts["State"],
         "stamp": digest([made_from, notes]),
     }
     with writing(folder.path):
-        notices, public = write_outputs(folder.draft, inputs, chapters, notes, order.facts, order.values)
+        notices, public = write_outputs(folder.draft, inputs, chapters, notes, plan.facts, plan.values)
         # The archive holds a manifest, and the folder's manifest lists the archive.
         manifest.write_manifest(folder, used, before, **more)
         write_archive(folder.draft, public)
@@ -283,9 +285,9 @@ def _publish(
 
 
 def _run(
-    order: Order, runner: Runner, cache: Cache, rerun: bool, folder: ReportFolder, progress: Progress
+    plan: ReportPlan, runner: Runner, cache: Cache, rerun: bool, folder: ReportFolder, progress: Progress
 ) -> dict[str, Executed]:
-    jobs = {job[0].name: job for job in order.jobs}
+    jobs = {job[0].name: job for job in plan.jobs}
     entries = {name: cache.entry(*job) for name, job in jobs.items()}
     finished: dict[str, Executed] = {}
     for name, entry in entries.items():
@@ -293,7 +295,7 @@ def _run(
             finished[name] = found
             progress(f"[{len(finished)}/{len(jobs)}] {name} (unchanged)")
 
-    said = set(order.inputs.notices)
+    said = set(plan.inputs.notices)
 
     def done(run: Run) -> None:
         if isinstance(run.outcome, Failure):
@@ -320,7 +322,7 @@ def _run(
         # Now it shares the cores with the chapters; afterwards all but one would wait for it.
         from inventory_lib.publishing.outputs import prepare
 
-        prepare(chapter.notebook for chapter, _ in order.jobs)
+        prepare(chapter.notebook for chapter, _ in plan.jobs)
 
     runner.run_all([job for name, job in jobs.items() if name not in finished], done)
     return {name: finished[name] for name in jobs}

@@ -36,7 +36,7 @@ def graph_behind(result: pd.DataFrame) -> Graph | None:
 
 
 def counts_by_area(graph: Graph) -> bool:
-    return any(balance.activity is balance.area for balance in graph.balances.values())
+    return any(balance.per_hectare for balance in graph.balances.values())
 
 
 def _factor_per(amount: Term | None, row: Emission) -> float:

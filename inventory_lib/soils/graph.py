@@ -67,6 +67,11 @@ class Balance:
     def category(self) -> str:
         return self.layout.category
 
+    @property
+    def per_hectare(self) -> bool:
+        """Whether its factors apply to an area, and not to nitrogen."""
+        return self.activity is self.area
+
     def all_shares(self) -> list[Term]:
         return [share for shares in self.shares.values() for share in shares.values()]
 

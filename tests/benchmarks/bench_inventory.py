@@ -3,7 +3,7 @@ import sys
 import numpy as np
 
 from inventory_lib import load_inputs, soils, uncertainty
-from inventory_lib.desk.state import Office
+from inventory_lib.desk.state import DeskState
 from inventory_lib.desk.tracing import WhatIf
 from inventory_lib.inputs import Workspace, load_uncertainties
 from tests.benchmarks.measure import INVENTORY, Target, best, ratio, run, watched
@@ -19,9 +19,9 @@ def simulation(method):
 
 def what_if(method):
     """From choosing the year to the answer on the screen, at a desk that is open."""
-    office = Office(Workspace.find(), lambda: None)
-    office.now.inputs = load_inputs(method=method)
-    tab = WhatIf(office)
+    state = DeskState(Workspace.find(), lambda: None)
+    state.now.inputs = load_inputs(method=method)
+    tab = WhatIf(state)
 
     def answer():
         tab._basis, tab._typed.value = (), "+10%"

@@ -184,13 +184,18 @@ def _described(name, thing):
                 yield from _described(f"{name}.{own}", getattr(member, "__func__", member))
 
 
-def python_names(also=()):
-    """`also` are lines of a release, whose names stay public when no notebook uses them any more."""
+def public_objects(also=()):
+    """Each public name with its object. `also` are lines of a release, whose names stay public when no notebook uses them any more."""
     names = set(_public_names())
     names |= {tuple(line.split()[1].rsplit(".", 1)) for line in also if ":" not in line}
     for module, name in sorted(names):
         with contextlib.suppress(ImportError, AttributeError):
-            yield from _described(f"{module}.{name}", getattr(__import__(module, fromlist=[name]), name))
+            yield f"{module}.{name}", getattr(__import__(module, fromlist=[name]), name)
+
+
+def python_names(also=()):
+    for name, thing in public_objects(also):
+        yield from _described(name, thing)
 
 
 def _columns(name, heading):

@@ -67,7 +67,7 @@ def _of_source(evidence: Evidence, balance: Balance, n_input_kg: float, n2o_kg: 
         ):
             message = "Soil input, losses and removals do not add up to the gross amount. Calculate again."
             yield finding("balance", gross, accounted, "kg N", message)
-    by_area = balance.activity is balance.area
+    by_area = balance.per_hectare
     implied = equations.implied_factor(
         n2o_kg, (balance.activity.value if by_area else n_input_kg) or math.nan
     )

@@ -57,7 +57,7 @@ def _possible_n2o_kg(balance: Balance, limits: Limits) -> list[float]:
     with_fraction = [entry for entry in balance.entries if entry.rate and entry.rate.unit == "fraction"]
     fixed = balance.activity.value - math.fsum(entry.amount.value for entry in with_fraction)
     whole = fixed + math.fsum(entry.given.value for entry in with_fraction)
-    factors = limits.possible(per_hectare=balance.activity is balance.area)
+    factors = limits.possible(per_hectare=balance.per_hectare)
     ends = [
         equations.n2o_kg(amount, factor)
         for amount in (fixed, whole)
@@ -84,7 +84,7 @@ def confirmed_figures(compared: Iterable[Pair], limits: Limits) -> set[Figure]:
         balance, *others = pair.balances
         if others or not balance.activity.value:
             continue
-        usual = limits.factor_per_ha if balance.activity is balance.area else limits.implied_factor
+        usual = limits.factor_per_ha if balance.per_hectare else limits.implied_factor
         if usual and usual.holds(equations.implied_factor(pair.reported.value, balance.activity.value)):
             confirmed |= {figure for figure in pair.figures() if is_from_submission(figure.source)}
     return confirmed
