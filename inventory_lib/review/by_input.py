@@ -12,10 +12,10 @@ from inventory_lib.errors import listing
 from inventory_lib.files.statuses import joined_status
 from inventory_lib.inputs import Inputs
 from inventory_lib.inputs.settings import bundled
-from inventory_lib.soils.evaluation import evaluate, words
+from inventory_lib.soils.evaluation import evaluate, in_words
 from inventory_lib.soils.graph import Graph
 from inventory_lib.soils.input_names import Input, inputs_of
-from inventory_lib.soils.terms import Given, Product, Ratio, Sum, Term, citation_of
+from inventory_lib.soils.terms import FigureTerm, Product, Ratio, Sum, Term, citation_of
 
 METHOD = "method"
 _ROUNDING = 1e-9
@@ -126,7 +126,7 @@ def _other_method(year: int, source: str, rest: float, old: Term | None, new: Te
     only = {verb: [own[name] for name in own if name not in other] for verb, (own, other) in sides.items()}
     detail = " ".join(f"{verb} {_named(inputs)}." for verb, inputs in only.items() if inputs)
     what = "Another calculation of" if old and new else "New source:" if new else "Source left out:"
-    return Cause(year, source, METHOD, rest, f"{what} {words(source)}", METHOD, citation=detail)
+    return Cause(year, source, METHOD, rest, f"{what} {in_words(source)}", METHOD, citation=detail)
 
 
 def _figure_alone(year: int, source: str, rest: float, old: Term | None, new: Term | None) -> Cause | None:
@@ -135,7 +135,7 @@ def _figure_alone(year: int, source: str, rest: float, old: Term | None, new: Te
         {
             name: each
             for name, each in inputs_of([term] if term else []).items()
-            if isinstance(each.term, Given)
+            if isinstance(each.term, FigureTerm)
         }
         for term in (old, new)
     )
@@ -190,7 +190,7 @@ def _of_year(old: Graph, new: Graph, years: tuple[int, int], changes: Mapping[st
             causes.append(figure or _other_method(years[1], source, rest, *terms))
         for name, part in parts.items():
             each = now[name]
-            kind = "figure" if isinstance(each.term, Given) else "parameter"
+            kind = "figure" if isinstance(each.term, FigureTerm) else "parameter"
             origin = citation_of(each.term), joined_status([was[name].status, each.status])
             causes.append(
                 Cause(years[1], source, name, part, each.label, kind, *values[name], each.unit, *origin)

@@ -16,9 +16,9 @@ from inventory_lib.inputs import Inputs, national_totals
 from inventory_lib.inputs.limits import load_limits
 from inventory_lib.review.by_input import by_input, causes_table
 from inventory_lib.review.documentation_sheet import PARTS, sheet_markdown
-from inventory_lib.soils.calculation import possible_results
 from inventory_lib.soils.calculation import results as results_of
-from inventory_lib.soils.evaluation import evaluate, words
+from inventory_lib.soils.calculation import results_where_possible
+from inventory_lib.soils.evaluation import evaluate, in_words
 from inventory_lib.soils.summaries import SourceTotal, notation_of_change, share_change, source_totals
 from inventory_lib.units import KG_PER_GG, PERCENT
 
@@ -97,7 +97,7 @@ def _crossed(data: Inputs, method: Inputs) -> pd.DataFrame | None:
         crop_items=items,
         crops=data.catalogues.crops | method.catalogues.crops,
     )
-    return possible_results(
+    return results_where_possible(
         _with_factors_of(method, replace(data, method=method.method, catalogues=catalogues))
     )
 
@@ -182,7 +182,7 @@ def _totals(changes: pd.DataFrame, inputs: Inputs, remarks: list[str]) -> pd.Dat
         [(size > 0) & (size >= limit * (1 - _ROUNDING)) for size, limit in tests.values()], list(tests), ""
     )
     if "notation" in changes and len(lacking := changes["source"][changes["notation"].str.contains("NE")]):
-        names = listing(map(words, dict.fromkeys(lacking)), "and")
+        names = listing(map(in_words, dict.fromkeys(lacking)), "and")
         remarks.append(f"Not estimated (NE) on one side or both, and so not in that total: {names}.")
     remarks.append(
         "A sheet is needed where the total, or one source, changes by "
@@ -249,7 +249,7 @@ def compare_years(inputs: Inputs, previous: int | str, current: int | str) -> Co
     graphs = evaluate(inputs.only([first])), evaluate(inputs.only([last]))
     old, new = (results_of(graph).assign(year=last) for graph in graphs)
     new_data, new_method = (
-        possible_results(moved(*case)).assign(year=last) for case in ((last, first), (first, last))
+        results_where_possible(moved(*case)).assign(year=last) for case in ((last, first), (first, last))
     )
     remarks: list[str] = []
     changes = _split(old, new, new_data, new_method, remarks)

@@ -64,7 +64,7 @@ def results(graph: Graph) -> pd.DataFrame:
     return table
 
 
-def possible_results(inputs: Inputs) -> pd.DataFrame:
+def results_where_possible(inputs: Inputs) -> pd.DataFrame:
     """Those of the years that can be calculated."""
     graph = evaluate(inputs, strict=False)
     table = results(graph)

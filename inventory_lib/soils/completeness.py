@@ -11,7 +11,7 @@ from inventory_lib.errors import listing, year_ranges
 from inventory_lib.inputs import Inputs
 from inventory_lib.inputs.schemes import OTHER
 from inventory_lib.inputs.series import Figure, figures_of
-from inventory_lib.soils.evaluation import evaluate, words
+from inventory_lib.soils.evaluation import evaluate, in_words
 from inventory_lib.soils.graph import Graph
 from inventory_lib.soils.reporting_lines import balances_by_line, keys_without_source, reported_for
 
@@ -33,9 +33,9 @@ class Omission:
 
 def _of_sources(graph: Graph) -> Iterator[Omission]:
     for balance in graph.balances.values():
-        terms = [given for entry in balance.entries for given in entry.given.own_figures()]
+        terms = [given for entry in balance.entries for given in entry.basis.own_figures()]
         if lacking := list(dict.fromkeys(given for given in terms if given.notation == "NE")):
-            label = words(balance.source)
+            label = in_words(balance.source)
             if any(row.n2o.notation != "NE" for row in balance.emissions):
                 label = f"a part of {label} ({listing((given.figure.variable for given in lacking), 'and')})"
             stated = tuple(given.figure for given in lacking if given.figure.is_not_estimated)
@@ -55,7 +55,7 @@ def _of_lines(graph: Graph, reported: pd.DataFrame) -> Iterator[Omission]:
         for year in inputs.years:
             if (year, line) not in by_line and keys[year, line.name] == "NE":
                 label = (
-                    f"{'other sources' if line.name.startswith(OTHER) else words(line.name)} ({line.code})"
+                    f"{'other sources' if line.name.startswith(OTHER) else in_words(line.name)} ({line.code})"
                 )
                 figures = tuple(filter(None, [emissions.get((year, line.name))]))
                 yield Omission(year, line.name, label, "no source", figures)

@@ -12,7 +12,7 @@ from inventory_lib.soils import equations
 from inventory_lib.soils.graph import Balance, Emission, Entry, Graph, Role
 from inventory_lib.soils.input_terms import CROP_AREAS, Figures, Parameters
 from inventory_lib.soils.problems import Problem, refuse
-from inventory_lib.soils.terms import Constant, Given, Product, Sum, Taken, Term
+from inventory_lib.soils.terms import Constant, FigureTerm, Product, SourceNitrogen, Sum, Term
 from inventory_lib.units import N_PER_HA
 
 # Losses that equal the supply may exceed it by this share through rounding.
@@ -54,7 +54,7 @@ def evaluate(inputs: Inputs, *, strict: bool = True, tried: Mapping[str, float] 
     return Graph(inputs, balances, parameters.gwp, parameters.problems)
 
 
-def words(name: str) -> str:
+def in_words(name: str) -> str:
     return name.replace("low_emission", "low-emission").replace("_", " ")
 
 
@@ -113,7 +113,7 @@ class _Step:
         if "area" in sums:
             area: Term | None = self._net(sums, entries, "area", may_be_negative=False)
         else:
-            areas = [entry.given for entry in entries if entry.role == "gross" and entry.given.unit == "ha"]
+            areas = [entry.basis for entry in entries if entry.role == "gross" and entry.basis.unit == "ha"]
             area = Sum(areas).named("Area", "ha") if len(areas) == len(gross.parts) else None
         activity = area if "area" in sums else net
         assert activity
@@ -137,7 +137,7 @@ class _Step:
             may_be_negative,
         )
 
-    def _figure(self, variable: str) -> Given:
+    def _figure(self, variable: str) -> FigureTerm:
         """A source that is not estimated needs none of its figures."""
         if self.not_estimated and self.figures.lacks(self.year, variable):
             return self.figures.not_estimated(self.year, variable)
@@ -171,7 +171,7 @@ class _Step:
     def _operand(self, name: str) -> Term:
         """The figure of a variable, or the N of another source."""
         if self._is_source(name) and (net := self.done[name].net):
-            return Taken([net]).named(f"N of {words(name)}", "kg N")
+            return SourceNitrogen([net]).named(f"N of {in_words(name)}", "kg N")
         return self._figure(name)
 
     def _added(self, name: str) -> Term:
@@ -186,10 +186,10 @@ class _Step:
         subtract = (
             [] if all(term.notation == "NE" for term in add) else list(map(self._operand, amount.subtract))
         )
-        label = amount.label or words(name).capitalize()
+        label = amount.label or in_words(name).capitalize()
         if len(add) == 1 and not subtract:
             given, total = add[0], self._as_n(add[0])
-            label = given.label if isinstance(given, Given) and not amount.label else label
+            label = given.label if isinstance(given, FigureTerm) and not amount.label else label
         else:
             given = total = Sum(list(map(self._as_n, add)), list(map(self._as_n, subtract)))
             total.named("Sum" if amount.times else label, "ha" if add[0].unit == "ha" else "kg N")
@@ -253,7 +253,7 @@ class _Step:
         net = Sum([sums[role]], deducted).named(*(("Area", "ha") if role == "area" else ("Net N", "kg N")))
         if net.value < 0 and not may_be_negative:
             figures = net.figures()
-            inner = [part for entry in entries if isinstance(entry.given, Sum) for part in entry.given.parts]
+            inner = [part for entry in entries if isinstance(entry.basis, Sum) for part in entry.basis.parts]
             scale = max([abs(sums[role].value), *(abs(part.value) for part in inner)])
             if net.value < -ROUNDING * scale:
                 whole = max(sums[role].value, 0.0) if deducted else scale
@@ -277,8 +277,8 @@ class _Step:
     def _share(self, part: str, share: Share, gross: Term, earlier: Shares) -> Term:
         """A part's share as a fraction. An amount of N is divided by the N that it is a part of."""
         assert share.value
-        label = f"Share {words(part)}" + "".join(
-            f" of {words(key)}" for key in share.keys[3:] if key != UNSPLIT
+        label = f"Share {in_words(part)}" + "".join(
+            f" of {in_words(key)}" for key in share.keys[3:] if key != UNSPLIT
         )
         chosen = self.parameters.in_year(share.value, self.year, (self.name, *share.keys))
         if not isinstance(chosen, str):
@@ -288,7 +288,7 @@ class _Step:
             return given
         whole, whole_name = gross, listing(self.source.amounts, "and")
         if share.within:
-            whole_name = f"the N of {', '.join(map(words, share.within.values()))}"
+            whole_name = f"the N of {', '.join(map(in_words, share.within.values()))}"
             whole = Product([gross, *_shares_of(share.within, earlier).values()])
         if abs(given.value) > abs(whole.value) * (1 + ROUNDING) or given.value * whole.value < 0:
             message = (
@@ -327,8 +327,8 @@ class _Step:
                 Problem("shares", self.year, self.name, message, figures, 1, total.value, "fraction")
             )
         if rest:
-            label = f"Share {words(rest)}" + "".join(
-                f" of {words(part)}" for part in division.within.values()
+            label = f"Share {in_words(rest)}" + "".join(
+                f" of {in_words(part)}" for part in division.within.values()
             )
             shares[rest] = Sum([Constant(1.0)], list(shares.values())).named(label, "fraction")
             shares[rest].value = max(shares[rest].value, 0.0)
@@ -352,6 +352,6 @@ class _Step:
         else:
             taken, n2o = area, equations.n2o_from_area_kg(area, factor.applied)
         assert taken
-        names = [words(part.subsource), f"{part.soil} soil" if part.soil != UNSPLIT else UNSPLIT]
+        names = [in_words(part.subsource), f"{part.soil} soil" if part.soil != UNSPLIT else UNSPLIT]
         label = ", ".join(name for name in names if name != UNSPLIT) or "whole source"
         return Emission(part, own, taken, n_input, area, factor, n2o.named(f"N2O, {label}", "kg N2O"))

@@ -14,7 +14,7 @@ from inventory_lib.files.statuses import joined_status
 from inventory_lib.inputs import Inputs
 from inventory_lib.soils import equations
 from inventory_lib.soils.evaluation import evaluate
-from inventory_lib.soils.terms import Given, Parameter, Sum, Taken, Term, spelled
+from inventory_lib.soils.terms import FigureTerm, Parameter, SourceNitrogen, Sum, Term, formula_text
 
 _SIGNS = (" + ", " − ", " × ", " / ")
 # A longer sum is not spelled out, since its parts stand right below it.
@@ -105,7 +105,7 @@ def explain(inputs: Inputs, year: int, source: str) -> Explanation:
 
 def _unwrapped(term: Term) -> Term:
     """Another source's N is that source's net N, which needs no line of its own."""
-    return term.parts[0] if isinstance(term, Taken) else term
+    return term.parts[0] if isinstance(term, SourceNitrogen) else term
 
 
 def _named_parts(term: Term) -> Iterator[Term]:
@@ -113,14 +113,14 @@ def _named_parts(term: Term) -> Iterator[Term]:
         yield from [part] if part.label else _named_parts(part)
 
 
-def made_of(term: Term) -> Iterator[Term]:
+def shown_parts(term: Term) -> Iterator[Term]:
     """The quantities that stand right below it in a chain."""
     return _named_parts(_unwrapped(term))
 
 
 def _steps(term: Term, level: int, shown: set[Term]) -> Iterator[Step]:
     yield step_of(term, level)
-    for part in made_of(term):
+    for part in shown_parts(term):
         if part not in shown:
             yield from _steps(part, level + 1, shown)
 
@@ -129,7 +129,7 @@ def step_of(term: Term, level: int = 0) -> Step:
     step = Step(level, term.label, term.value, term.notation, term.unit)
     if isinstance(term, Parameter):
         return step._replace(status=term.cited.status, citation=term.cited.citation)
-    if isinstance(term, Given):
+    if isinstance(term, FigureTerm):
         figure = term.figure
         converted = figure.unit_applied not in ("", figure.unit)
         return step._replace(
@@ -143,5 +143,5 @@ def step_of(term: Term, level: int = 0) -> Step:
         and term.added == len(term.parts)
         and (term.added > _LONGEST_SUM or term.unit == "kg N2O")
     )
-    how = "sum of its parts" if is_long else spelled(term, lambda part: part.label, _SIGNS)
+    how = "sum of its parts" if is_long else formula_text(term, lambda part: part.label, _SIGNS)
     return step._replace(how=how, status=joined_status(term.statuses))

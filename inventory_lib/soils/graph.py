@@ -19,7 +19,7 @@ class Entry:
     role: Role
     name: str
     label: str
-    given: Term
+    basis: Term
     amount: Term
     rate: Term | None = None
 

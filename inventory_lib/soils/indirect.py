@@ -9,7 +9,7 @@ import pandas as pd
 from inventory_lib.inputs import Inputs
 from inventory_lib.soils.evaluation import evaluate
 from inventory_lib.soils.graph import Balance
-from inventory_lib.soils.terms import Given, Product, Sum, Taken, Term
+from inventory_lib.soils.terms import FigureTerm, Product, SourceNitrogen, Sum, Term
 
 Origin = Literal["net", "gaseous_loss", "removal", "own"]
 
@@ -26,7 +26,7 @@ def _added(term: Term, times: float = 1.0) -> Iterator[tuple[Term, float]]:
     """The figures and other sources that a term adds up, each with what it brings."""
     if isinstance(term, Product):
         yield from _added(term.parts[0], times * Product(term.parts[1:]).value)
-    elif isinstance(term, Sum) and not isinstance(term, Taken):
+    elif isinstance(term, Sum) and not isinstance(term, SourceNitrogen):
         for part in term.parts[: term.added]:
             yield from _added(part, times)
     elif term.value > 0:
@@ -35,13 +35,13 @@ def _added(term: Term, times: float = 1.0) -> Iterator[tuple[Term, float]]:
 
 def _origin(term: Term, direct: list[Balance]) -> Origin:
     for balance in direct:
-        if isinstance(term, Taken) and term.parts[0] is balance.net:
+        if isinstance(term, SourceNitrogen) and term.parts[0] is balance.net:
             return "net"
         for entry in balance.entries:
             if (
-                isinstance(term, Given)
-                and isinstance(entry.given, Given)
-                and term.figure == entry.given.figure
+                isinstance(term, FigureTerm)
+                and isinstance(entry.basis, FigureTerm)
+                and term.figure == entry.basis.figure
             ):
                 if entry.role == "gaseous_loss" or entry.role == "removal":
                     return entry.role

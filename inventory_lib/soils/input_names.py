@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from inventory_lib.soils.evaluation import words
+from inventory_lib.soils.evaluation import in_words
 from inventory_lib.soils.input_terms import CROP_AREA, CROP_AREAS
-from inventory_lib.soils.terms import Given, Parameter, Term
+from inventory_lib.soils.terms import FigureTerm, Parameter, Term
 
 _UNSAID = {"all", "factors", "factor", "activity", "splits", "times"}
 
@@ -16,7 +16,7 @@ class Input:
 
     name: str
     label: str
-    term: Given | Parameter
+    term: FigureTerm | Parameter
 
     @property
     def value(self) -> float:
@@ -28,21 +28,21 @@ class Input:
 
     @property
     def status(self) -> str:
-        return self.term.figure.status if isinstance(self.term, Given) else self.term.cited.status
+        return self.term.figure.status if isinstance(self.term, FigureTerm) else self.term.cited.status
 
 
-def input_of(leaf: Given | Parameter) -> Input:
-    if isinstance(leaf, Given):
+def input_of(leaf: FigureTerm | Parameter) -> Input:
+    if isinstance(leaf, FigureTerm):
         name = leaf.figure.variable
         if leaf.label == CROP_AREA:
             return Input(f"{CROP_AREAS}.{name}", f"Area of {name.lower()}", leaf)
         return Input(name, leaf.label, leaf)
     source, *within = leaf.key.split(".")
-    told = words(leaf.label).lower()
-    place = [words(each) for each in within if each not in _UNSAID and words(each).lower() not in told]
+    told = in_words(leaf.label).lower()
+    place = [in_words(each) for each in within if each not in _UNSAID and in_words(each).lower() not in told]
     if source == "crops":
         return Input(leaf.key, f"{leaf.label} of {'.'.join(within[:-1]).lower()}", leaf)
-    return Input(leaf.key, f"{leaf.label}: {', '.join([words(source), *place])}", leaf)
+    return Input(leaf.key, f"{leaf.label}: {', '.join([in_words(source), *place])}", leaf)
 
 
 def inputs_of(terms: Iterable[Term]) -> dict[str, Input]:
@@ -51,7 +51,7 @@ def inputs_of(terms: Iterable[Term]) -> dict[str, Input]:
 
     def visit(term: Term) -> None:
         if term not in found:
-            found[term] = input_of(term) if isinstance(term, Given | Parameter) else None
+            found[term] = input_of(term) if isinstance(term, FigureTerm | Parameter) else None
             for part in term.parts:
                 visit(part)
 

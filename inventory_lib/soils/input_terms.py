@@ -15,7 +15,7 @@ from inventory_lib.inputs.sources import Part, Source
 from inventory_lib.soils import equations
 from inventory_lib.soils.graph import Factor
 from inventory_lib.soils.problems import Problem, unknown_figure
-from inventory_lib.soils.terms import Given, Parameter, Sum, Term
+from inventory_lib.soils.terms import FigureTerm, Parameter, Sum, Term
 from inventory_lib.units import N_PER_HA, PER_HA, PER_KG_N
 
 CROP_AREAS, CROP_AREA = "crop_areas", "Area"
@@ -27,7 +27,7 @@ _CROP_RATES = {
 
 
 # Gives the term of a variable in the year at hand.
-FigureOf = Callable[[str], Given]
+FigureOf = Callable[[str], FigureTerm]
 
 
 class Parameters:
@@ -109,13 +109,13 @@ class Figures:
                 blank = Figure(year, name, math.nan, self._catalogues.variables[name].unit)
                 self._figures[year, name] = _what_if(self._figures.get((year, name), blank), tried[name])
         self._preliminary = inputs.provisional_years
-        self._terms: dict[tuple[int, str], Given] = {}
-        self._stand_ins: dict[tuple[int, str], Given] = {}
+        self._terms: dict[tuple[int, str], FigureTerm] = {}
+        self._stand_ins: dict[tuple[int, str], FigureTerm] = {}
         self._rates: dict[tuple[str, str], Parameter] = {}
-        self.crop_areas: dict[int, list[Given]] = defaultdict(list)
+        self.crop_areas: dict[int, list[FigureTerm]] = defaultdict(list)
         for area in figures_of(inputs.crop_areas):
             value = tried.get(f"{CROP_AREAS}.{area.variable}")
-            term = Given(area if value is None else _what_if(area, value), CROP_AREA)
+            term = FigureTerm(area if value is None else _what_if(area, value), CROP_AREA)
             # Counting a crop as another one is an assumption too.
             term.statuses |= {self._catalogues.crop_items[area.variable].status} - {"reported"}
             self.crop_areas[area.year].append(term)
@@ -137,7 +137,7 @@ class Figures:
         figure = self._figures.get((year, variable))
         return figure is not None and figure.is_not_estimated
 
-    def needed(self, year: int, variable: str) -> Given:
+    def needed(self, year: int, variable: str) -> FigureTerm:
         """The figure. Where there is none, a problem is noted and the term has no value."""
         if (term := self._terms.get((year, variable))) is None:
             figure = self._figures.get((year, variable))
@@ -146,10 +146,10 @@ class Figures:
                 figure = Figure(year, variable, math.nan, self._catalogues.variables[variable].unit)
             elif figure.is_unknown:
                 self._problems.append(unknown_figure(figure, variable))
-            term = self._terms[year, variable] = Given(figure, self.label(variable))
+            term = self._terms[year, variable] = FigureTerm(figure, self.label(variable))
         return term
 
-    def not_estimated(self, year: int, variable: str) -> Given:
+    def not_estimated(self, year: int, variable: str) -> FigureTerm:
         """A zero with the key NE, in place of a figure that is not estimated."""
         if (year, variable) not in self._stand_ins:
             blank = Figure(year, variable, 0.0, self._catalogues.variables[variable].unit)
@@ -158,7 +158,7 @@ class Figures:
             )
             why = figure.source or f"The data has no {variable}, so the source is not estimated"
             zero = replace(figure, value=0.0, notation="NE", source=why)
-            self._stand_ins[year, variable] = Given(zero, self.label(variable))
+            self._stand_ins[year, variable] = FigureTerm(zero, self.label(variable))
         return self._stand_ins[year, variable]
 
     def _rate(self, crop: Crop, column: str) -> Parameter:

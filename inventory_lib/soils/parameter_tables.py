@@ -15,10 +15,10 @@ from inventory_lib.inputs.periods import Changing, by_period, span
 from inventory_lib.inputs.series import Figure, figures_of
 from inventory_lib.inputs.sources import Source
 from inventory_lib.soils.calculation import KEYS
-from inventory_lib.soils.evaluation import words
+from inventory_lib.soils.evaluation import in_words
 from inventory_lib.soils.graph import Factor
 from inventory_lib.soils.input_terms import Parameters
-from inventory_lib.soils.terms import Given, Parameter, Term, citation_of
+from inventory_lib.soils.terms import FigureTerm, Parameter, Term, citation_of
 from inventory_lib.units import PER_HA
 
 # Stands for any year of a period that has no start.
@@ -41,10 +41,10 @@ def _stretches(source: Source, period: str, own: object) -> dict[str, int]:
     return found
 
 
-def _yearly(method: Method, variable: str) -> Given:
+def _yearly(method: Method, variable: str) -> FigureTerm:
     """Stands for a variable in a table that is made without data."""
     citation = f"By year, as the variable {variable}"
-    return Given(
+    return FigureTerm(
         Figure(0, variable, math.nan, method.variable_units[variable], status="", source=citation), variable
     )
 
@@ -91,7 +91,7 @@ def _rate_row(method: Method, rate: Cited | str) -> tuple[float, str, str, str]:
 def rate_table(method: Method) -> pd.DataFrame:
     """The fractions and rates per hectare that lead to the activities. A yearly variable has no `value`."""
     rows = [
-        (name, amount.label or words(term).capitalize(), own or period, *_rate_row(method, rate))
+        (name, amount.label or in_words(term).capitalize(), own or period, *_rate_row(method, rate))
         for name, source in method.sources.items()
         for period, layout in source.layouts.items()
         for term, amount in layout.activity.items()

@@ -16,7 +16,7 @@ from inventory_lib.inputs.series import figures_of
 from inventory_lib.inputs.workspace import BUNDLED
 from inventory_lib.soils import equations
 from inventory_lib.soils.calculation import MARKS
-from inventory_lib.soils.evaluation import evaluate, words
+from inventory_lib.soils.evaluation import evaluate, in_words
 from inventory_lib.soils.graph import Balance, Graph
 from inventory_lib.soils.summaries import change_pct, totals
 from inventory_lib.soils.terms import Sum, joined_notation
@@ -38,7 +38,7 @@ def crf_table(result: pd.DataFrame, inputs: Inputs, year: int) -> pd.DataFrame:
     for source, n_kg, n2o_kg, *marks in by_source[["source", "n_input_kg", "n2o_kg", *MARKS]].to_numpy():
         line, area = inputs.method.line_of(source), balances[year, source].area
         shown = _factor(n2o_kg, area.value, "ha") if area else _factor(n2o_kg, n_kg, "kg N")
-        label = f"Other: {words(source)}" if line.name.startswith(OTHER) else line.label
+        label = f"Other: {in_words(source)}" if line.name.startswith(OTHER) else line.label
         rows.append((line.code, label, *shown, n2o_kg, *marks))
     return pd.DataFrame(rows, columns=[*_COLUMNS, *MARKS]).sort_values(
         "code", kind="stable", ignore_index=True

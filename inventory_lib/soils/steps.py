@@ -19,7 +19,7 @@ from inventory_lib.soils.evaluation import ROUNDING, evaluate
 from inventory_lib.soils.graph import Balance, Entry
 from inventory_lib.soils.input_terms import CROP_AREAS, Parameters
 from inventory_lib.soils.problems import refuse
-from inventory_lib.soils.terms import Given, Parameter, Product, citation_of
+from inventory_lib.soils.terms import FigureTerm, Parameter, Product, citation_of
 from inventory_lib.units import PER_HA
 
 
@@ -45,8 +45,8 @@ class TermRow(NamedTuple):
 
 
 def term_row(balance: Balance, entry: Entry) -> TermRow:
-    given, amount, origin = entry.given, entry.amount, ("Calculated", "", "")
-    if isinstance(given, Given):
+    given, amount, origin = entry.basis, entry.amount, ("Calculated", "", "")
+    if isinstance(given, FigureTerm):
         origin = (given.figure.source, given.figure.given, given.figure.place)
     elif isinstance(given, Parameter):
         origin = (f"No figure in the data, so a share of the gross amount: {given.cited.citation}", "", "")
@@ -132,12 +132,12 @@ def split_nitrogen(net: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
     return table if table["area_ha"].notna().any() else table.drop(columns="area_ha")
 
 
-def _from_row(row: Mapping[Any, Any], method: Method, variable: str) -> Given:
+def _from_row(row: Mapping[Any, Any], method: Method, variable: str) -> FigureTerm:
     if math.isnan(row.get(variable, math.nan)):
         raise InputError(
             f"The table has no {variable}, which {method.label} needs. Split the nitrogen under that method."
         )
-    return Given(
+    return FigureTerm(
         Figure(row["year"], variable, row[variable], method.variable_units[variable], status=""), variable
     )
 

@@ -54,14 +54,14 @@ class Term:
 
     def own_figures(self) -> Iterator["Given"]:
         """The figures that it rests on, without those that come in with the N of another source."""
-        if isinstance(self, Given):
+        if isinstance(self, FigureTerm):
             yield self
-        elif not isinstance(self, Taken):
+        elif not isinstance(self, SourceNitrogen):
             for part in self.parts:
                 yield from part.own_figures()
 
     def figures(self) -> list[Figure]:
-        return list(dict.fromkeys(leaf.figure for leaf in self.leaves() if isinstance(leaf, Given)))
+        return list(dict.fromkeys(leaf.figure for leaf in self.leaves() if isinstance(leaf, FigureTerm)))
 
 
 class Constant(Term):
@@ -72,7 +72,7 @@ class Constant(Term):
         return _SPELLED.get(self.value) or f"{self.value:.15g}"
 
 
-class Given(Term):
+class FigureTerm(Term):
     """A figure of the activity data."""
 
     __slots__ = ("figure",)
@@ -110,7 +110,7 @@ class Sum(Term):
         return ((1 if at < self.added else -1, part) for at, part in enumerate(self.parts))
 
 
-class Taken(Sum):
+class SourceNitrogen(Sum):
     """The N of another source."""
 
     __slots__ = ()
@@ -138,14 +138,14 @@ class Ratio(Term):
 
 def citation_of(term: Term) -> str:
     """Where a figure or parameter comes from; for any other term, where its parts come from."""
-    if isinstance(term, Given):
+    if isinstance(term, FigureTerm):
         return term.figure.source
     if isinstance(term, Parameter):
         return term.cited.citation
     return "; ".join(dict.fromkeys(filter(None, map(citation_of, term.parts))))
 
 
-def spelled(term: Term, name_of: Callable[[Term], str | None], signs: Sequence[str] = "+-*/") -> str:
+def formula_text(term: Term, name_of: Callable[[Term], str | None], signs: Sequence[str] = "+-*/") -> str:
     """A term's formula. It goes down until `name_of` has a name for a part."""
 
     def written(part: Term, bare: tuple[type[Term], ...] = ()) -> str:
@@ -155,7 +155,7 @@ def spelled(term: Term, name_of: Callable[[Term], str | None], signs: Sequence[s
             return name
         if len(part.parts) == 1:
             return written(part.parts[0], bare)
-        text = spelled(part, name_of, signs)
+        text = formula_text(part, name_of, signs)
         return text if isinstance(part, bare) or not part.parts else f"({text})"
 
     plus, minus, times, over = signs

@@ -185,7 +185,7 @@ def _described(name, thing):
 
 
 def public_objects(also=()):
-    """Each public name with its object. `also` are lines of a release, whose names stay public when no notebook uses them any more."""
+    """Each public name with its object. `also` are a release's lines, whose names stay public in any case."""
     names = set(_public_names())
     names |= {tuple(line.split()[1].rsplit(".", 1)) for line in also if ":" not in line}
     for module, name in sorted(names):

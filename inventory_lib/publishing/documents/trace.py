@@ -15,7 +15,7 @@ from inventory_lib.reporting.wording import chemical, label
 from inventory_lib.review.register import logbook
 from inventory_lib.review.register.publishing import FigureNote
 from inventory_lib.soils import equations
-from inventory_lib.soils.explanation import made_of, step_of
+from inventory_lib.soils.explanation import shown_parts, step_of
 from inventory_lib.soils.graph import Balance, Graph
 from inventory_lib.soils.terms import Sum, Term
 
@@ -86,7 +86,7 @@ class Tracer:
             step = step_of(term)
             unit = "" if step.notation else step.unit
             texts = (step.quantity, step.shown, unit, step.how, step.status, step.citation, step.place)
-            self._links[term] = Link(texts, tuple(map(self._link, made_of(term))))
+            self._links[term] = Link(texts, tuple(map(self._link, shown_parts(term))))
         return self._links[term]
 
 

@@ -13,7 +13,7 @@ from inventory_lib.publishing.documents.site import Block
 from inventory_lib.reporting.tables import UNSHOWN
 from inventory_lib.reporting.wording import describe, label
 from inventory_lib.soils import equations
-from inventory_lib.soils.evaluation import words
+from inventory_lib.soils.evaluation import in_words
 from inventory_lib.soils.graph import Balance, Emission, Graph
 from inventory_lib.soils.terms import Sum, Term
 
@@ -49,7 +49,7 @@ class Cells:
             own = method.line_of(source)
             for line in method.scheme.above(own):
                 self._lines[line.code, line.label][0].add(source)
-            for name in (own.label, f"Other: {words(source)}"):
+            for name in (own.label, f"Other: {in_words(source)}"):
                 self._lines[own.code, name].append({source})
 
     def of(self, table: Block) -> dict[int, Selection]:

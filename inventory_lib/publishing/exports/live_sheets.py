@@ -12,7 +12,7 @@ from typing import NamedTuple
 from inventory_lib.files.reading.sheet import column_letter
 from inventory_lib.files.statuses import joined_status
 from inventory_lib.publishing.exports.sheets import DECIMALS, WHOLE, Book, Formula, Input
-from inventory_lib.soils.terms import Constant, Given, Parameter, Product, Ratio, Sum, Term, spelled
+from inventory_lib.soils.terms import Constant, FigureTerm, Parameter, Product, Ratio, Sum, Term, formula_text
 
 _OTHER = "Other inputs"
 # A longer sum is written as a range, since Excel limits the length of a formula.
@@ -69,7 +69,7 @@ def marks(term: Term) -> Cells:
 def origin(term: Term) -> Cells:
     if isinstance(term, Parameter):
         return {"status": term.cited.status, "citation": term.cited.citation}
-    return marks(term) | {"citation": term.figure.source if isinstance(term, Given) else None}
+    return marks(term) | {"citation": term.figure.source if isinstance(term, FigureTerm) else None}
 
 
 @dataclass(eq=False)
@@ -131,9 +131,9 @@ class LiveSheets:
 
     def home(self, term: Term) -> _Cell | None:
         """An input that no step has placed gets a home among the other inputs."""
-        if term not in self._homes and isinstance(term, Given | Parameter):
+        if term not in self._homes and isinstance(term, FigureTerm | Parameter):
             name = term.key if isinstance(term, Parameter) else term.figure.variable
-            year = term.figure.year if isinstance(term, Given) else None
+            year = term.figure.year if isinstance(term, FigureTerm) else None
             self.add(_OTHER, origin(term) | {"year": year, "input": name, "value": term, "unit": term.unit})
         return self._homes.get(term)
 
@@ -149,7 +149,7 @@ class LiveSheets:
         for heading, term, place in terms:
             if (home := self._homes[term]) != place:
                 cells[heading] = Formula(home.seen_from(sheet), term.value)
-            elif not isinstance(term, Given | Parameter | Constant):
+            elif not isinstance(term, FigureTerm | Parameter | Constant):
                 cells[heading] = Formula(formulas.spelled(term), term.value)
             else:
                 cells[heading] = Formula("0", 0.0) if term in self._fixed else Input(term.value)
@@ -204,7 +204,7 @@ class _Formulas:
             return term.template.format(*map(self._part, term.parts))
         if isinstance(term, Sum) and len(term.parts) > _LONG_SUM and (short := self._range(term)):
             return short
-        text = spelled(term, self._name)
+        text = formula_text(term, self._name)
         return f"IFERROR({text},0)" if isinstance(term, Ratio) else text
 
     def listed(self, names: Names) -> str:

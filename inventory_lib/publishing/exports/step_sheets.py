@@ -19,7 +19,7 @@ from inventory_lib.publishing.exports.sheets import Formula
 from inventory_lib.soils import equations
 from inventory_lib.soils.graph import Balance, Entry, Graph
 from inventory_lib.soils.input_terms import CROP_AREAS
-from inventory_lib.soils.terms import Constant, Given, Parameter, Ratio, Sum, Term
+from inventory_lib.soils.terms import Constant, FigureTerm, Parameter, Ratio, Sum, Term
 
 _MARKS = "notation status provisional"
 _ORIGIN = f"{_MARKS} citation"
@@ -138,7 +138,7 @@ class _Layout:
     def _crops(self, year: int, source: str, kind: str, total: Term) -> None:
         for n_kg in total.parts:
             area = n_kg.parts[0]
-            assert isinstance(area, Given)
+            assert isinstance(area, FigureTerm)
             crop = area.figure.variable
             row = {"year": year, "source": source, "crop": crop, "area_ha": area, **marks(area)}
             self._once(
@@ -150,7 +150,7 @@ class _Layout:
                 self._add("G", row)
             self._add("I" if kind == "fixation" else "F", row | {"n_kg": n_kg})
 
-    def _figure(self, balance: Balance, role: str, given: Given, n_kg: Term | None = None) -> None:
+    def _figure(self, balance: Balance, role: str, given: FigureTerm, n_kg: Term | None = None) -> None:
         row = {
             "year": balance.year,
             "source": balance.source,
@@ -165,7 +165,7 @@ class _Layout:
             self._add("B", row | {"value": given, "unit": given.unit, "n_kg": n_kg})
 
     def _entry(self, balance: Balance, entry: Entry) -> None:
-        year, given, rate = balance.year, entry.given, entry.rate
+        year, given, rate = balance.year, entry.basis, entry.rate
         row: Cells = {"year": year, "source": balance.source, "term": entry.name, **marks(entry.amount)}
         kind = balance.layout.from_crops if entry.role == "gross" else None
         if entry.name == CROP_AREAS:
@@ -180,19 +180,21 @@ class _Layout:
                 | origin(given)
                 | {"variable": entry.name, "value": given, "unit": given.unit, "n_kg": entry.amount},
             )
-        elif isinstance(given, Given):
+        elif isinstance(given, FigureTerm):
             self._figure(balance, entry.role, given, None if rate else entry.amount)
         else:
             own = [name for _, name, _ in balance.layout.names()]
             for part in given.leaves():
-                if isinstance(part, Given) and not self.sheets.has(part) and part.figure.variable in own:
+                if isinstance(part, FigureTerm) and not self.sheets.has(part) and part.figure.variable in own:
                     self._figure(balance, "in a sum", part)
         if rate and given.unit == "ha" and entry.role != "area":
             self._once("K", rate, row | origin(rate) | {"n_kg_ha": rate, "year": _year_of(rate)})
             self._add("L", row | {"n_kg": entry.amount})
-        elif entry.role == "gross" and entry.name != CROP_AREAS and (rate or not isinstance(given, Given)):
+        elif (
+            entry.role == "gross" and entry.name != CROP_AREAS and (rate or not isinstance(given, FigureTerm))
+        ):
             for fraction in rate.leaves() if rate else ():
-                assert isinstance(fraction, Parameter | Given)
+                assert isinstance(fraction, Parameter | FigureTerm)
                 name = fraction.key if isinstance(fraction, Parameter) else fraction.figure.variable
                 named: Cells = {
                     "parameter": name,

@@ -36,7 +36,7 @@ class Pair:
         return max(self.n2o_kg / self.reported.value, self.reported.value / self.n2o_kg)
 
     def figures(self) -> list[Figure]:
-        terms = (entry.given for balance in self.balances for entry in balance.entries)
+        terms = (entry.basis for balance in self.balances for entry in balance.entries)
         return [*(given.figure for term in terms for given in term.own_figures()), self.reported]
 
     def rests_on(self, named: set[tuple[int | None, str]]) -> bool:
@@ -56,7 +56,7 @@ def _possible_n2o_kg(balance: Balance, limits: Limits) -> list[float]:
     """The least and the most N2O that a source's activity can give. A fraction can be anything from none to all."""
     with_fraction = [entry for entry in balance.entries if entry.rate and entry.rate.unit == "fraction"]
     fixed = balance.activity.value - math.fsum(entry.amount.value for entry in with_fraction)
-    whole = fixed + math.fsum(entry.given.value for entry in with_fraction)
+    whole = fixed + math.fsum(entry.basis.value for entry in with_fraction)
     factors = limits.possible(per_hectare=balance.per_hectare)
     ends = [
         equations.n2o_kg(amount, factor)

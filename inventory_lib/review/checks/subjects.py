@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import pandas as pd
 
 from inventory_lib.inputs import Inputs
-from inventory_lib.soils.calculation import possible_results
-from inventory_lib.soils.evaluation import words
+from inventory_lib.soils.calculation import results_where_possible
+from inventory_lib.soils.evaluation import in_words
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +28,6 @@ def series_of(inputs: Inputs, subject: str) -> Subject:
         return Subject(subject, "ha", areas["area_ha"][areas["crop"] == subject].dropna())
     if subject == "crop areas":
         return Subject("All crops", "ha", areas.groupby("year")["area_ha"].sum())
-    result, is_source = possible_results(inputs), subject in inputs.method.sources
+    result, is_source = results_where_possible(inputs), subject in inputs.method.sources
     n2o_kg = (result[result["source"] == subject] if is_source else result).groupby("year")["n2o_kg"].sum()
-    return Subject(f"Emission from {words(subject) if is_source else 'all sources'}", "kg N2O", n2o_kg)
+    return Subject(f"Emission from {in_words(subject) if is_source else 'all sources'}", "kg N2O", n2o_kg)

@@ -17,7 +17,7 @@ from inventory_lib.review.changes import Comparison
 from inventory_lib.review.register import database, logbook, submissions
 from inventory_lib.review.register.snapshots import RESULTS
 from inventory_lib.review.register.submissions import DRAFT, FINAL, VALIDATED, Reason, Submission
-from inventory_lib.soils.calculation import possible_results
+from inventory_lib.soils.calculation import results_where_possible
 
 # Notebooks are not among these, since JupyterLab saves one that was only looked at.
 _DECIDING = ("data/", "parameters/", "text/", "activity/", "crop_areas/")
@@ -35,7 +35,7 @@ class Present:
 
     @cached_property
     def _results(self) -> pd.DataFrame:
-        return possible_results(self.inputs)
+        return results_where_possible(self.inputs)
 
     def has_files(self, stored: dict[str, str]) -> bool:
         """Whether these are the hashes of the workspace's files. One that a later release bundles is no change."""

@@ -17,7 +17,7 @@ from inventory_lib.inputs.series import Figure, activity_kind, crop_kind
 from inventory_lib.soils.evaluation import evaluate
 from inventory_lib.soils.graph import Balance
 from inventory_lib.soils.input_names import input_of, inputs_of
-from inventory_lib.soils.terms import Given, Parameter, Ratio, Sum, Term
+from inventory_lib.soils.terms import FigureTerm, Parameter, Ratio, Sum, Term
 from inventory_lib.units import N_PER_NH3, PERCENT, Values
 
 # By source: the parcels' column of its N, and the variables that this N and its ammonia stand for.
@@ -72,7 +72,7 @@ def parcel_inputs(parcels: pd.DataFrame, year: int) -> pd.DataFrame:
 
 
 def _value(term: Term, known: dict[str, Values]) -> Values:
-    if isinstance(term, Given | Parameter):
+    if isinstance(term, FigureTerm | Parameter):
         return known.get(input_of(term).name, term.value)
     parts = [_value(part, known) for part in term.parts]
     if isinstance(term, Sum):
@@ -106,7 +106,9 @@ class _Country:
         for name, balance in first.items():
             used = inputs_of(row.n2o for row in balance.emissions).values()
             if lacking := [
-                each.name for each in used if isinstance(each.term, Given) and each.name not in self.known
+                each.name
+                for each in used
+                if isinstance(each.term, FigureTerm) and each.name not in self.known
             ]:
                 raise InputError(
                     f"{method.label}: {name} needs {listing(lacking, 'and')}, which parcels do not have. Choose "
