@@ -17,7 +17,7 @@ from inventory_lib.inputs.catalogues import load_catalogues
 from inventory_lib.inputs.limits import load_limits
 from inventory_lib.inputs.methods import load_method
 from inventory_lib.inputs.reference import reported_series_kind, submitted
-from inventory_lib.inputs.schemes import load_scheme
+from inventory_lib.inputs.schemes import Line, load_scheme
 from inventory_lib.inputs.series import Figure, activity_kind
 from inventory_lib.inputs.workspace import Workspace
 from inventory_lib.notices import SeriesNotices
@@ -92,6 +92,7 @@ class _Reader:
             figure.variable: figure
             for figure in read_figures(sheet, heading.year, cells, self.reported_kind, self._decimal)
         }
+        reported |= self._emissions_of_added_rows(table, heading.year, cells, reported)
         # Our own export may list an input that is only a part of the activity in the table.
         places = {sheet.place(cell.row, cell.column) for cell in in_table.values()}
         rows = list(
@@ -107,6 +108,8 @@ class _Reader:
                     f"{sheet.place(cell.row, cell.column)}: the cell is blank, so {cell.name} is not taken."
                 )
                 self.notices.add(text, ("blank", row.line), heading.year)
+        if not is_own_export:
+            activity |= self._parts_only_in_subtotal(activity, reported)
         for place, text in table.additions([table.column("Value"), table.column("N2O")]):
             self.notices.add(f"{place}: {text}", text, heading.year)
         self._check_subtotals(reported)
@@ -150,6 +153,60 @@ class _Reader:
                 stated = min(reading.values.values(), key=abs, default=math.nan) if reading else math.nan
                 yield Row(line, activity.get(line.variable), stated, reported.get(line.name))
 
+    def _other_lines(self) -> list[Line]:
+        """The lines for other sources. They have no variable to take their activity."""
+        return [
+            line for line in self.scheme.sources_under(self.scheme.total) if line.unit and not line.variable
+        ]
+
+    def _emissions_of_added_rows(
+        self, table: CrtTable, year: int, cells: list[Found], reported: dict[str, Figure]
+    ) -> dict[str, Figure]:
+        """The emission of 'Other' as the sum of the rows under it, where its own row gives none."""
+        sums = {}
+        for line in self._other_lines():
+            if line.name in reported and not reported[line.name].notation and reported[line.name].value:
+                continue
+            cell = next(cell for cell in cells if cell.name == line.name)
+            parts = [
+                figure
+                for row in table.rows_added_under(line)
+                for figure in read_figures(
+                    table.sheet, year, [replace(cell, row=row)], self.reported_kind, self._decimal
+                )
+                if not figure.notation and figure.value
+            ]
+            if parts:
+                total = math.fsum(part.value for part in parts)
+                sums[line.name] = parts[0].made(year, total, cell.status, cell.source, parts[0].place)
+        return sums
+
+    def _parts_only_in_subtotal(
+        self, activity: dict[str, Figure], reported: dict[str, Figure]
+    ) -> dict[str, Figure]:
+        """NE for parts that are IE where only their subtotal has figures. No other row holds their N."""
+        changed = {}
+        for line in self.scheme.lines:
+            parts = [
+                activity[part.variable] for part in self.scheme.parts_of(line) if part.variable in activity
+            ]
+            emission = reported.get(line.name)
+            if (
+                line.unit
+                and emission
+                and emission.value > 0
+                and parts
+                and all(part.notation for part in parts)
+            ):
+                for part in (part for part in parts if "IE" in part.notation):
+                    text = (
+                        f"{part.place}: only the subtotal {line.code} has figures, and no method reads that. So "
+                        f"{part.variable} is taken as NE. Enter the N of each part."
+                    )
+                    self.notices.add(text, ("only a subtotal", part.variable), part.year)
+                    changed[part.variable] = replace(part, value=math.nan, notation="NE", given="NE")
+        return changed
+
     def _check_subtotals(self, reported: dict[str, Figure]) -> None:
         for line in self.scheme.lines:
             parts = [reported[part.name] for part in self.scheme.parts_of(line) if part.name in reported]
@@ -189,12 +246,8 @@ class _Reader:
             )
 
     def name_other_sources(self) -> None:
-        """The row 'Other' has no variable to take its activity."""
-        others = {
-            line.name
-            for line in self.scheme.lines
-            if line.unit and not line.variable and not self.scheme.parts_of(line)
-        }
+        """Say that an emission under 'Other' is not calculated."""
+        others = {line.name for line in self._other_lines()}
         for figure in self.reported:
             if (
                 figure.variable in others

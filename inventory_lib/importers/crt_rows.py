@@ -113,7 +113,8 @@ def check_rows(rows: Sequence[Row], limits: Limits, notices: SeriesNotices, *, i
     if len(likely) == 1 and (unit := likely.pop()):
         problems.append(
             f"{_impossible(in_n[0], limits)} All {len(in_n)} amounts of N in this table are off alike, and are "
-            f"probably in {unit}. If so, import it with --activity-unit {unit}."
+            f"probably in {unit}. If so, import it with "
+            f"--activity-unit {unit}. If it is the emissions that are in another unit, correct their heading."
         )
         wrong = [row for row in wrong if row not in in_n]
     for row in wrong:
@@ -145,7 +146,13 @@ def activity_to_store(row: Row, notices: SeriesNotices) -> Figure | None:
         notices.add(text, ("no emission", row.line, key), activity.year)
         return replace(activity, value=0.0, notation=key, given=key)
     emits = "C" in emission.notation or (not emission.notation and emission.value)
-    if emits and counts_as_nothing(activity.notation) and "IE" not in activity.notation:
+    if emits and "IE" in activity.notation:
+        text = (
+            f"{activity.place}: {activity.variable} is IE, but has an emission of {emission.given}. Check that "
+            "another row holds its N, since the calculation lacks it otherwise."
+        )
+        notices.add(text, ("included elsewhere", row.line), activity.year)
+    elif emits and counts_as_nothing(activity.notation):
         text = (
             f"{activity.place}: {activity.variable} is {activity.notation}, but has an emission of {emission.given}. "
             "Without its activity that cannot be calculated, so it is taken as NE."

@@ -133,6 +133,11 @@ class CrtTable:
                 cells.append(replace(cell, source=source, status=status, provisional=provisional))
         return cells
 
+    def rows_added_under(self, line: Line) -> range:
+        """The rows between that of a line and the next one that the scheme knows."""
+        row = self.rows[line]
+        return range(row + 1, min((other for other in self.rows.values() if other > row), default=row))
+
     def additions(self, columns: Sequence[int]) -> Iterator[tuple[str, str]]:
         """The rows and fractions that a country added, and that are not taken: the place of each, and a sentence."""
         sheet, known = self.sheet, set(self.rows.values())

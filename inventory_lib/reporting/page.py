@@ -176,14 +176,28 @@ class Page:
             return self.year(round(float(value)))
         return amount(float(value), name, int(form) if form else None)
 
-    def not_estimated(self) -> None:
-        """Say what the total of the report year lacks, if anything is not estimated (NE)."""
-        if self._given:
-            year = self._given.year
-            if lacking := omissions_text(omissions(self._given.only([year])), [year]):
-                self.text(
-                    f"Not estimated (NE): {plain(lacking)}. The totals of {self.year(year)} leave this out."
-                )
+    def not_estimated(self, base_year: int | None = None) -> None:
+        """Say what the total of the report year lacks, if anything is not estimated (NE).
+
+        Parameters
+        ----------
+        base_year
+            The year that a trend starts from. If its total lacks something else, the page says that too.
+        """
+        if not self._given:
+            return
+        year = self._given.year
+        omitted = omissions(self._given.only([base_year or year, year]))
+        lacking, lacking_then = (omissions_text(omitted, [when]) for when in (year, base_year or year))
+        if lacking:
+            self.text(
+                f"Not estimated (NE): {plain(lacking)}. The totals of {self.year(year)} leave this out."
+            )
+        if lacking_then != lacking:
+            self.text(
+                f"> **Part of the change since {base_year} is no real change**, since the two totals do not cover "
+                f"the same sources. That of {base_year} lacks {plain(lacking_then) or 'none'}."
+            )
 
     def remarks(self, lines: list[str] | tuple[str, ...]) -> None:
         """Messages as a list, shown as typed."""

@@ -192,8 +192,14 @@ def _of_year(old: Graph, new: Graph, years: tuple[int, int], changes: Mapping[st
             each = now[name]
             kind = "figure" if isinstance(each.term, FigureTerm) else "parameter"
             origin = citation_of(each.term), joined_status([was[name].status, each.status])
+            label, (previous, current) = each.label, values[name]
+            # The zero that stands for NE is no figure.
+            if was[name].term.notation == "NE":
+                label, previous = f"{label}, which was not estimated", math.nan
+            elif each.term.notation == "NE":
+                label, current = f"{label}, which is no longer estimated", math.nan
             causes.append(
-                Cause(years[1], source, name, part, each.label, kind, *values[name], each.unit, *origin)
+                Cause(years[1], source, name, part, label, kind, previous, current, each.unit, *origin)
             )
         yield from sorted(causes, key=lambda cause: -abs(cause.change_n2o_kg))
 

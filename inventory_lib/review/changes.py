@@ -1,7 +1,7 @@
 """Trends and recalculations: what changed, why, and whether that needs a documentation sheet."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import product
 from statistics import fmean
@@ -11,14 +11,17 @@ import numpy as np
 import pandas as pd
 
 from inventory_lib import soils
-from inventory_lib.errors import InputError, listing, year_ranges
+from inventory_lib.errors import InputError, year_ranges
 from inventory_lib.inputs import Inputs, national_totals
 from inventory_lib.inputs.limits import load_limits
 from inventory_lib.review.by_input import by_input, causes_table
 from inventory_lib.review.documentation_sheet import PARTS, sheet_markdown
 from inventory_lib.soils.calculation import results as results_of
 from inventory_lib.soils.calculation import results_where_possible
-from inventory_lib.soils.evaluation import evaluate, in_words
+from inventory_lib.soils.completeness import omissions_in, omissions_text
+from inventory_lib.soils.evaluation import evaluate
+from inventory_lib.soils.graph import Graph
+from inventory_lib.soils.reporting_lines import reported_for
 from inventory_lib.soils.summaries import SourceTotal, notation_of_change, share_change, source_totals
 from inventory_lib.units import KG_PER_GG, PERCENT
 
@@ -181,9 +184,6 @@ def _totals(changes: pd.DataFrame, inputs: Inputs, remarks: list[str]) -> pd.Dat
     passed = np.select(
         [(size > 0) & (size >= limit * (1 - _ROUNDING)) for size, limit in tests.values()], list(tests), ""
     )
-    if "notation" in changes and len(lacking := changes["source"][changes["notation"].str.contains("NE")]):
-        names = listing(map(in_words, dict.fromkeys(lacking)), "and")
-        remarks.append(f"Not estimated (NE) on one side or both, and so not in that total: {names}.")
     remarks.append(
         "A sheet is needed where the total, or one source, changes by "
         f"{limits.target_group_change.value:g}% of the previous "
@@ -196,6 +196,22 @@ def _totals(changes: pd.DataFrame, inputs: Inputs, remarks: list[str]) -> pd.Dat
         limit_passed=passed,
         provisional=years["provisional"].any(),
     ).reset_index()
+
+
+def _omission_remarks(graphs: tuple[Graph, Graph], names: Sequence[str]) -> Iterator[str]:
+    """Say what each side's total lacks, since that can be a part of the change."""
+    lacking = [
+        omissions_text(omissions_in(graph, reported_for(graph.inputs)), graph.inputs.years)
+        for graph in graphs
+    ]
+    if lacking[0] == lacking[1]:
+        if lacking[0]:
+            yield f"Not estimated (NE), and so in neither total: {lacking[0]}."
+        return
+    for name, text in zip(names, lacking, strict=True):
+        if text:
+            yield f"Not estimated (NE) in {name}: {text}."
+    yield "What only one side estimates is a part of the change, though no emission need have changed."
 
 
 def compare(
@@ -231,9 +247,10 @@ def compare(
         changes = _split(old, new, old, new, remarks)
     else:
         changes = _split(old, new, _crossed(current, previous), _crossed(previous, current), remarks)
+    names = names or (previous.method.label, current.method.label)
+    remarks += _omission_remarks(graphs, names)
     totals = _totals(changes, current, remarks)
     causes = by_input(*graphs, changes, dict(zip(years, years, strict=True)))
-    names = names or (previous.method.label, current.method.label)
     return Comparison(*names, changes, totals, tuple(remarks), causes)
 
 
@@ -257,6 +274,7 @@ def compare_years(inputs: Inputs, previous: int | str, current: int | str) -> Co
     names = [
         f"{year}{' (preliminary)' if year in inputs.provisional_years else ''}" for year in (first, last)
     ]
+    remarks += _omission_remarks(graphs, names)
     totals, causes = _totals(changes, inputs, remarks), by_input(*graphs, changes, {last: first})
     return Comparison(names[0], names[1], changes, totals, tuple(remarks), causes)
 

@@ -26,6 +26,7 @@ from inventory_lib.inputs.series import (
 )
 from inventory_lib.inputs.series_files import stored_series
 from inventory_lib.soils import equations
+from inventory_lib.soils.calculation import results_where_possible
 from inventory_lib.soils.evaluation import evaluate
 
 ESTIMATED = "Estimated from "
@@ -306,8 +307,9 @@ def backtest(inputs: Inputs) -> pd.DataFrame:
     guesses = [estimator.extrapolate(year - 1, year, {}, []) for year in years]
     figures = [row for own, _, _ in guesses for row in own.values()]
     areas = [row for _, own, _ in guesses for row in own.values()]
-    estimated, rows = soils.calculate(_holding(inputs, figures, areas)), []
-    for year in years:
+    estimated, rows = results_where_possible(_holding(inputs, figures, areas)), []
+    # A year whose method starts to read a new variable cannot be estimated from the year before.
+    for year in sorted(set(estimated["year"])):
         guess = estimated["n2o_kg"][estimated["year"] == year].sum()
         errors = (soils.change_pct(final[year], each) for each in (guess, final[year - 1]))
         rows.append((year, final[year], guess, *errors))

@@ -52,7 +52,7 @@ class Term:
         for part in self.parts:
             yield from part.leaves()
 
-    def own_figures(self) -> Iterator["Given"]:
+    def own_figures(self) -> Iterator["FigureTerm"]:
         """The figures that it rests on, without those that come in with the N of another source."""
         if isinstance(self, FigureTerm):
             yield self

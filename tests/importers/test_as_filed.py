@@ -9,6 +9,7 @@ import pytest
 
 from inventory_lib import calculate, load_inputs, review, soils
 from inventory_lib.publishing.exports.crt import write_crt
+from inventory_lib.reporting import Page
 from tests.importers.test_submissions import nfr
 from tests.samples import external, pdf_text, write_workbook
 from tests.workbooks import PLAIN, PLAIN_N2O_KG, row, write_crt_workbook
@@ -117,7 +118,8 @@ def test_a_gap_that_no_factor_explains_is_an_error(take, root, inventory, value)
 
 
 def test_an_emission_that_only_a_subtotal_holds_is_an_error(take):
-    take(manure="IE", organic=row(1400, 0.01))
+    assert "only the subtotal 3.D.1.b has figures" in take(manure="IE", organic=row(1400, 0.01)).err
+    assert lines()["notation"]["3.D.1.b.i"] == "NE"
     assert findings().query("severity == 'error'").index.tolist() == ["reported-organic_fertiliser-2020"]
 
 
@@ -180,7 +182,39 @@ def test_an_emission_under_other_is_not_estimated_until_the_method_has_a_source(
     )
     own = load_inputs(method="own")
     assert soils.reporting_table(own).set_index("code")["n2o_kg"]["3.D.1.g"] == pytest.approx(2200)
-    assert review.check(own).empty
+    (finding,) = review.check(own)["message"]
+    assert "no uncertainty for digestate" in finding
+
+
+def test_an_emission_in_a_row_under_other_counts_for_it(root, inventory, tmp_path):
+    book = openpyxl.load_workbook(path := write_crt_workbook(tmp_path / "crt.xlsx", other=(None, None, None)))
+    book.active.insert_rows(21)
+    for column, value in zip("BDEF", ["Digestate", *row(140, 0.01)], strict=True):
+        book.active[f"{column}21"] = value
+    book.save(path)
+    assert inventory("import", "crt", path, "--write").status == 0
+    assert lines()["notation"]["3.D.1.g"] == "NE"
+    write_workbook(root / "results.xlsx", load_inputs(), {}, {})
+    assert pd.read_excel(root / "results.xlsx", "Totals")["not_estimated"].tolist() == [
+        "other sources (3.D.1.g)"
+    ]
+
+
+def test_a_change_says_which_side_lacks_a_source(take, monkeypatch):
+    take(year=2019, residues="NE")
+    take(year=2020, compost="NE")
+    change = review.compare_years(load_inputs(), 2019, 2020)
+    assert change.remarks[:2] == (
+        "Not estimated (NE) in 2019: crop residues.",
+        "Not estimated (NE) in 2020: compost.",
+    )
+    (cause,) = change.causes().to_dict("records")
+    assert cause["label"] == "N in crop residues, which was not estimated"
+    assert pd.isna(cause["previous_value"])
+    said = []
+    monkeypatch.setattr(Page, "text", lambda _, text: said.append(text))
+    Page(load_inputs()).not_estimated(2019)
+    assert said[1].endswith("That of 2019 lacks crop residues.")
 
 
 @pytest.mark.parametrize("key", ["NA", "NO"])

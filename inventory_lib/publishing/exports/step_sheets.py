@@ -17,8 +17,10 @@ from inventory_lib.publishing.exports.live_sheets import (
 )
 from inventory_lib.publishing.exports.sheets import Formula
 from inventory_lib.soils import equations
+from inventory_lib.soils.completeness import Omission, omissions_in
 from inventory_lib.soils.graph import Balance, Entry, Graph
 from inventory_lib.soils.input_terms import CROP_AREAS
+from inventory_lib.soils.reporting_lines import reported_for
 from inventory_lib.soils.terms import Constant, FigureTerm, Parameter, Ratio, Sum, Term
 
 _MARKS = "notation status provisional"
@@ -270,17 +272,27 @@ class _Layout:
             live["notation"] = key_of(row.n2o)
             self._add("N", {str(name): live.get(str(name), value) for name, value in values.items()})
 
+    def _lacking(self, omission: Omission) -> tuple[str, Term]:
+        """The name of what a total lacks, and the term that is zero for as long as it does."""
+        if omission.cause == "no source":
+            return omission.label, Sum([])
+        balance = self.graph.balances[omission.year, omission.name]
+        if (n2o := balance.n2o()).notation:
+            return omission.name, n2o
+        figures = [figure for entry in balance.entries for figure in entry.basis.own_figures()]
+        return omission.label, Sum([figure for figure in figures if figure.notation == "NE"])
+
     def _totals(self) -> None:
+        omitted = omissions_in(self.graph, reported_for(self.inputs))
         years, sums = self.sheets.whole("N emissions", "year"), ("n2o_kg", "co2eq_kg")
         for at, total in enumerate(soils.totals(self.table).to_dict("records"), 2):
             formulas = {
                 n: Formula(f"SUMIF({years},A{at},{self.sheets.whole('N emissions', n)})", total[n])
                 for n in sums
             }
-            emissions = {
-                name: self.graph.balances[total["year"], name].n2o() for name in self.inputs.method.sources
-            }
-            lacking = Names({name: n2o for name, n2o in emissions.items() if "NE" in n2o.notation})
+            lacking = Names(
+                dict(self._lacking(omission) for omission in omitted if omission.year == total["year"])
+            )
             row: Cells = {str(name): value for name, value in total.items()}
             self._add("Totals", row | formulas | {"not_estimated": lacking})
 

@@ -53,7 +53,7 @@ def findings(evidence: Evidence, result: pd.DataFrame | None) -> Iterator[Findin
 
 def _of_source(evidence: Evidence, balance: Balance, n_input_kg: float, n2o_kg: float) -> Iterator[Finding]:
     def finding(rule: str, expected: float, found: float, unit: str, message: str) -> Finding:
-        rows = balance.entries[0].given.figures()[:1]
+        rows = balance.entries[0].basis.figures()[:1]
         return Finding(rule, ERROR, balance.year, balance.source, expected, found, unit, message, rows)
 
     if balance.net:

@@ -53,8 +53,8 @@ def findings(inputs: Inputs) -> Iterator[Finding]:
         return
     try:
         own = load_uncertainties(inputs.workspace, inputs.method)
-    except InputError:
-        # The report stops at this, and says why.
+    except InputError as error:
+        yield Finding("uncertainty", WARNING, None, "", 1, 0, "sets", f"No report can be made yet. {error}")
         return
     for name, source in inputs.method.sources.items():
         entry = own.entry_for(name, source.category)[1]
