@@ -1,8 +1,11 @@
 """Everything that one calculation reads, validated and in one object."""
 
-from collections.abc import Collection, Sequence
+import math
+from collections.abc import Collection, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +16,7 @@ from inventory_lib.files.reading.numbers import read_year
 from inventory_lib.files.reading.text import code_page
 from inventory_lib.files.yaml_files import as_names
 from inventory_lib.inputs.catalogues import Catalogues, animal_items, load_catalogues
-from inventory_lib.inputs.methods import DEFAULT_METHOD, Method, load_method
+from inventory_lib.inputs.methods import DEFAULT_METHOD, Method, load_method, options_for
 from inventory_lib.inputs.series import (
     Figure,
     activity_kind,
@@ -37,6 +40,12 @@ NO_OPTIONS = "none"
 def names_path(parameter: str) -> bool:
     """Whether a notebook parameter holds a file or folder."""
     return parameter in {"activity", "crop_areas"} or parameter.endswith(("_file", "_dir"))
+
+
+def _as_year(year: object, asked_by: str) -> int:
+    if not (reading := read_year(str(year))):
+        raise InputError(f"{asked_by}: {quoted(year)} is not a year. Write one such as 2020.")
+    return reading[0]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -125,7 +134,10 @@ class Inputs:
             else self.years[0]
         )
 
-    def only(self, years: Sequence[int]) -> "Inputs":
+    def only(self, years: Sequence[int | str] | int | str) -> "Inputs":
+        """These inputs with the figures of some years alone. A year that the data lacks is left out."""
+        asked = years if isinstance(years, Iterable) and not isinstance(years, str) else [years]
+        years = [_as_year(year, "only") for year in asked]
         return replace(
             self,
             activity=self.activity[self.activity["year"].isin(years)].reset_index(drop=True),
@@ -140,21 +152,50 @@ class Inputs:
         return replace(self, method=method)
 
     def with_values(self, variable: str, values: "float | pd.Series[float]") -> "Inputs":
-        """A what-if: one variable set to a value, or to a series by year, and marked as assumed."""
+        """A what-if: one variable set to a value, or to a series by year, and marked as assumed.
+
+        A variable that the method does not read is refused, since the what-if would change nothing. One that only an
+        option of the method reads is accepted with a notice, as `with_method` may add that option next.
+        """
         if variable not in self.catalogues.variables:
             raise InputError(unknown("variable", variable, self.catalogues.variables))
+        self._require_read(variable)
         kind = activity_kind(self.catalogues.variables)
-        by_year: dict[Any, float] = (
+        unit = kind.units[variable]
+        lowest = -math.inf if variable in kind.may_be_negative else 0
+        highest = 1 if unit in AT_MOST_ONE else math.inf
+        by_year: dict[Any, Any] = (
             values.to_dict() if isinstance(values, pd.Series) else dict.fromkeys(self.years, values)
         )
-        rows = {(figure.year, figure.variable): figure for figure in figures_of(self.activity)}
-        for year, value in by_year.items():
-            unit = kind.units[variable]
-            if not (value >= 0 or variable in kind.may_be_negative) or (unit in AT_MOST_ONE and value > 1):
+        figures = {(figure.year, figure.variable): figure for figure in figures_of(self.activity)}
+        for key, value in by_year.items():
+            year = _as_year(key, variable)
+            if not isinstance(value, Real):
+                raise InputError(f"{variable}, {year}: {quoted(value)} is not a number. Give one in {unit}.")
+            value = float(value)
+            if not (math.isfinite(value) and lowest <= value <= highest):
                 raise InputError(f"{variable}, {year}: {value:g} {unit} is out of range. Correct the value.")
-            old = rows.get((year, variable), Figure(year, variable, value, unit))
-            rows[year, variable] = old.made(year, value, "assumed", "What-if", "what-if")
-        return replace(self, activity=kind.frame(rows.values()))
+            old = figures.get((year, variable), Figure(year, variable, value, unit))
+            figures[year, variable] = old.made(year, value, "assumed", "What-if", "what-if")
+        return replace(self, activity=kind.frame(figures.values()))
+
+    def _require_read(self, variable: str) -> None:
+        if variable in self._variables_read:
+            return
+        method = self.method
+        unread = f"{method.label} does not read {variable}"
+        for option in options_for(self.workspace, method):
+            with suppress(InputError):
+                extended = load_method(
+                    self.workspace, self.catalogues, method.name, [*method.options, option]
+                )
+                if variable in extended.variables_read():
+                    notify(f"{unread}, so the new value counts only with the option {option}.")
+                    return
+        raise InputError(
+            f"{unread}, so another value would change nothing. Choose a method that reads it first, with with_method, "
+            f"or change one of {listing(sorted(self._variables_read))}."
+        )
 
 
 def data_sets_in(activity: pd.DataFrame, but_for: Collection[str] = ()) -> dict[str, str]:

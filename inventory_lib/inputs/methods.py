@@ -1,5 +1,6 @@
 """Methods for soil N2O. A method is a parameter file; an option is a change to one."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -12,7 +13,7 @@ from inventory_lib.files.yaml_files import Cited, Document, Model, as_names, rea
 from inventory_lib.inputs.catalogues import Catalogues
 from inventory_lib.inputs.method_faults import doubts, faults
 from inventory_lib.inputs.periods import units_of
-from inventory_lib.inputs.schemes import OTHER, Line, Scheme, load_scheme
+from inventory_lib.inputs.schemes import INDIRECT, OTHER, Line, Scheme, load_scheme
 from inventory_lib.inputs.settings import bundled
 from inventory_lib.inputs.sources import Source
 from inventory_lib.inputs.workspace import Workspace
@@ -49,12 +50,11 @@ class Method(Model):
 
     @property
     def indirect(self) -> list[str]:
-        """The sources whose N is counted under other sources already."""
-        lines = {name: self.scheme.above(self.line_of(name)) for name in self.sources}
+        """The sources that are reported under the line for indirect emissions. Their N is part of the others'."""
         return [
             name
-            for name, source in self.sources.items()
-            if source.takes_from(self.sources) or "indirect" in (line.name for line in lines[name])
+            for name in self.sources
+            if any(line.name == INDIRECT for line in self.scheme.above(self.line_of(name)))
         ]
 
     @property
@@ -119,6 +119,29 @@ def _runs_like(workspace: Workspace, name: str, method: Method) -> bool:
 def methods_like(workspace: Workspace, method: Method) -> list[str]:
     """The methods with the same definitions, but for those that were made for another territory."""
     return [name for name in method_names(workspace) if _runs_like(workspace, name, method)]
+
+
+def method_size(workspace: Workspace, name: str) -> int:
+    """Roughly how many terms a method has in one year, counted from its file alone.
+
+    Every further split multiplies a source's parts, so a short file can take minutes to load and to calculate.
+    """
+
+    def entries(value: object) -> list[Any]:
+        return list(value.values()) if isinstance(value, dict) else []
+
+    def size(layout: dict[str, Any]) -> int:
+        parts = math.prod(len(entries(split)) or 1 for split in entries(layout.get("splits")))
+        terms = [term for term in entries(layout.get("activity")) if isinstance(term, dict)]
+        lists = [term.get(key) for term in terms for key in ("add", "subtract", "times")]
+        return parts + sum(len(names) if isinstance(names, list) else 1 for names in lists if names)
+
+    total = 0
+    for source in entries(extended_document(workspace, "methods", "method", name).content.get("sources")):
+        if isinstance(source, dict):
+            periods = [period for period in entries(source.get("periods")) if isinstance(period, dict)]
+            total += max(size(source | period) for period in periods or [{}])
+    return total
 
 
 def options_for(workspace: Workspace, method: Method) -> dict[str, str]:
@@ -192,7 +215,8 @@ def load_method(
         ]
     )
     for message, is_certain in doubts(method.sources, document):
-        raise_problems([message] * is_certain)
+        if is_certain:
+            raise InputError(message)
         notify(message)
     return method
 

@@ -1,13 +1,11 @@
 """Which notebook this Python is running. papermill tells its kernel nothing, and leaves it in the caller's folder."""
 
+import ast
 import os
 import sys
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-
-# What a chapter's first cell says of `workspace = None`, in every release.
-_PROMISE = "the workspace that this notebook is in"
 
 
 def cells_run() -> list[str]:
@@ -55,9 +53,23 @@ def notebook_path() -> Path | None:
     return _papermill_input() if cells_run() and _starter()[1] == Path.cwd().resolve() else None
 
 
+def _assignments(source: str) -> dict[str, ast.expr]:
+    """The names that a cell assigns at its top level, each with its expression. Empty if the cell is not Python."""
+    assigned = {}
+    with suppress(SyntaxError):
+        for statement in ast.parse(source).body:
+            match statement:
+                case ast.Assign([ast.Name(name)], value) | ast.AnnAssign(
+                    ast.Name(name), _, ast.expr() as value
+                ):
+                    assigned[name] = value
+    return assigned
+
+
 def is_stray_chapter() -> bool:
-    """Whether this is a chapter that counts on its own workspace, and nothing shows where it stands."""
-    if not any(_PROMISE in cell for cell in cells_run()[:1]) or notebook_path():
+    """Whether this notebook has left its parameter `workspace` empty, while nothing shows where the notebook is."""
+    values = (_assignments(cell).get("workspace") for cell in cells_run())
+    if not any(isinstance(value, ast.Constant) and not value.value for value in values) or notebook_path():
         return False
     # JupyterLab starts a kernel in the notebook's folder. A kernel that another one starts inherits the variable.
     return "JPY_SESSION_NAME" not in os.environ or any("ipykernel" in word for word in _starter()[0])

@@ -11,6 +11,8 @@ from inventory_lib.inputs.workspace import TABLE_SUFFIXES, Workspace
 FOLDER = "parameters/schemes"
 # The line that takes a source which has none of its own.
 OTHER = "other"
+# The subtotal of the indirect emissions.
+INDIRECT = "indirect"
 _LINES = Layout(
     "reporting lines",
     (

@@ -4,6 +4,7 @@ import ast
 import base64
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from html import escape
 from numbers import Real
 from string import Formatter
@@ -22,7 +23,16 @@ from inventory_lib.inputs.workspace import BUNDLED
 from inventory_lib.reporting.inventory_effect import effect_of
 from inventory_lib.reporting.tables import table_html
 from inventory_lib.reporting.validation import beside_printed
-from inventory_lib.reporting.wording import CODE_COLUMNS, amount, describe, label, plain, short_emission
+from inventory_lib.reporting.wording import (
+    CODE_COLUMNS,
+    Format,
+    amount,
+    describe,
+    fitted,
+    label,
+    plain,
+    short_emission,
+)
 from inventory_lib.soils import Explanation
 from inventory_lib.soils.completeness import omissions, omissions_text
 from inventory_lib.units import PER_KG_N
@@ -165,7 +175,11 @@ class Page:
     def _worded(self, name: str, value: Any, form: str) -> str:
         if isinstance(value, pd.Series):
             low, high = (self._worded(name, end, form) for end in (value.min(), value.max()))
-            return high if low == high else low.partition("\u00a0")[0] + f" to {high}"
+            if low == high:
+                return high
+            low_number, _, low_unit = low.partition("\u00a0")
+            has_same_unit = high.partition("\u00a0")[2] == low_unit
+            return f"{low_number if has_same_unit else low} to {high}"
         if not isinstance(value, Real):
             return plain(str(value).replace("_", " ") if name in CODE_COLUMNS else value)
         if form == "short":
@@ -213,14 +227,24 @@ class Page:
         *,
         headings: Mapping[str, str] | None = None,
         decimals: Mapping[str, int] | None = None,
+        units: Mapping[str, str] | None = None,
         in_workbook: bool = False,
     ) -> None:
-        """Show `columns` of a table. The report writes them, unrounded, to tables/NAME.csv."""
+        """Show `columns` of a table. The report writes them, unrounded, to tables/NAME.csv.
+
+        `units` gives a column its unit. Its numbers are then shown as they are, whatever its name.
+        """
         if columns:
             frame = frame[
                 [*columns, *(["notation"] if "notation" in frame and frame["notation"].any() else [])]
             ]
-        self._table(name, caption, frame, in_workbook, headings=headings or {}, decimals=decimals or {})
+        decimals = decimals or {}
+        formats = {
+            column: Format(escape(unit), decimals.get(column)) for column, unit in (units or {}).items()
+        }
+        self._table(
+            name, caption, frame, in_workbook, headings=headings or {}, decimals=decimals, formats=formats
+        )
 
     def by_year(
         self, name: str, caption: str, frame: pd.DataFrame, value: str, across: str, *, total: bool = False
@@ -236,8 +260,18 @@ class Page:
             f"{column}_{value}": column if across == "method" else label(column) for column in wide.columns
         }
         wide = wide.set_axis(list(headings), axis=1).infer_objects().reset_index()
-        caption = f"{caption}, in {describe(value)[1].unit}"
-        self._table(name, caption, wide, False, headings=headings, decimals={}, unit_in_caption=True)
+        form = fitted(describe(value)[1], frame[value].abs().max())
+        # The columns share one unit, and each has the decimals that it needs.
+        formats = {
+            column: fitted(
+                replace(form, small_unit=""), pd.to_numeric(wide[column], errors="coerce").abs().max()
+            )
+            for column in headings
+        }
+        caption = f"{caption}, in {form.unit}" if form.unit else caption
+        self._table(
+            name, caption, wide, False, headings=headings, decimals={}, unit_in_caption=True, formats=formats
+        )
 
     def _table(
         self,

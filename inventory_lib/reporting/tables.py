@@ -1,7 +1,6 @@
 """A table as HTML."""
 
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import replace
 from html import escape
 from numbers import Real
 
@@ -13,10 +12,10 @@ from inventory_lib.reporting.wording import (
     Format,
     chemical,
     describe,
+    fitted,
     label,
     number,
     plain,
-    visible_decimals,
 )
 
 UNSHOWN = ("notation", "provisional")
@@ -52,14 +51,15 @@ def table_cells(
     headings: Mapping[str, str],
     decimals: Mapping[str, int],
     preliminary: Collection[int],
+    formats: Mapping[str, Format] | None = None,
 ) -> Iterator[tuple[str, str, bool, list[str]]]:
     """Each column's heading, unit, whether it holds numbers, and cells. `notation` replaces its row's zeros."""
     notations = frame["notation"].fillna("").tolist() if "notation" in frame else [""] * len(frame)
     for name in (name for name in frame.columns if name not in UNSHOWN):
         heading, form = describe(name)
         values = frame[name].tolist()
-        largest = max((abs(v) for v in values if isinstance(v, float) and v == v), default=0) / form.divisor
-        form = replace(form, decimals=visible_decimals(largest, decimals.get(name, form.decimals)))
+        largest = max((abs(v) for v in values if isinstance(v, float) and v == v), default=0)
+        form = (formats or {}).get(name) or fitted(form, largest, decimals.get(name))
         cells = [
             _cell(value, name, form, key, preliminary) for value, key in zip(values, notations, strict=True)
         ]
@@ -89,10 +89,11 @@ def table_html(
     decimals: Mapping[str, int],
     preliminary: Collection[int],
     unit_in_caption: bool = False,
+    formats: Mapping[str, Format] | None = None,
 ) -> str:
-    """Headings, units and rounding come from the glossary."""
+    """Headings, units and rounding come from the glossary, unless `formats` gives those of a column."""
     heads, columns = [], []
-    for heading, unit, numeric, cells in table_cells(frame, headings, decimals, preliminary):
+    for heading, unit, numeric, cells in table_cells(frame, headings, decimals, preliminary, formats):
         longest = max(map(len, cells), default=0)
         kind = "long" if longest > LONG_TEXT else "short" if longest <= SHORT_TEXT else ""
         style = f' style="text-align:{"right" if numeric else "left"}"' + (f' class="{kind}"' if kind else "")

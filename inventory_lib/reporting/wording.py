@@ -2,49 +2,61 @@
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from inventory_lib.units import KG_PER_GG
 
 
 @dataclass(frozen=True)
 class Format:
+    """How the numbers of a column are shown: divided by `divisor`, rounded to `decimals`, and headed with `unit`."""
+
     unit: str = ""
     # None shows a value with the digits that it has.
     decimals: int | None = None
     divisor: float = 1.0
+    # The unit without the divisor, for amounts that are too small for `unit`.
+    small_unit: str = ""
 
 
-# By the end of a column's name; the first that fits counts.
-_FORMATS = {
-    "n2o_kg": Format("Gg N₂O", 3, KG_PER_GG),
-    "co2eq_kg": Format("Gg CO₂-eq", 0, KG_PER_GG),
+# A name that ends in one of these spells out its own unit, so it holds for anyone's column. The first that fits counts.
+_UNIT_ENDINGS = {
+    "n2o_kg": Format("Gg N₂O", 3, KG_PER_GG, "kg N₂O"),
+    "co2eq_kg": Format("Gg CO₂-eq", 0, KG_PER_GG, "kg CO₂-eq"),
     "n2o_n_kg_ha": Format("kg N₂O-N/ha", 2),
     "co2_kg_ha": Format("kg CO₂/ha", 0),
     "_n_kt": Format("million kg N", 1),
     "_p_kt": Format("million kg P", 1),
-    "p_kg": Format("million kg P", 1, KG_PER_GG),
+    "p_kg": Format("million kg P", 1, KG_PER_GG, "kg P"),
     "kt_n": Format("million kg N", 2),
     "_kg_head": Format("kg a head"),
     "_kg_cow": Format("kg a cow", 2),
     "_mg_100g": Format("mg/100 g"),
     "_kg_m3": Format("kg/m³"),
-    "_ratio": Format("kg N/kg P₂O₅", 2),
+    "_kg_t": Format("kg/t"),
     "_t": Format("t", 0),
-    "_mm": Format("mm a year", 1),
+    "_mm": Format("mm", 1),
     "_cm": Format("cm", 0),
     "n_kg_ha": Format("kg N/ha", 0),
     "p_kg_ha": Format("kg P/ha", 0),
     "p2o5_kg_ha": Format("kg P₂O₅/ha", 0),
-    "n_input_kg": Format("million kg N", 1, KG_PER_GG),
-    "n_kg": Format("million kg N", 1, KG_PER_GG),
+    "n_input_kg": Format("million kg N", 1, KG_PER_GG, "kg N"),
+    "n_kg": Format("million kg N", 1, KG_PER_GG, "kg N"),
     "area_ha": Format("ha", 0),
-    "emission_factor": Format("kg N₂O-N/kg N"),
-    "implied_factor": Format("kg N₂O-N/kg N", 4),
     "_pct": Format("%", 1),
     "_pp": Format("points", 1),
-    "_share": Format("fraction", 3),
     "_sensitivity": Format("", 4),
+}
+# The library's own columns whose name does not say their unit. Another column with the same ending gets none.
+_KNOWN_COLUMNS = {
+    "emission_factor": Format("kg N₂O-N/kg N"),
+    "implied_factor": Format("kg N₂O-N/kg N", 4),
+    **dict.fromkeys(["mb_ratio", "cbs_ratio", "measured_ratio"], Format("kg N/kg P₂O₅", 2)),
+    **dict.fromkeys(["subsource_share", "soil_share"], Format("fraction", 3)),
+    **dict.fromkeys(
+        ["subsidence_mm", "predicted_mm", "good_mm", "moderate_mm", "poor_mm", "spread_mm"],
+        Format("mm a year", 1),
+    ),
 }
 _HEADINGS = {
     "n2o_kg": "Emission",
@@ -53,6 +65,7 @@ _HEADINGS = {
     "n_kg": "Nitrogen",
     "base_n2o_kg": "Base year",
     "emission_factor": "Factor",
+    "implied_factor": "Implied factor",
     "from_n_input_n2o_kg": "From the N input",
     "from_factor_n2o_kg": "From the implied factor",
     "national_co2eq_kg": "National total",
@@ -131,27 +144,60 @@ def label(code: object) -> str:
     return chemical(text[:1].upper() + text[1:])
 
 
+def _unit_ending(column: str) -> str:
+    """The ending that gives a column's unit, as whole words. Empty if there is none, or if it is something per unit."""
+    for ending in _UNIT_ENDINGS:
+        if f"_{column}".endswith(f"_{ending.lstrip('_')}") and column.endswith(ending):
+            last_word = column.removesuffix(ending).rstrip("_").rpartition("_")[2]
+            return "" if last_word in ("per", "kg", "g") else ending
+    return ""
+
+
 def describe(column: str) -> tuple[str, Format]:
-    """The heading and format of a column."""
-    ending = next(
-        (
-            end
-            for end in _FORMATS
-            if column.endswith(end) and (end[0] == "_" or f"_{column}".endswith(f"_{end}"))
-        ),
-        "",
-    )
+    """The heading and the format of a column, from its name. A name that gives no unit is shown as it is."""
+    if column in _KNOWN_COLUMNS:
+        stem = column.rpartition("_")[0]
+        return _HEADINGS.get(column) or label(stem), _KNOWN_COLUMNS[column]
+    ending = _unit_ending(column)
     stem = column.removesuffix(ending).rstrip("_") if ending else column
     if ending in {"n_kg", "n_kg_ha"} and not stem.startswith("from"):
         stem += "_n"
-    return _HEADINGS.get(column) or label(stem or column.removesuffix("_ha")), _FORMATS.get(ending, Format())
+    return _HEADINGS.get(column) or label(stem or column.removesuffix("_ha")), _UNIT_ENDINGS.get(
+        ending, Format()
+    )
+
+
+def _rounds_to_zero(value: float, decimals: int | None) -> bool:
+    """Whether a value would be shown as zero, although it is more than the noise of floating-point arithmetic."""
+    return decimals is not None and 1e-6 < abs(value) * 10**decimals < 0.5
 
 
 def visible_decimals(largest: float, decimals: int | None) -> int | None:
-    """More decimals where the usual ones would show a farm as nothing. Rounding noise stays zero."""
-    if decimals is None or not 1e-6 < abs(largest) * 10**decimals < 0.5:
-        return decimals
-    return 1 - math.floor(math.log10(abs(largest)))
+    """`decimals`, or enough for two digits if the largest value would be shown as zero."""
+    return 1 - math.floor(math.log10(abs(largest))) if _rounds_to_zero(largest, decimals) else decimals
+
+
+def fitted(form: Format, largest: float, decimals: int | None = None) -> Format:
+    """Fit a format to the largest value that it must show, so that a farm is not shown as 0.00013 million kg.
+
+    Parameters
+    ----------
+    form
+        The usual format of the column.
+    largest
+        The value furthest from zero, in the column's own unit.
+    decimals
+        The number of decimals that was asked for, if any.
+
+    Returns
+    -------
+    Format
+        The usual one; or one in kilograms, or with more decimals, where that would show nothing.
+    """
+    decimals = form.decimals if decimals is None else decimals
+    if form.small_unit and _rounds_to_zero(largest / form.divisor, max(decimals or 0, form.decimals or 0)):
+        return Format(form.small_unit, visible_decimals(largest, 0 if abs(largest) >= 100 else 1))
+    return replace(form, decimals=visible_decimals(largest / form.divisor, decimals))
 
 
 def number(value: float, decimals: int | None = None) -> str:
@@ -166,12 +212,15 @@ def number(value: float, decimals: int | None = None) -> str:
     return text.replace("-", "−")
 
 
+def with_unit(value: float, form: Format) -> str:
+    """A value and its unit in one format."""
+    text = number(value / form.divisor, form.decimals)
+    return f"{text}%" if form.unit == "%" else f"{text}\u00a0{form.unit}".strip()
+
+
 def amount(value: float, column: str, decimals: int | None = None) -> str:
     """A value with its unit, as a table would show it in this column."""
-    form = describe(column)[1]
-    value /= form.divisor
-    text = number(value, visible_decimals(value, form.decimals if decimals is None else decimals))
-    return f"{text}%" if form.unit == "%" else f"{text}\u00a0{form.unit}".strip()
+    return with_unit(value, fitted(describe(column)[1], value, decimals))
 
 
 def short_emission(n2o_kg: float) -> str:

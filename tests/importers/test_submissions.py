@@ -1,5 +1,7 @@
 """CRF, CRT and NFR workbooks: the publishers' own, and small ones that are written here."""
 
+from dataclasses import replace
+
 import openpyxl
 import pandas as pd
 import pytest
@@ -233,7 +235,9 @@ def test_the_key_of_other_sources_stays_that_of_the_country(next_year, today):
 
 def test_results_of_a_submission_are_not_missed_in_a_new_year(next_year):
     assert [each for each in review.check(load_inputs())["id"] if each.startswith("gap")] == []
-    zero = load_inputs().with_values("leached_n", pd.Series({2021: 0.0}))
+    inputs = load_inputs()
+    row = inputs.activity.query("variable == 'leached_n'").assign(year=2021, value=0.0)
+    zero = replace(inputs, activity=pd.concat([inputs.activity, row]))
     assert "zero-leached_n-2021" in review.check(zero)["id"].tolist()
 
 

@@ -75,3 +75,12 @@ def test_parameters_fall_back_to_the_bundled_copy_and_data_does_not(workspace):
 
 def test_own_activity_data_is_not_mixed_with_the_workspaces(bundled):
     assert load_inputs(activity=bundled.activity_file).crop_areas.empty
+
+
+def test_indirect_follows_the_reporting_line(start):
+    (start("ipcc-2006") / "parameters/methods/own.yaml").write_text(
+        "extends: ipcc-2006\nsources:\n  injected:\n    category: 3.D.1.g\n    activity: {part: {add: [manure]}}\n"
+        "    factor: {value: 0.01, unit: kg N2O-N/kg N, citation: A test}\n",
+        encoding="utf-8",
+    )
+    assert load_inputs(method="own").method.indirect == ["deposition", "leaching"]

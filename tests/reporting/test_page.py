@@ -10,7 +10,7 @@ from pathlib import Path
 import nbformat
 import pytest
 
-from inventory_lib import load_inputs
+from inventory_lib import InputError, load_inputs
 from inventory_lib.files.notebooks import has_results, joined, read_notebook
 from inventory_lib.importers import init_workspace
 from inventory_lib.inputs import Workspace, notebook_location
@@ -77,6 +77,23 @@ def test_the_workspace_for_a_command_line(words, here, wanted, workspace, tmp_pa
     )
     monkeypatch.setattr(notebook_location, "_papermill_input", notebook_location._papermill_input.__wrapped__)
     assert Workspace.find(look_up=True).root == tmp_path / wanted
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [["workspace = None  # in our own words"], ["import pandas", "year = 2008\nworkspace: str = ''"]],
+)
+def test_a_chapter_that_cannot_tell_its_workspace_stops_whatever_its_comments_say(
+    cells, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("JPY_SESSION_NAME", raising=False)
+    monkeypatch.setattr(notebook_location, "notebook_path", lambda: None)
+    monkeypatch.setattr(notebook_location, "cells_run", lambda: cells)
+    with pytest.raises(InputError, match="cannot tell which one it is in"):
+        Workspace.find(look_up=True)
+    monkeypatch.setattr(notebook_location, "cells_run", lambda: ["# the workspace that this notebook is in"])
+    assert Workspace.find(look_up=True).root == BUNDLED
 
 
 def test_a_page_names_its_workspace_in_a_notebook_only(bundled, workspace, outputs, write, monkeypatch):

@@ -1,4 +1,4 @@
-"""Which cells of a table are emissions of this run's calculation."""
+"""Find the cells of a chapter's table that show an emission of this run, so that the site can trace them."""
 
 import csv
 import io
@@ -34,10 +34,13 @@ class Selection:
     in_co2eq: bool
 
     def n2o(self) -> Term:
+        """Their sum, in kg N2O."""
         return Sum([row.n2o for _, row in self.rows])
 
 
 class Cells:
+    """Matches the cells of tables with the emissions in one calculation graph."""
+
     def __init__(self, graph: Graph) -> None:
         self._graph, method = graph, graph.inputs.method
         self._by_year: dict[str, list[tuple[Balance, Emission]]] = defaultdict(list)
@@ -46,58 +49,66 @@ class Cells:
         # By code and label, the sources that a line may stand for: all that are under it, or one alone.
         self._lines: dict[tuple[str, str], list[set[str]]] = defaultdict(lambda: [set()])
         for source in method.sources:
-            own = method.line_of(source)
-            for line in method.scheme.above(own):
+            source_line = method.line_of(source)
+            for line in method.scheme.above(source_line):
                 self._lines[line.code, line.label][0].add(source)
-            for name in (own.label, f"Other: {in_words(source)}"):
-                self._lines[own.code, name].append({source})
+            for name in (source_line.label, f"Other: {in_words(source)}"):
+                self._lines[source_line.code, name].append({source})
 
     def of(self, table: Block) -> dict[int, Selection]:
-        """By the cell's number in the table's HTML. One cell that disagrees shows that none is of this run."""
+        """The emissions behind each cell, by the cell's number in the table's HTML.
+
+        The result is empty if any cell disagrees with the calculation, since the table is then of another run.
+        """
         head, *rows = list(csv.reader(io.StringIO(table["csv"], newline=""))) or [[]]
         columns = [name for name in head if name not in UNSHOWN]
         shown = [text for _, text in CELL.findall(table["html"])]
         if _OTHER_RUNS & set(head) or len(shown) != len(rows) * len(columns):
             return {}
-        found = {}
-        for number, values in enumerate(rows):
+        selections = {}
+        for row_number, values in enumerate(rows):
             row = dict(zip(head, map(unguarded, values), strict=True))
-            for at, column in enumerate(columns, number * len(columns)):
-                candidates = {each.rows: each for each in self._candidates(row, column) if each.rows}
-                fitting = [each for each in candidates.values() if self._gives(each, row[column])]
+            for cell_number, column in enumerate(columns, row_number * len(columns)):
+                candidates = {option.rows: option for option in self._candidates(row, column) if option.rows}
+                fitting = [option for option in candidates.values() if self._equals(option, row[column])]
                 if candidates and not fitting:
                     return {}
-                if len(fitting) == 1 and _shows(shown[at], row[column], column):
-                    found[at] = fitting[0]
-        return found if any(each.n2o().value for each in found.values()) else {}
+                if len(fitting) == 1 and _is_rounding_of(shown[cell_number], row[column], column):
+                    selections[cell_number] = fitting[0]
+        return selections if any(selection.n2o().value for selection in selections.values()) else {}
 
     def _candidates(self, row: Mapping[str, str], column: str) -> Iterator[Selection]:
+        """What a cell may stand for, judged by its column's name and the other cells of its row."""
         keys = {name: row[name] for name in _KEYS if row.get(name)}
         if not column.endswith((_N2O, _CO2EQ)) or not row[column]:
             return
         quantity = _N2O if column.endswith(_N2O) else _CO2EQ
-        across = column.removesuffix(quantity).removesuffix("_")
-        if across in self._graph.inputs.method.sources and "year" in row:
-            keys["source"] = across
-        elif across not in ("", "total") or not {"year", "line", *_KEYS} & set(row):
+        # In a table with sources across, a column is called after its source.
+        prefix = column.removesuffix(quantity).removesuffix("_")
+        if prefix in self._graph.inputs.method.sources and "year" in row:
+            keys["source"] = prefix
+        elif prefix not in ("", "total") or not {"year", "line", *_KEYS} & set(row):
             return
         year = row.get("year", str(self._graph.inputs.year))
         if year not in self._by_year:
             return
-        keys = {} if across == "total" or set(keys.values()) == {"total"} else keys
-        rows = [each for each in self._by_year[year] if keys.items() <= _keys_of(*each).items()]
+        if prefix == "total" or set(keys.values()) == {"total"}:
+            keys = {}
+        emissions = [pair for pair in self._by_year[year] if keys.items() <= _keys_of(*pair).items()]
         title = ", ".join(label(keys[name]) for name in _KEYS[1:] if keys.get(name, "all") != "all")
-        groups, title = [rows], title or keys.get("category", "All sources")
+        groups, title = [emissions], title or keys.get("category", "All sources")
         if "line" in row:
             line = row.get("code", ""), row["line"]
             title = " ".join(line)
             groups = [
-                [each for each in rows if each[0].source in group] for group in self._lines.get(line, [])
+                [(balance, emission) for balance, emission in emissions if balance.source in sources]
+                for sources in self._lines.get(line, [])
             ]
         for group in groups:
             yield Selection(title, int(year), tuple(group), quantity == _CO2EQ)
 
-    def _gives(self, selection: Selection, cell: str) -> bool:
+    def _equals(self, selection: Selection, cell: str) -> bool:
+        """Whether a cell of the CSV holds the sum of these emissions, or its notation key."""
         n2o = selection.n2o()
         value = equations.co2eq_kg(n2o.value, self._graph.gwp.value) if selection.in_co2eq else n2o.value
         try:
@@ -112,10 +123,11 @@ def _keys_of(balance: Balance, row: Emission) -> dict[str, str]:
     )
 
 
-def _shows(text: str, cell: str, column: str) -> bool:
-    """Whether the page's rounded text is the CSV's cell."""
+def _is_rounding_of(text: str, cell: str, column: str) -> bool:
+    """Whether the text on the page is the cell of the CSV, rounded, in its column's usual unit or in kg."""
     try:
-        gap = float(text.replace(",", "").replace("−", "-")) - float(cell) / describe(column)[1].divisor
+        shown, exact = float(text.replace(",", "").replace("−", "-")), float(cell)
     except ValueError:
         return text == cell or cell in ("0", "-0")
-    return abs(gap) <= 0.1 ** len(text.partition(".")[2])
+    last_digit = 0.1 ** len(text.partition(".")[2])
+    return any(abs(shown - exact / divisor) <= last_digit for divisor in (describe(column)[1].divisor, 1))

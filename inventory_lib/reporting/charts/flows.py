@@ -62,9 +62,11 @@ def _band(axes: Axes, start: _Node, end: _Node, n_kg: float, colour: str, alpha:
 def _end(source: str, paths: pd.DataFrame) -> _Node:
     """An indirect source, with its terms if it has several."""
     terms = paths.groupby("label", sort=False)["n_kg"].sum()
+    # The unit of the whole is not repeated for each term.
+    unit = "".join(amount(terms.sum(), "n_kg").partition("\u00a0")[1:])
     lines = [
         textwrap.fill(
-            f"– {chemical(str(name))}: {amount(n_kg, 'n_kg').split()[0]}", 30, subsequent_indent="   "
+            f"– {chemical(str(name))}: {amount(n_kg, 'n_kg').removesuffix(unit)}", 30, subsequent_indent="   "
         )
         for name, n_kg in terms.items()
     ]
