@@ -1,4 +1,7 @@
-"""crt-3d.xlsx: a sheet for each year in the rows and units of the CRT, which `inventory import crt` reads back."""
+"""crt-3d.xlsx: a sheet for each year in the rows and units of the Common Reporting Tables (CRT).
+
+`inventory import crt` can read the file back.
+"""
 
 import math
 from pathlib import Path
@@ -17,10 +20,12 @@ from inventory_lib.soils.completeness import omissions, omissions_text
 from inventory_lib.units import KG_PER_GG, KG_PER_T, PER_KG_N, scaled
 
 FILE = "crt-3d.xlsx"
-# As the official table has them: labels in column B, and the first line in row 10.
-_LABELS, _FRACTIONS, _FIRST_ROW = 1, 7, 9
+# Positions count from 0. As in the official table, the labels are in column B and the first line is in row 10.
+_LABEL_COLUMN = 1
+_FRACTION_COLUMN = 7
+_FIRST_ROW = 9
 _WIDTHS = (2, 62, 40, 16, 24, 14, 3, 16, 58, 10)
-_HEAD = {"bold": True, "bg_color": "#DDE8F0"}
+_HEADING_STYLE = {"bold": True, "bg_color": "#DDE8F0"}
 _HEADINGS = (
     ("Category", "Activity data", "", "Implied emission factor", "Emission"),
     ("", "Description", "Value", "", "N2O"),
@@ -28,91 +33,143 @@ _HEADINGS = (
 
 
 def fits(inputs: Inputs) -> bool:
+    """Return whether the method reports the category of CRT table 3.D, so that this export applies."""
     return inputs.method.scheme.total.code == load_scheme(inputs.workspace, SCHEME).total.code
 
 
-class _Sheet:
+def write_crt(path: Path, inputs: Inputs) -> None:
+    """Calculate an inventory and write it to `path` as a workbook of values, with a sheet for each year."""
+    scheme = load_scheme(inputs.workspace, SCHEME)
+    table = soils.reporting_table(inputs, SCHEME)
+    fractions = soils.method_fractions(inputs, scheme)
+    variables = inputs.method.variables_read()
+    figures = [figure for figure in figures_of(inputs.activity) if figure.variable in variables]
+    omitted = omissions(inputs)
+    notes_row = _FIRST_ROW + len(scheme.lines) - 1
+    book = Book()
+    for year in inputs.years:
+        sheet = _YearSheet(book, year)
+        _write_title(sheet, scheme, inputs, year)
+        activity_shown = _write_lines(sheet, scheme, table[table["year"] == year])
+        _write_fractions(sheet, scheme, fractions[fractions["year"] == year])
+        _write_notes(sheet, notes_row, omissions_text(omitted, [year]))
+        year_figures = [figure for figure in figures if figure.year == year]
+        _write_inputs(sheet, notes_row + 3, year_figures, activity_shown)
+    path.write_bytes(book.close())
+
+
+class _YearSheet:
+    """The worksheet of one year."""
+
     def __init__(self, book: Book, year: int) -> None:
-        self._book, self._sheet = book, book.workbook.add_worksheet(str(year))
+        self._book = book
+        self._sheet = book.workbook.add_worksheet(str(year))
         self._sheet.hide_gridlines(2)
         self._sheet.set_tab_color(VALUES_COLOUR)
         self._sheet.set_landscape()
         self._sheet.fit_to_pages(1, 0)
-        for at, width in enumerate(_WIDTHS):
-            self._sheet.set_column(at, at, width)
+        for column, width in enumerate(_WIDTHS):
+            self._sheet.set_column(column, column, width)
 
-    def put(self, row: int, column: int, *values: str | float, **style: Any) -> None:
-        for at, value in enumerate(values, column):
-            if isinstance(value, str) or math.isnan(value):
-                self._sheet.write_string(
-                    row, at, value if isinstance(value, str) else "", self._book.format(**style)
-                )
+    def put(self, row: int, first_column: int, *values: str | float, **style: Any) -> None:
+        """Write values side by side in one row, in the same style. NaN is written as empty text."""
+        for column, value in enumerate(values, first_column):
+            cell_format = self._book.format(**style)
+            if isinstance(value, str):
+                self._sheet.write_string(row, column, value, cell_format)
+            elif math.isnan(value):
+                self._sheet.write_string(row, column, "", cell_format)
             else:
-                self._sheet.write_number(row, at, value, self._book.format(**style))
+                self._sheet.write_number(row, column, value, cell_format)
 
 
-def _lines(sheet: _Sheet, scheme: Scheme, table: pd.DataFrame) -> dict[str, float | str]:
-    """Returns the activity that each variable would be read back with."""
-    for at, headings in enumerate(_HEADINGS, _FIRST_ROW - 3):
-        sheet.put(at, _LABELS, *headings, **_HEAD)
-    sheet.put(_FIRST_ROW - 1, _LABELS, "", "", "t N/year", PER_KG_N, "(kt)", **_HEAD, bottom=1)
-    shown: dict[str, float | str] = {}
-    rows = table[["activity", "crf_factor", "n2o_kg", "notation"]].to_numpy()
-    for at, (line, (activity, factor, n2o_kg, key)) in enumerate(
-        zip(scheme.lines[1:], rows, strict=False), _FIRST_ROW
-    ):
+def _write_title(sheet: _YearSheet, scheme: Scheme, inputs: Inputs, year: int) -> None:
+    settings, method = inputs.settings, inputs.method
+    title = f"Table {scheme.total.code}: direct and indirect N2O from agricultural soils"
+    sheet.put(0, _LABEL_COLUMN, title, bold=True)
+    sheet.put(1, _LABEL_COLUMN, f"Calculated with method {method.label}; not an official submission")
+    sheet.put(2, _LABEL_COLUMN, "Values only: results.xlsx has the formulas", bg_color=VALUES_COLOUR)
+    year_text = f"{year} (preliminary)" if year in inputs.provisional_years else str(year)
+    corner = [year_text, f"{settings.area}-CRT, method {method.label}", settings.territory]
+    for row, text in enumerate(corner):
+        sheet.put(row, _LABEL_COLUMN + 4, text, align="right")
+
+
+def _write_lines(sheet: _YearSheet, scheme: Scheme, table: pd.DataFrame) -> dict[str, float | str]:
+    """Write the main table from one year's rows of `reporting_table`.
+
+    Returns, by variable, the activity (kg N or ha) or the notation key that an import would read from its line.
+    """
+    for row, headings in enumerate(_HEADINGS, _FIRST_ROW - 3):
+        sheet.put(row, _LABEL_COLUMN, *headings, **_HEADING_STYLE)
+    units = ("", "", "t N/year", PER_KG_N, "(kt)")
+    sheet.put(_FIRST_ROW - 1, _LABEL_COLUMN, *units, **_HEADING_STYLE, bottom=1)
+
+    activity_shown: dict[str, float | str] = {}
+    results = table[["activity", "crf_factor", "n2o_kg", "notation"]].to_numpy()
+    for row, (line, result) in enumerate(zip(scheme.lines[1:], results, strict=False), _FIRST_ROW):
+        activity, factor, n2o_kg, notation = result
+        key = notation.replace(", ", ",")
         style = {"bold": not line.unit, "bottom": 4, "valign": "top"}
         indent = len(list(scheme.above(line))) - 2
-        sheet.put(at, _LABELS, f"{line.code}. {line.label}", indent=indent, text_wrap=True, **style)
-        sheet.put(at, _LABELS + 1, line.description, **style)
-        key = key.replace(", ", ",")
-        amount = (key or scaled(activity, 1 if line.unit == "ha" else 1 / KG_PER_T)) if line.unit else ""
-        implied = (key or ("NA" if math.isnan(factor) else factor)) if line.unit else ""
-        values = ((amount, "#,##0.00"), (implied, "0.0000"), (key or n2o_kg / KG_PER_GG, "0.0000"))
-        for column, (value, pattern) in enumerate(values, _LABELS + 2):
-            sheet.put(at, column, value, num_format=pattern, align="right", **style)
-        shown[line.variable] = key or activity
-    return shown
+        sheet.put(row, _LABEL_COLUMN, f"{line.code}. {line.label}", indent=indent, text_wrap=True, **style)
+        sheet.put(row, _LABEL_COLUMN + 1, line.description, **style)
+        activity_cell, factor_cell = _activity_and_factor(line.unit, activity, factor, key)
+        emission_cell = key if key else n2o_kg / KG_PER_GG
+        sheet.put(row, _LABEL_COLUMN + 2, activity_cell, num_format="#,##0.00", align="right", **style)
+        sheet.put(row, _LABEL_COLUMN + 3, factor_cell, num_format="0.0000", align="right", **style)
+        sheet.put(row, _LABEL_COLUMN + 4, emission_cell, num_format="0.0000", align="right", **style)
+        activity_shown[line.variable] = key if key else activity
+    return activity_shown
 
 
-def _inputs(sheet: _Sheet, first: int, figures: list[Figure], shown: dict[str, float | str]) -> None:
-    sheet.put(first, _LABELS, INPUTS_HEADING, bold=True)
-    sheet.put(first + 1, _LABELS, *INPUT_COLUMNS, bold=True, bottom=1)
-    for at, figure in enumerate(figures, first + 2):
-        value, above = figure.stored_key or figure.value, shown.get(figure.variable)
-        same = (
-            value == above
-            if isinstance(value, str) or not isinstance(above, float)
-            else math.isclose(value, above, rel_tol=1e-14)
-        )
-        marks = (figure.unit, figure.status, "yes" if figure.provisional else "no", figure.source)
-        sheet.put(at, _LABELS, figure.variable, IN_THE_TABLE if same else value, *marks, align="left")
+def _activity_and_factor(
+    unit: str | None, activity: float, factor: float, key: str
+) -> tuple[float | str, float | str]:
+    """Return what a line shows as its activity (t N or ha) and as its implied emission factor."""
+    if not unit:
+        return "", ""
+    if key:
+        return key, key
+    amount = scaled(activity, 1 if unit == "ha" else 1 / KG_PER_T)
+    if math.isnan(factor):
+        return amount, "NA"
+    return amount, factor
 
 
-def write_crt(path: Path, inputs: Inputs) -> None:
-    scheme, settings, method = load_scheme(inputs.workspace, SCHEME), inputs.settings, inputs.method
-    table, fractions = soils.reporting_table(inputs, SCHEME), soils.method_fractions(inputs, scheme)
-    read = method.variables_read()
-    figures = [figure for figure in figures_of(inputs.activity) if figure.variable in read]
-    title = f"Table {scheme.total.code}: direct and indirect N2O from agricultural soils"
-    book, omitted = Book(), omissions(inputs)
-    for year in inputs.years:
-        sheet = _Sheet(book, year)
-        sheet.put(0, _LABELS, title, bold=True)
-        sheet.put(1, _LABELS, f"Calculated with method {method.label}; not an official submission")
-        sheet.put(2, _LABELS, "Values only: results.xlsx has the formulas", bg_color=VALUES_COLOUR)
-        when = f"{year} (preliminary)" if year in inputs.provisional_years else str(year)
-        for row, text in enumerate([when, f"{settings.area}-CRT, method {method.label}", settings.territory]):
-            sheet.put(row, _LABELS + 4, text, align="right")
-        shown = _lines(sheet, scheme, table[table["year"] == year])
-        sheet.put(_FIRST_ROW - 3, _FRACTIONS, "Fraction", "Description", "Value", **_HEAD)
-        used = fractions[fractions["year"] == year].set_index("name")["value"].to_dict()
-        for at, line in enumerate(scheme.fractions, _FIRST_ROW - 2):
-            sheet.put(at, _FRACTIONS, line.code, line.description)
-            sheet.put(at, _FRACTIONS + 2, used.get(line.name, "NA"), align="right")
-        end = _FIRST_ROW + len(scheme.lines) - 1
-        sheet.put(end, _LABELS, "Organic soils are in ha, and their factor is in kg N2O-N/ha.", italic=True)
-        if lacking := omissions_text(omitted, [year]):
-            sheet.put(end + 1, _LABELS, f"Not estimated (NE), and so in no subtotal: {lacking}.", italic=True)
-        _inputs(sheet, end + 3, [figure for figure in figures if figure.year == year], shown)
-    path.write_bytes(book.close())
+def _write_fractions(sheet: _YearSheet, scheme: Scheme, fractions: pd.DataFrame) -> None:
+    """Write one year's fractions beside the main table, with NA for those that the method does not give."""
+    sheet.put(_FIRST_ROW - 3, _FRACTION_COLUMN, "Fraction", "Description", "Value", **_HEADING_STYLE)
+    values = fractions.set_index("name")["value"].to_dict()
+    for row, fraction in enumerate(scheme.fractions, _FIRST_ROW - 2):
+        sheet.put(row, _FRACTION_COLUMN, fraction.code, fraction.description)
+        sheet.put(row, _FRACTION_COLUMN + 2, values.get(fraction.name, "NA"), align="right")
+
+
+def _write_notes(sheet: _YearSheet, first_row: int, not_estimated: str) -> None:
+    units_note = "Organic soils are in ha, and their factor is in kg N2O-N/ha."
+    sheet.put(first_row, _LABEL_COLUMN, units_note, italic=True)
+    if not_estimated:
+        omissions_note = f"Not estimated (NE), and so in no subtotal: {not_estimated}."
+        sheet.put(first_row + 1, _LABEL_COLUMN, omissions_note, italic=True)
+
+
+def _write_inputs(
+    sheet: _YearSheet, first_row: int, figures: list[Figure], activity_shown: dict[str, float | str]
+) -> None:
+    """List the input figures. One that the main table already shows refers to that, instead of repeating it."""
+    sheet.put(first_row, _LABEL_COLUMN, INPUTS_HEADING, bold=True)
+    sheet.put(first_row + 1, _LABEL_COLUMN, *INPUT_COLUMNS, bold=True, bottom=1)
+    for row, figure in enumerate(figures, first_row + 2):
+        value = figure.stored_key if figure.stored_key else figure.value
+        if _same_value(value, activity_shown.get(figure.variable)):
+            value = IN_THE_TABLE
+        provisional = "yes" if figure.provisional else "no"
+        cells = (figure.variable, value, figure.unit, figure.status, provisional, figure.source)
+        sheet.put(row, _LABEL_COLUMN, *cells, align="left")
+
+
+def _same_value(value: float | str, shown: float | str | None) -> bool:
+    if isinstance(value, str) or not isinstance(shown, float):
+        return value == shown
+    return math.isclose(value, shown, rel_tol=1e-14)

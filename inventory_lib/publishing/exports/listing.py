@@ -13,28 +13,50 @@ from inventory_lib.publishing.exports import crt, primap2, workbook
 
 @dataclass(frozen=True, eq=False)
 class Results:
-    """What an export can be made from."""
+    """What an export can be made from.
+
+    Attributes
+    ----------
+    inputs
+        The data and the method of the report.
+    table
+        A table from `calculate`.
+    facts
+        The facts on the report's cover, by their heading.
+    chapter_tables
+        The chapters' tables that are meant for the workbook, as CSV text, by name.
+    captions
+        The captions of those tables, by the same names.
+    parameters
+        The notebook parameters of this run.
+    """
 
     inputs: Inputs
-    # A table from `calculate`.
     table: pd.DataFrame
-    # What the cover says, by its heading.
     facts: Mapping[str, str]
-    # The chapters' tables that are meant for the workbook, as CSV text, and their captions. Both are by name.
     chapter_tables: Mapping[str, str]
     captions: Mapping[str, str]
-    # The notebook parameters of this run.
     parameters: Mapping[str, Any]
 
 
 @dataclass(frozen=True)
 class Export:
-    """One file of the report."""
+    """One exported file of the report.
+
+    Attributes
+    ----------
+    file_name
+        The name of the file in the report's folder.
+    description
+        What it holds, for the list of files on the index page.
+    write
+        Writes the file to the given path. It may return notices for the user.
+    applies_to
+        Says whether an inventory gets this file. By default every inventory does.
+    """
 
     file_name: str
-    # For the list of files on the index page.
     description: str
-    # Writes the file to the given path, and returns what the user should know about it.
     write: Callable[[Path, Results], list[str] | None]
     applies_to: Callable[[Inputs], bool] = lambda _: True
 

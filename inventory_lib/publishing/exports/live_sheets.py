@@ -1,7 +1,10 @@
-"""Sheets whose cells hold terms of the calculation graph.
+"""Turn the terms of the calculation graph into Excel formulas.
 
-The first cell that holds a term is its home. An input stands there as a value, and any other term as its formula
-in the homes of its parts. Every other cell that holds it refers to it.
+A live sheet is one whose formulas recalculate when an input is changed. Its rows are first collected as terms, and
+written once the position of every term is known.
+
+The first cell that a term is added to is called its home. The home of an input holds its value. The home of any
+other term holds a formula that refers to the cells of its parts. Every further cell with that term refers to the home.
 """
 
 import math
@@ -14,20 +17,35 @@ from inventory_lib.files.statuses import joined_status
 from inventory_lib.publishing.exports.sheets import DECIMALS, WHOLE, Book, Formula, Input
 from inventory_lib.soils.terms import Constant, FigureTerm, Parameter, Product, Ratio, Sum, Term, formula_text
 
-_OTHER = "Other inputs"
-# A longer sum is written as a range, since Excel limits the length of a formula.
+_OTHER_INPUTS = "Other inputs"
+# A sum of more parts than this is written as a range, since Excel limits the length of a formula.
 _LONG_SUM = 30
-_FORMATS = {
-    **dict.fromkeys(["emission_factor", "share", "crf_factor"], DECIMALS),
-    **dict.fromkeys(["type_a_sensitivity", "type_b_sensitivity"], DECIMALS),
-    **dict.fromkeys(["n_kg_ha", "residue_n_kg_ha", "fixation_n_kg_ha"], "0.0"),
+_NUMBER_FORMATS = {
+    "emission_factor": DECIMALS,
+    "share": DECIMALS,
+    "crf_factor": DECIMALS,
+    "type_a_sensitivity": DECIMALS,
+    "type_b_sensitivity": DECIMALS,
+    "n_kg_ha": "0.0",
+    "residue_n_kg_ha": "0.0",
+    "fixation_n_kg_ha": "0.0",
     "n2o_n_kg_ha": "0.00",
     "activity": WHOLE,
 }
 
 
 class Worked(Term):
-    """What is no sum, product or ratio: a formula with {0}, {1} and so on for its parts. NaN is a blank."""
+    """A term with a hand-written Excel formula, for what is not a sum, product or ratio.
+
+    Parameters
+    ----------
+    template
+        The formula, with {0}, {1} and so on in place of its parts.
+    parts
+        The terms that the formula reads.
+    value
+        The result to store with the formula. NaN shows as a blank.
+    """
 
     __slots__ = ("template",)
 
@@ -38,7 +56,7 @@ class Worked(Term):
 
 @dataclass(frozen=True)
 class Key:
-    """A notation key, which stands until a number is typed in the figures that `term` has it from."""
+    """A cell that shows the notation key `text`, until a number is typed over the figures behind `term`."""
 
     term: Term
     text: str
@@ -46,183 +64,258 @@ class Key:
 
 @dataclass(frozen=True)
 class Names:
-    """A list of names. Each stands for as long as its term keeps its notation key."""
+    """A cell that lists names. Each name is shown for as long as its term has a notation key."""
 
     terms: Mapping[str, Term]
 
     @property
     def text(self) -> str:
+        """The list as it reads before any input is changed."""
         return ", ".join(self.terms)
 
 
+# One row of a live sheet: the content of each cell, by column heading.
 Cells = dict[str, Term | Key | Names | Formula | str | float | None]
 
 
 def key_of(term: Term) -> Key | None:
+    """Return the cell for a term's notation key, or None if it has no key."""
     return Key(term, term.notation) if term.notation else None
 
 
 def marks(term: Term) -> Cells:
+    """Return the cells `notation`, `status` and `provisional` of a term."""
     return {"notation": key_of(term), "status": joined_status(term.statuses), "provisional": term.provisional}
 
 
 def origin(term: Term) -> Cells:
+    """Return the cells that say where a term comes from: its `citation`, with its status or its `marks`."""
     if isinstance(term, Parameter):
         return {"status": term.cited.status, "citation": term.cited.citation}
-    return marks(term) | {"citation": term.figure.source if isinstance(term, FigureTerm) else None}
+    citation = term.figure.source if isinstance(term, FigureTerm) else None
+    return marks(term) | {"citation": citation}
 
 
 @dataclass(eq=False)
 class LiveSheet:
-    """`name` may change until the sheets are written."""
+    """The rows of one live sheet, before they are written.
+
+    Attributes
+    ----------
+    name
+        The name on its tab. It may be changed until the sheets are written.
+    description
+        What it holds, for the contents sheet.
+    headings
+        Its columns, in order. A cell of a row under any other heading is not written.
+    only_if_used
+        Whether to leave the sheet out if it has no rows.
+    rows
+        The rows that have been added.
+    """
 
     name: str
-    holds: str
+    description: str
     headings: list[str]
     only_if_used: bool
     rows: list[Cells] = field(default_factory=list)
 
     def values(self, heading: str) -> list[object]:
-        cells = (row.get(heading) for row in self.rows)
-        return [
-            cell.text
-            if isinstance(cell, Key | Names)
-            else cell.value
-            if isinstance(cell, Term | Formula)
-            else cell
-            for cell in cells
-        ]
+        """Return the values of one column, as they are before any input is changed."""
+        values: list[object] = []
+        for row in self.rows:
+            cell = row.get(heading)
+            if isinstance(cell, Key | Names):
+                values.append(cell.text)
+            elif isinstance(cell, Term | Formula):
+                values.append(cell.value)
+            else:
+                values.append(cell)
+        return values
 
 
-class _Cell(NamedTuple):
+class _Position(NamedTuple):
+    """Where a cell is. Rows and columns count from 0, and row 0 is the one under the headings."""
+
     sheet: LiveSheet
     row: int
     column: int
 
-    def seen_from(self, sheet: LiveSheet) -> str:
+    def address_from(self, sheet: LiveSheet) -> str:
+        """Return the address by which a formula on `sheet` refers to this cell."""
         address = f"{column_letter(self.column)}{self.row + 2}"
         return address if sheet is self.sheet else f"'{self.sheet.name}'!{address}"
 
 
 class LiveSheets:
-    """The figures in `fixed` are not offered as inputs, since a number in their place would go wrong."""
+    """All the live sheets of a workbook, and the home of each term on them.
+
+    Parameters
+    ----------
+    fixed
+        Figures that are not offered as inputs, since a number typed over them would give a wrong result.
+    """
 
     def __init__(self, fixed: Collection[Term]) -> None:
         self.sheets: dict[str, LiveSheet] = {}
-        self._homes: dict[Term, _Cell] = {}
+        self._homes: dict[Term, _Position] = {}
         self._fixed = fixed
 
     def open(self, name: str, holds: str, headings: list[str], *, only_if_used: bool = False) -> None:
+        """Start an empty sheet. `holds` is its description; for the other arguments see `LiveSheet`."""
         self.sheets[name] = LiveSheet(name, holds, headings, only_if_used)
 
     def has(self, term: Term) -> bool:
+        """Return whether a term already has a cell."""
         return term in self._homes
 
     def whole(self, sheet: str, heading: str) -> str:
+        """Return the Excel reference to a whole column, such as 'By source'!$D:$D."""
         letter = column_letter(self.sheets[sheet].headings.index(heading))
         return f"'{self.sheets[sheet].name}'!${letter}:${letter}"
 
     def add(self, name: str, row: Cells) -> None:
+        """Add a row to the sheet `name`. A term that has no home yet gets its home in this row."""
         sheet = self.sheets[name]
         for column, heading in enumerate(sheet.headings):
-            if isinstance(term := row.get(heading), Term) and term not in self._homes:
-                self._homes[term] = _Cell(sheet, len(sheet.rows), column)
+            term = row.get(heading)
+            if isinstance(term, Term) and term not in self._homes:
+                self._homes[term] = _Position(sheet, len(sheet.rows), column)
         sheet.rows.append(row)
 
-    def home(self, term: Term) -> _Cell | None:
-        """An input that no step has placed gets a home among the other inputs."""
+    def home(self, term: Term) -> _Position | None:
+        """Return the home of a term, or None if it has none.
+
+        A figure or parameter that is on no sheet yet is first added to the sheet of other inputs.
+        """
         if term not in self._homes and isinstance(term, FigureTerm | Parameter):
             name = term.key if isinstance(term, Parameter) else term.figure.variable
             year = term.figure.year if isinstance(term, FigureTerm) else None
-            self.add(_OTHER, origin(term) | {"year": year, "input": name, "value": term, "unit": term.unit})
+            row: Cells = {"year": year, "input": name, "value": term, "unit": term.unit}
+            self.add(_OTHER_INPUTS, origin(term) | row)
         return self._homes.get(term)
 
-    def _cells(self, sheet: LiveSheet, at: int) -> Mapping[str, object]:
-        row = sheet.rows[at]
-        terms = [
-            (heading, term, _Cell(sheet, at, column))
-            for column, heading in enumerate(sheet.headings)
-            if isinstance(term := row.get(heading), Term)
-        ]
-        formulas = _Formulas(self, sheet, {term: place for _, term, place in terms})
-        cells: dict[str, object] = dict(row)
-        for heading, term, place in terms:
-            if (home := self._homes[term]) != place:
-                cells[heading] = Formula(home.seen_from(sheet), term.value)
-            elif not isinstance(term, FigureTerm | Parameter | Constant):
-                cells[heading] = Formula(formulas.spelled(term), term.value)
-            else:
-                cells[heading] = Formula("0", 0.0) if term in self._fixed else Input(term.value)
-        if isinstance(key := row.get("notation"), Key):
-            cells["notation"] = Formula(f'IF({formulas.keyed(key.term)},"{key.text}","")', key.text)
-        for heading, names in row.items():
-            if isinstance(names, Names):
-                cells[heading] = Formula(formulas.listed(names), names.text) if names.terms else None
-        return cells
-
     def write(self, book: Book) -> list[LiveSheet]:
-        """Returns those that were written."""
+        """Write the sheets into a workbook, and return those that were not left out for being empty."""
+        # This sheet comes last, since writing the others adds its rows.
         columns = ["year", "input", "value", "unit", "status", "citation"]
-        self.open(_OTHER, "Inputs that belong to no one step", columns, only_if_used=True)
+        self.open(_OTHER_INPUTS, "Inputs that belong to no one step", columns, only_if_used=True)
         written = []
         for sheet in self.sheets.values():
-            if sheet.rows or not sheet.only_if_used:
-                relative = {name: "0.00" for name in sheet.headings if name.endswith(("_pct", "_pp"))}
-                writer = book.sheet(sheet.name, sheet.headings, 0, **_FORMATS, **relative)
-                for at in range(len(sheet.rows)):
-                    writer.add(self._cells(sheet, at))
-                written.append(sheet)
+            if sheet.only_if_used and not sheet.rows:
+                continue
+            percent_formats = {name: "0.00" for name in sheet.headings if name.endswith(("_pct", "_pp"))}
+            writer = book.sheet(sheet.name, sheet.headings, 0, **_NUMBER_FORMATS, **percent_formats)
+            for row_index in range(len(sheet.rows)):
+                writer.add(self._excel_row(sheet, row_index))
+            written.append(sheet)
         return written
+
+    def _excel_row(self, sheet: LiveSheet, row_index: int) -> Mapping[str, object]:
+        """Return a row in which the terms, the notation key and lists of names are formulas or inputs."""
+        row = sheet.rows[row_index]
+        term_cells = []
+        for column, heading in enumerate(sheet.headings):
+            term = row.get(heading)
+            if isinstance(term, Term):
+                term_cells.append((heading, term, _Position(sheet, row_index, column)))
+        formulas = _RowFormulas(self, sheet, {term: position for _, term, position in term_cells})
+
+        cells: dict[str, object] = dict(row)
+        for heading, term, position in term_cells:
+            home = self._homes[term]
+            if home != position:
+                cells[heading] = Formula(home.address_from(sheet), term.value)
+            elif not isinstance(term, FigureTerm | Parameter | Constant):
+                cells[heading] = Formula(formulas.formula(term), term.value)
+            elif term in self._fixed:
+                cells[heading] = Formula("0", 0.0)
+            else:
+                cells[heading] = Input(term.value)
+        key = row.get("notation")
+        if isinstance(key, Key):
+            cells["notation"] = Formula(f'IF({formulas.key_condition(key.term)},"{key.text}","")', key.text)
+        for heading, cell in row.items():
+            if isinstance(cell, Names):
+                cells[heading] = Formula(formulas.names_formula(cell), cell.text) if cell.terms else None
+        return cells
 
 
 @dataclass(frozen=True)
-class _Formulas:
-    """Those of one row. A cell `beside` is the easiest to follow, so that goes before a term's home."""
+class _RowFormulas:
+    """Builds the formulas of one row of `sheet`.
+
+    A formula refers to a cell in the same row rather than to a term's home, since that is easier to follow.
+    """
 
     sheets: LiveSheets
     sheet: LiveSheet
-    beside: Mapping[Term, _Cell]
+    same_row: Mapping[Term, _Position]
 
-    def _name(self, term: Term) -> str | None:
-        if cell := self.beside.get(term) or self.sheets.home(term):
-            return cell.seen_from(self.sheet)
-        own_way = isinstance(term, Ratio | Worked) or len(term.parts) > _LONG_SUM
-        return f"({self.spelled(term)})" if own_way else None
-
-    def _part(self, term: Term) -> str:
-        return self._name(term) or f"({self.spelled(term)})"
-
-    def _range(self, term: Sum) -> str | None:
-        first, *others = map(self.sheets.home, term.parts)
-        if not first or others != [first._replace(row=first.row + at) for at in range(1, term.added)]:
-            return None
-        last = first._replace(row=first.row + len(others))
-        return f"SUM({first.seen_from(self.sheet)}:{last.seen_from(last.sheet)})"
-
-    def spelled(self, term: Term) -> str:
+    def formula(self, term: Term) -> str:
+        """Return the formula that calculates a term from its parts."""
         if isinstance(term, Worked):
-            return term.template.format(*map(self._part, term.parts))
-        if isinstance(term, Sum) and len(term.parts) > _LONG_SUM and (short := self._range(term)):
-            return short
-        text = formula_text(term, self._name)
+            return term.template.format(*[self._operand(part) for part in term.parts])
+        if isinstance(term, Sum) and len(term.parts) > _LONG_SUM:
+            range_sum = self._range_sum(term)
+            if range_sum:
+                return range_sum
+        text = formula_text(term, self._reference)
         return f"IFERROR({text},0)" if isinstance(term, Ratio) else text
 
-    def listed(self, names: Names) -> str:
-        texts = {name.replace('"', '""'): term for name, term in names.terms.items()}
-        items = "&".join(f'IF({self.keyed(term)},", {text}","")' for text, term in texts.items())
+    def names_formula(self, names: Names) -> str:
+        """Return the formula that lists the names whose term has a notation key."""
+        escaped = {name.replace('"', '""'): term for name, term in names.terms.items()}
+        items = "&".join(f'IF({self.key_condition(term)},", {name}","")' for name, term in escaped.items())
+        # MID drops the comma and space before the first name.
         return f"MID({items},3,{len(names.text)})"
 
-    def keyed(self, term: Term) -> str:
-        """The condition on which a term keeps its notation key, by the rules of `terms`."""
+    def key_condition(self, term: Term) -> str:
+        """Return the Excel condition under which a term keeps its notation key, by the rules of `soils.terms`.
+
+        A sum keeps it while all its added parts do, a product while any factor does, and a ratio while its
+        numerator does.
+        """
         if not term.parts:
-            return f"{self._part(term)}=0"
+            return f"{self._operand(term)}=0"
         if isinstance(term, Sum):
-            tests = [self.keyed(part) for part in term.parts[: term.added]]
-            tests += [f"{self._part(term)}=0"] if term.added < len(term.parts) else []
+            function = "AND"
+            conditions = [self.key_condition(part) for part in term.parts[: term.added]]
+            if term.added < len(term.parts):
+                conditions.append(f"{self._operand(term)}=0")
         else:
+            function = "OR"
             parts = term.parts if isinstance(term, Product) else term.parts[:1]
-            tests = [self.keyed(part) for part in parts if part.notation]
-        tests = list(dict.fromkeys(tests))
-        return (
-            tests[0] if len(tests) == 1 else f"{'AND' if isinstance(term, Sum) else 'OR'}({','.join(tests)})"
-        )
+            conditions = [self.key_condition(part) for part in parts if part.notation]
+        distinct = list(dict.fromkeys(conditions))
+        if len(distinct) == 1:
+            return distinct[0]
+        return f"{function}({','.join(distinct)})"
+
+    def _reference(self, term: Term) -> str | None:
+        """Return the text that stands for a term in a formula, or None to let `formula_text` write it out."""
+        position = self.same_row.get(term)
+        if position is None:
+            position = self.sheets.home(term)
+        if position is not None:
+            return position.address_from(self.sheet)
+        # `formula_text` does not write IFERROR, templates or ranges, so these terms are written out here.
+        if isinstance(term, Ratio | Worked) or len(term.parts) > _LONG_SUM:
+            return f"({self.formula(term)})"
+        return None
+
+    def _operand(self, term: Term) -> str:
+        """Return the address of a term, or its formula in brackets if it has no cell."""
+        reference = self._reference(term)
+        return reference if reference else f"({self.formula(term)})"
+
+    def _range_sum(self, term: Sum) -> str | None:
+        """Return SUM(first:last) if a sum only adds cells that are right under each other, else None."""
+        first, *others = [self.sheets.home(part) for part in term.parts]
+        if first is None:
+            return None
+        cells_below = [first._replace(row=first.row + offset) for offset in range(1, term.added)]
+        if others != cells_below:
+            return None
+        last = first._replace(row=first.row + len(others))
+        return f"SUM({first.address_from(self.sheet)}:{last.address_from(last.sheet)})"

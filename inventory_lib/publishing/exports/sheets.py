@@ -6,7 +6,6 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from itertools import count
 from typing import Any
 
 import pandas as pd
@@ -14,10 +13,17 @@ import xlsxwriter
 
 from inventory_lib.files.reading.sheet import column_letter
 
-WHOLE, DECIMALS = "#,##0", "0.0000"
+# Excel number formats.
+WHOLE = "#,##0"
+DECIMALS = "0.0000"
+# The most characters that a column is widened to for a text.
 _WIDEST = 100
 # Excel's limits.
-_LONGEST_NAME, _LONGEST_TEXT, _MOST_ROWS, _MOST_COLUMNS = 31, 32_767, 1_048_576, 16_384
+_LONGEST_NAME = 31
+_LONGEST_TEXT = 32_767
+_MOST_ROWS = 1_048_576
+_MOST_COLUMNS = 16_384
+# The cell formats of a heading and of an input, and the colour that marks a sheet without formulas.
 HEADING = {"bold": True, "bg_color": "#DDE8F0", "bottom": 1}
 INPUT = {"font_color": "#0000FF", "bg_color": "#FFF9DB"}
 VALUES_COLOUR = "#F4B183"
@@ -41,26 +47,40 @@ class Input:
 
 
 class Book:
+    """An xlsx workbook that is built in memory.
+
+    Attributes
+    ----------
+    workbook
+        The underlying XlsxWriter workbook, for sheets that are not a plain table.
+    notices
+        Messages for the user on what had to be cut to fit in Excel. Complete after `close`.
+    """
+
     def __init__(self) -> None:
         self._content = io.BytesIO()
         self.workbook = xlsxwriter.Workbook(self._content, {"in_memory": True})
-        # A fixed date makes the same results the same file.
+        # With a fixed date, the same results always give the same bytes.
         self.workbook.set_properties({"created": datetime(1980, 1, 1)})
         self._formats: dict[tuple[tuple[str, Any], ...], Any] = {}
         self._sheets: list[SheetWriter] = []
-        # What Excel cannot hold as it was given.
         self.notices: list[str] = []
 
     def free_name(self, name: str) -> str:
-        """The nearest name that Excel allows and no sheet has. Excel ignores case, and keeps 'History' for itself."""
-        taken = {"history", *(sheet.name.lower() for sheet in self.workbook.worksheets())}
-        plain = re.sub(r"[][:*?/\\']", "_", name) or "table"
-        ends = ("" if number == 1 else f" ({number})" for number in count(1))
-        return next(
-            each for end in ends if (each := plain[: _LONGEST_NAME - len(end)] + end).lower() not in taken
-        )
+        """Return the sheet name nearest to `name` that Excel allows and that is not yet in use."""
+        # Excel ignores case in sheet names, and reserves 'History'.
+        taken = {sheet.name.lower() for sheet in self.workbook.worksheets()} | {"history"}
+        allowed = re.sub(r"[][:*?/\\']", "_", name) if name else "table"
+        candidate = allowed[:_LONGEST_NAME]
+        number = 1
+        while candidate.lower() in taken:
+            number += 1
+            suffix = f" ({number})"
+            candidate = allowed[: _LONGEST_NAME - len(suffix)] + suffix
+        return candidate
 
     def format(self, **properties: Any) -> Any:
+        """Return the XlsxWriter cell format with these properties. Each is made once and then reused."""
         key = tuple(properties.items())
         if key not in self._formats:
             self._formats[key] = self.workbook.add_format(properties)
@@ -69,11 +89,25 @@ class Book:
     def sheet(
         self, name: str, headings: Sequence[str], least_width: int = 0, **number_formats: str
     ) -> "SheetWriter":
-        self._sheets.append(SheetWriter(self, name, list(headings), least_width, number_formats))
-        return self._sheets[-1]
+        """Add a sheet with a row of headings, and return the writer for its rows.
+
+        Parameters
+        ----------
+        name
+            The name on its tab.
+        headings
+            Its columns, in order.
+        least_width
+            The smallest width of a column, in characters.
+        **number_formats
+            Excel number formats by heading, for columns that should not get the default.
+        """
+        writer = SheetWriter(self, name, list(headings), least_width, number_formats)
+        self._sheets.append(writer)
+        return writer
 
     def close(self) -> bytes:
-        """Returns the file."""
+        """Finish the sheets and return the content of the xlsx file."""
         for sheet in self._sheets:
             sheet.finish()
         self.workbook.close()
@@ -81,71 +115,111 @@ class Book:
 
 
 class SheetWriter:
-    """Headings are in row 1. A column whose name ends in _kg or _ha shows whole numbers."""
+    """Writes one table row by row, under its headings in row 1. `Book.sheet` makes one.
+
+    By default, a column whose name ends in _kg or _ha shows whole numbers.
+
+    Attributes
+    ----------
+    name
+        The name of the sheet.
+    headings
+        Its columns, in order.
+    rows
+        The number of rows so far, with the headings. This is also the index of the next row.
+    worksheet
+        The underlying XlsxWriter worksheet.
+    """
 
     def __init__(
         self, book: Book, name: str, headings: list[str], least_width: int, number_formats: dict[str, str]
     ) -> None:
-        self.name, self.headings, self.rows = name, headings, 1
-        self._book, self._number_formats = book, number_formats
+        self.name = name
+        self.headings = headings
+        self.rows = 1
         self.worksheet = book.workbook.add_worksheet(name)
+        self._book = book
+        self._number_formats = number_formats
         self._widths = [max(len(heading) + 4, least_width) for heading in headings]
-        for at, heading in enumerate(headings):
-            self.worksheet.write_string(0, at, heading, book.format(**HEADING))
+        for column, heading in enumerate(headings):
+            self.worksheet.write_string(0, column, heading, book.format(**HEADING))
 
     def mark_values_only(self) -> None:
-        """The remark floats in a taller row 1, so a program finds the same cells as without it."""
+        """Colour the tab, and add a remark that the sheet does not follow a changed input.
+
+        The remark is a text box over a taller row 1, so a program finds the same cells as without it.
+        """
         self.worksheet.set_tab_color(VALUES_COLOUR)
         self.worksheet.set_header(f"&C{_VALUES_ONLY}")
         self.worksheet.set_row(0, 36)
-        look = {"fill": {"color": VALUES_COLOUR}, "line": {"none": True}, "font": {"size": 9, "bold": True}}
-        place = {"width": 380, "height": 24, "object_position": 3, "align": {"vertical": "middle"}}
-        self.worksheet.insert_textbox(0, 0, _VALUES_ONLY, look | place | {"description": _VALUES_ONLY})
+        text_box = {
+            "fill": {"color": VALUES_COLOUR},
+            "line": {"none": True},
+            "font": {"size": 9, "bold": True},
+            "width": 380,
+            "height": 24,
+            "object_position": 3,
+            "align": {"vertical": "middle"},
+            "description": _VALUES_ONLY,
+        }
+        self.worksheet.insert_textbox(0, 0, _VALUES_ONLY, text_box)
 
     def add(self, row: Mapping[Any, Any]) -> None:
+        """Write the next row from its values by heading. A value that is missing or None leaves a blank."""
         notation = row.get("notation")
         key = notation.value if isinstance(notation, Formula) else notation
-        for at, heading in enumerate(self.headings):
-            if (value := row.get(heading)) is not None:
-                self._write(at, heading, value, key)
+        for column, heading in enumerate(self.headings):
+            cell = row.get(heading)
+            if cell is not None:
+                self._write_cell(column, cell, key)
         self.rows += 1
 
-    def _write(self, at: int, heading: str, value: Any, notation: object) -> None:
-        amount = value.value if isinstance(value, Formula | Input) else value
-        look = INPUT if isinstance(value, Input) else {}
-        if isinstance(amount, bool):
-            style = self._book.format(num_format='"TRUE";"TRUE";"FALSE"', **look) if look else None
-            self.worksheet.write_boolean(self.rows, at, amount, style)
-        elif isinstance(amount, int | float):
-            large = heading.endswith(("_kg", "_ha")) or (abs(amount) >= 1e4 and heading != "year")
-            pattern = self._number_formats.get(heading, WHOLE if large else "General")
-            if notation and not amount:
-                # Counts as nothing, and shows as its key.
-                pattern = f'{pattern};-{pattern};"{notation}"'
-            style, known = self._book.format(num_format=pattern, **look), math.isfinite(amount)
-            if isinstance(value, Formula):
-                self.worksheet.write_formula(self.rows, at, value.text, style, amount if known else "")
-            elif known:
-                self.worksheet.write_number(self.rows, at, amount, style)
-            self._widths[at] = max(self._widths[at], len(f"{amount:,.0f}") + 3)
-        elif isinstance(value, Formula):
-            self.worksheet.write_formula(self.rows, at, value.text, None, amount)
-        elif value is not pd.NA and value:
-            self.worksheet.write_string(self.rows, at, self._fitted(str(value), at))
-            self._widths[at] = max(self._widths[at], min(len(str(value)) + 2, _WIDEST))
+    def _write_cell(self, column: int, cell: Any, notation: object) -> None:
+        """Write a `Formula`, an `Input` or a plain value. `notation` is the notation key of its row, if any."""
+        value = cell.value if isinstance(cell, Formula | Input) else cell
+        style = INPUT if isinstance(cell, Input) else {}
+        if isinstance(value, bool):
+            cell_format = self._book.format(num_format='"TRUE";"TRUE";"FALSE"', **style) if style else None
+            self.worksheet.write_boolean(self.rows, column, value, cell_format)
+        elif isinstance(value, int | float):
+            number_format = self._number_format(self.headings[column], value, notation)
+            cell_format = self._book.format(num_format=number_format, **style)
+            is_finite = math.isfinite(value)
+            if isinstance(cell, Formula):
+                result = value if is_finite else ""
+                self.worksheet.write_formula(self.rows, column, cell.text, cell_format, result)
+            elif is_finite:
+                self.worksheet.write_number(self.rows, column, value, cell_format)
+            self._widths[column] = max(self._widths[column], len(f"{value:,.0f}") + 3)
+        elif isinstance(cell, Formula):
+            self.worksheet.write_formula(self.rows, column, cell.text, None, value)
+        elif cell is not pd.NA and cell:
+            text = str(cell)
+            self.worksheet.write_string(self.rows, column, self._cut_to_fit(text, column))
+            self._widths[column] = max(self._widths[column], min(len(text) + 2, _WIDEST))
 
-    def _fitted(self, text: str, at: int) -> str:
-        # Excel counts a character beyond the first 65,536 as two.
-        units = text.encode("utf-16-le")
-        if len(units) <= 2 * _LONGEST_TEXT:
+    def _number_format(self, heading: str, value: float, notation: object) -> str:
+        is_large = heading.endswith(("_kg", "_ha")) or (abs(value) >= 1e4 and heading != "year")
+        number_format = self._number_formats.get(heading, WHOLE if is_large else "General")
+        if notation and not value:
+            # The third part of a format is for zero: the cell counts as 0, but shows its notation key.
+            return f'{number_format};-{number_format};"{notation}"'
+        return number_format
+
+    def _cut_to_fit(self, text: str, column: int) -> str:
+        """Return a text that fits in a cell, and add a notice if it had to be cut."""
+        # Excel counts in UTF-16 units of two bytes, and some characters take two units.
+        encoded = text.encode("utf-16-le")
+        if len(encoded) <= 2 * _LONGEST_TEXT:
             return text
         self._book.notices.append(
-            f"sheet {self.name}, cell {column_letter(at)}{self.rows + 1}: its {len(text):,} characters are more "
+            f"sheet {self.name}, cell {column_letter(column)}{self.rows + 1}: its {len(text):,} characters are more "
             "than Excel holds, so the text is cut. The table as CSV has all of it."
         )
-        return units[: 2 * (_LONGEST_TEXT - len(_CUT))].decode("utf-16-le", "ignore") + _CUT
+        return encoded[: 2 * (_LONGEST_TEXT - len(_CUT))].decode("utf-16-le", "ignore") + _CUT
 
     def finish(self) -> None:
+        """Freeze the headings, add a filter and set the column widths. `Book.close` calls this."""
         if self.rows > _MOST_ROWS or len(self.headings) > _MOST_COLUMNS:
             self._book.notices.append(
                 f"sheet {self.name}: has more rows or columns than Excel holds, so it is cut. The table as CSV "
@@ -153,5 +227,5 @@ class SheetWriter:
             )
         self.worksheet.freeze_panes(1, 0)
         self.worksheet.autofilter(0, 0, self.rows - 1, len(self.headings) - 1)
-        for at, width in enumerate(self._widths):
-            self.worksheet.set_column(at, at, width)
+        for column, width in enumerate(self._widths):
+            self.worksheet.set_column(column, column, width)

@@ -10,15 +10,17 @@ from inventory_lib.files.statuses import STATUS_ORDER
 from inventory_lib.files.writing.single_file import write_file
 from inventory_lib.importers.updates import series_kinds
 from inventory_lib.inputs import Workspace, load_inputs
-from inventory_lib.inputs.catalogues import animal_items, load_catalogues
+from inventory_lib.inputs.catalogues import Catalogues, animal_items, load_catalogues
 from inventory_lib.inputs.methods import load_method
 from inventory_lib.inputs.series import SeriesKind
 from inventory_lib.inputs.series_files import stored_series
-from inventory_lib.publishing.exports.sheets import Book
+from inventory_lib.publishing.exports.sheets import Book, SheetWriter
 from inventory_lib.review.preliminary import year_to_enter
 from inventory_lib.units import USUAL_UNITS
 
+# Empty rows under each table that also get the drop-down lists.
 _SPARE_ROWS = 30
+_YELLOW = {"bg_color": "#FFF8DC", "border": 1, "border_color": "#DDDDDD"}
 _GUIDE = (
     "Fill in the yellow cells. The columns that start with last_ show the latest known year and are not read.",
     "Give each figure in any unit of its drop-down list; it is converted for you.",
@@ -31,65 +33,110 @@ _GUIDE = (
 
 
 def write_template(workspace: Workspace, path: Path | None = None, year: int | str | None = None) -> Path:
-    """An existing file is never overwritten."""
-    name, content = template(workspace, year)
-    path = path or Path(name)
+    """Write the workbook of `template` to a new file, and return its path.
+
+    By default this is inventory-YEAR.xlsx in the current folder. An existing file is never overwritten.
+    """
+    default_name, content = template(workspace, year)
+    if path is None:
+        path = Path(default_name)
     workspace.require_output(path)
     if path.exists() or path.suffix.lower() != ".xlsx":
-        raise InputError(
-            f"{path}: {'exists, and may be filled in' if path.exists() else 'not xlsx'}. Choose a new "
-            "name that ends in .xlsx."
-        )
+        problem = "exists, and may be filled in" if path.exists() else "not xlsx"
+        raise InputError(f"{path}: {problem}. Choose a new name that ends in .xlsx.")
     write_file(path, content)
     return path
 
 
 def template(workspace: Workspace, year: int | str | None = None) -> tuple[str, bytes]:
-    """Its usual name and its content, by default for the first year that still needs figures."""
+    """Make a workbook with a row for each figure to enter, beside the value of the latest known year.
+
+    Parameters
+    ----------
+    workspace
+        The workspace whose method and data decide which figures are asked for.
+    year
+        The year to enter. By default the first year that still needs figures.
+
+    Returns
+    -------
+    tuple
+        The usual file name, inventory-YEAR.xlsx, and the content of the file.
+
+    Raises
+    ------
+    InputError
+        If `year` is not a year, or is left out while the workspace has no figures.
+    """
     kinds = series_kinds(workspace)
     stored = {name: stored_series(workspace, kind) for name, kind in kinds.items()}
-    if year is None and stored["activity"].empty:
-        raise InputError(
-            f"{workspace.root / 'data'}: there are no figures yet. Say which year to enter, with --year."
-        )
-    asked = read_year(str(year_to_enter(load_inputs(workspace)) if year is None else year))
-    if not asked:
-        raise InputError(f"--year: {quoted(year)} is not a year. Give one from {FIRST_YEAR} to {LAST_YEAR}.")
+    new_year = _choose_year(workspace, year, stored["activity"])
     catalogues = load_catalogues(workspace)
     method = load_method(workspace, catalogues, workspace.method, workspace.settings.options)
-    layouts = [layout for source in method.sources.values() if (layout := source.in_year(asked[0]))]
+    layouts = []
+    for source in method.sources.values():
+        layout = source.in_year(new_year)
+        if layout:
+            layouts.append(layout)
     needed = {name for layout in layouts for _, name, _ in layout.names()}
-    results = catalogues.not_entered(needed)
-    stored["activity"] = stored["activity"][~stored["activity"]["variable"].isin(results)]
-    in_dutch, by_crop = workspace.settings.is_bundled_territory, any(layout.from_crops for layout in layouts)
-    descriptions = {
-        name: v.label + (f" ({v.dutch})" if in_dutch and v.dutch else "")
-        for name, v in catalogues.variables.items()
-    }
-    descriptions |= {
-        name: item.dutch for name, item in (dict(catalogues.crop_items) | animal_items(workspace)).items()
-    }
+    not_entered = catalogues.not_entered(needed)
+    stored["activity"] = stored["activity"][~stored["activity"]["variable"].isin(not_entered)]
+    uses_crops = any(layout.from_crops for layout in layouts)
+    descriptions = _descriptions(workspace, catalogues)
+
     book = Book()
     for position, (name, kind) in enumerate(kinds.items()):
-        if (
-            name == "activity"
-            or len(stored[name])
-            or (by_crop and name == "crop_areas")
-            or (in_dutch and name != "crop_areas")
-        ):
-            _sheet(book, kind, stored[name], asked[0], needed, descriptions, "ABC"[position])
+        if name == "activity" or len(stored[name]):
+            gets_sheet = True
+        elif name == "crop_areas":
+            gets_sheet = uses_crops
+        else:
+            gets_sheet = workspace.settings.is_bundled_territory
+        if gets_sheet:
+            _add_entry_sheet(book, kind, stored[name], new_year, needed, descriptions, "ABC"[position])
     guide = book.sheet("Read me", ["How to fill this in"])
     for line in _GUIDE:
         guide.add({"How to fill this in": line})
-    lists = book.workbook.add_worksheet("Lists")
-    for position, kind in enumerate(kinds.values()):
+    _add_name_lists(book, list(kinds.values()))
+    return f"inventory-{new_year}.xlsx", book.close()
+
+
+def _choose_year(workspace: Workspace, year: int | str | None, activity: pd.DataFrame) -> int:
+    """Return `year` as a number, or if it is None the first year that still needs figures."""
+    if year is None and activity.empty:
+        raise InputError(
+            f"{workspace.root / 'data'}: there are no figures yet. Say which year to enter, with --year."
+        )
+    chosen = year_to_enter(load_inputs(workspace)) if year is None else year
+    reading = read_year(str(chosen))
+    if not reading:
+        raise InputError(f"--year: {quoted(year)} is not a year. Give one from {FIRST_YEAR} to {LAST_YEAR}.")
+    return reading[0]
+
+
+def _descriptions(workspace: Workspace, catalogues: Catalogues) -> dict[str, str]:
+    """Return the text to show beside the name of each variable, crop and animal."""
+    descriptions = {}
+    for name, variable in catalogues.variables.items():
+        descriptions[name] = variable.label
+        if workspace.settings.is_bundled_territory and variable.dutch:
+            descriptions[name] += f" ({variable.dutch})"
+    census_items = dict(catalogues.crop_items) | animal_items(workspace)
+    for name, item in census_items.items():
+        descriptions[name] = item.dutch
+    return descriptions
+
+
+def _add_name_lists(book: Book, kinds: list[SeriesKind]) -> None:
+    """Add the hidden sheet that the drop-down lists of names read, with a column for each kind of series."""
+    sheet = book.workbook.add_worksheet("Lists")
+    for column, kind in enumerate(kinds):
         for row, name in enumerate(kind.units):
-            lists.write_string(row, position, name)
-    lists.hide()
-    return f"inventory-{asked[0]}.xlsx", book.close()
+            sheet.write_string(row, column, name)
+    sheet.hide()
 
 
-def _sheet(
+def _add_entry_sheet(
     book: Book,
     kind: SeriesKind,
     stored: pd.DataFrame,
@@ -98,40 +145,52 @@ def _sheet(
     descriptions: dict[str, str],
     list_column: str,
 ) -> None:
-    name = kind.name.name
-    entered = ["value", "unit", "status", "provisional", "source"]
-    headings = ["year", name, "description", *entered, "last_year", "last_value", "last_unit", "last_source"]
+    """Add the sheet for one kind of series, with a row for each name that is `needed` or was in the latest year.
+
+    `list_column` is the letter of the column of the sheet "Lists" that has the names of this kind.
+    """
+    name_column = kind.name.name
+    entry_columns = ["value", "unit", "status", "provisional", "source"]
+    latest_columns = ["last_year", "last_value", "last_unit", "last_source"]
+    headings = ["year", name_column, "description", *entry_columns, *latest_columns]
     sheet = book.sheet(kind.title.capitalize(), headings, least_width=16)
     earlier = stored[stored["year"] < year]
-    last = earlier[earlier["year"] == earlier["year"].max()].set_index(name).to_dict("index")
-    names = [each for each in kind.units if each in last or each in needed]
-    yellow = {"bg_color": "#FFF8DC", "border": 1, "border_color": "#DDDDDD"}
+    latest_rows = earlier[earlier["year"] == earlier["year"].max()].set_index(name_column).to_dict("index")
+    names = [name for name in kind.units if name in latest_rows or name in needed]
 
-    def choice(heading: str, first: int, final: int, source: object) -> None:
-        at = headings.index(heading)
-        sheet.worksheet.data_validation(first, at, final, at, {"validate": "list", "source": source})
-
-    for each in names:
-        choice("unit", sheet.rows, sheet.rows, list(USUAL_UNITS[kind.units[each]]))
-        row = {"year": year, name: each, "description": descriptions.get(each), "unit": kind.units[each]}
-        if before := last.get(each):
-            row |= {"status": before["status"], "last_year": before["year"], "last_unit": before["unit"]}
+    for name in names:
+        unit = kind.units[name]
+        _add_drop_down(sheet, "unit", sheet.rows, sheet.rows, list(USUAL_UNITS[unit]))
+        row = {"year": year, name_column: name, "description": descriptions.get(name), "unit": unit}
+        latest = latest_rows.get(name)
+        if latest:
             row |= {
-                "last_value": before["notation"] or before[kind.value.name],
-                "last_source": before["source"],
+                "status": latest["status"],
+                "last_year": latest["year"],
+                "last_unit": latest["unit"],
+                "last_value": latest["notation"] if latest["notation"] else latest[kind.value.name],
+                "last_source": latest["source"],
             }
-        sheet.worksheet.write_blank(sheet.rows, headings.index("value"), None, book.format(**yellow))
-        sheet.worksheet.write_blank(
-            sheet.rows, headings.index("source"), None, book.format(**yellow, num_format="@")
-        )
+        sheet.worksheet.write_blank(sheet.rows, headings.index("value"), None, book.format(**_YELLOW))
+        text_format = book.format(**_YELLOW, num_format="@")
+        sheet.worksheet.write_blank(sheet.rows, headings.index("source"), None, text_format)
         sheet.add(row)
-    end = sheet.rows + _SPARE_ROWS
-    choice(name, 1, end, f"=Lists!${list_column}$1:${list_column}${len(kind.units)}")
-    choice(
-        "unit",
-        sheet.rows,
-        end,
-        [unit for target in dict.fromkeys(kind.units.values()) for unit in USUAL_UNITS[target]],
-    )
-    choice("status", 1, end, list(STATUS_ORDER))
-    choice("provisional", 1, end, ["no", "yes"])
+
+    last_row = sheet.rows + _SPARE_ROWS
+    all_names = f"=Lists!${list_column}$1:${list_column}${len(kind.units)}"
+    all_units: list[str] = []
+    for stored_unit in dict.fromkeys(kind.units.values()):
+        all_units.extend(USUAL_UNITS[stored_unit])
+    _add_drop_down(sheet, name_column, 1, last_row, all_names)
+    _add_drop_down(sheet, "unit", sheet.rows, last_row, all_units)
+    _add_drop_down(sheet, "status", 1, last_row, list(STATUS_ORDER))
+    _add_drop_down(sheet, "provisional", 1, last_row, ["no", "yes"])
+
+
+def _add_drop_down(
+    sheet: SheetWriter, heading: str, first_row: int, last_row: int, choices: list[str] | str
+) -> None:
+    """Give cells of one column a drop-down list. `choices` is a list, or an Excel reference to one."""
+    column = sheet.headings.index(heading)
+    validation = {"validate": "list", "source": choices}
+    sheet.worksheet.data_validation(first_row, column, last_row, column, validation)

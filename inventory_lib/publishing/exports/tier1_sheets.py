@@ -1,4 +1,7 @@
-"""Tier 1 in live formulas. `uncertainty.tier1` gives the rows and the stored results."""
+"""The Tier 1 uncertainty analysis in live formulas.
+
+`uncertainty.tier1` gives the rows, and the results that are stored with the formulas.
+"""
 
 from collections import defaultdict
 from collections.abc import Mapping
@@ -12,10 +15,26 @@ from inventory_lib.soils.graph import Balance
 from inventory_lib.soils.terms import Constant, Parameter, Sum, Term
 from inventory_lib.uncertainty.propagation import TOTAL, category_table, tier1
 
-_INPUTS, _WHOLE = "Uncertainties", "Tier 1"
-_LEVEL = "ad_uncertainty_pct ef_uncertainty_pct combined_uncertainty_pct level_uncertainty_pct"
-_TREND = "type_a_sensitivity type_b_sensitivity trend_from_ef_pp trend_from_ad_pp trend_uncertainty_pp"
-# IPCC (2001), table 6.1, in the letters of its columns. SC and SD are the sums of C and D.
+_INPUT_SHEET = "Uncertainties"
+_FULL_SHEET = "Tier 1"
+_LEVEL_COLUMNS = [
+    "ad_uncertainty_pct",
+    "ef_uncertainty_pct",
+    "combined_uncertainty_pct",
+    "level_uncertainty_pct",
+]
+_TREND_COLUMNS = [
+    "type_a_sensitivity",
+    "type_b_sensitivity",
+    "trend_from_ef_pp",
+    "trend_from_ad_pp",
+    "trend_uncertainty_pp",
+]
+# IPCC (2001), table 6.1, in the letters of its columns. The formulas start from:
+#   C, D            the emission in the base year and in the report year (kg N2O)
+#   SC, SD          the sums of C and D
+#   E, F            the uncertainty of the activity data and of the emission factor (%)
+#   E_same, F_same  whether both years share that error
 _FORMULAS = {
     "G": ("combined_uncertainty_pct", "SQRT(SUMSQ({E},{F}))"),
     "H": ("level_uncertainty_pct", "ABS({G}*{D}/{SD})"),
@@ -25,110 +44,194 @@ _FORMULAS = {
     "L": ("trend_from_ad_pp", "{E}*IF({E_same},{I},{J}*SQRT(2))"),
     "M": ("trend_uncertainty_pp", "SQRT({K}^2+{L}^2)"),
 }
+# These replace formulas above: if the uncertainty set asks for the cross term, and if both years are the same.
 _CROSS_TERM = {"G": "SQRT(SUMSQ({E},{F},{E}*{F}/100))"}
 _ONE_YEAR = {"K": "{F}*{I}", "L": "{E}*{I}"}
-
-
-def _entry_name(row: Mapping[Any, Any]) -> str:
-    return str(row.get("source") or row["category"])
-
-
-def _inputs(sheets: LiveSheets, name: str, entry: CategoryUncertainty) -> dict[str, Term]:
-    terms: dict[str, Term] = {}
-    for letter, of, cited, correlated in (
-        ("E", "activity", entry.activity, entry.activity_correlated),
-        ("F", "factor", entry.factor, entry.factor_correlated),
-    ):
-        pct, same = Parameter(cited, f"{name}.{of}", of), Constant(correlated)
-        sheets.add(
-            _INPUTS, origin(pct) | {"entry": name, "of": of, "uncertainty_pct": pct, "correlated": same}
-        )
-        terms |= {letter: pct, f"{letter}_same": same}
-    return terms
-
-
-def _worked(terms: dict[str, Term], values: Mapping[Any, Any], instead: Mapping[str, str]) -> Cells:
-    cells: Cells = {"base_n2o_kg": terms["C"], "n2o_kg": terms["D"]}
-    cells |= {"ad_uncertainty_pct": terms["E"], "ef_uncertainty_pct": terms["F"]}
-    for letter, (column, formula) in _FORMULAS.items():
-        text = instead.get(letter, formula).format_map({name: f"{{{at}}}" for at, name in enumerate(terms)})
-        cells[column] = terms[letter] = Worked(f'IFERROR({text},"")', list(terms.values()), values[column])
-    return cells
-
-
-def _root_of_squares(rows: list[Cells], column: str, divisor: Term, value: float) -> Worked:
-    parts = [part for row in rows if isinstance(part := row[column], Term)]
-    each = ",".join(f"{{{at}}}" for at in range(1, len(parts) + 1))
-    return Worked(f'IF({{0}}=0,"",SQRT(SUMSQ({each})))', [divisor, *parts], value)
 
 
 def add_tier1(
     sheets: LiveSheets,
     table: pd.DataFrame,
     emissions: Mapping[Balance, Term],
-    given: UncertaintySet,
+    uncertainties: UncertaintySet,
     years: tuple[int, int],
 ) -> None:
-    """Raises before it adds anything, if these results have no Tier 1."""
-    usual = category_table(table, given, *years)
-    # With the entries that emit nothing now, which count once a number is typed for them.
-    whole = category_table(table.assign(n2o_kg=1.0), given, *years)
-    entries, parts = {}, defaultdict(list)
+    """Add the sheets "Uncertainties", "Tier 1", "tier1_level" and "tier1_trend".
+
+    Parameters
+    ----------
+    sheets
+        The live sheets to add to.
+    table
+        A table from `calculate`.
+    emissions
+        The emission (kg N2O) of each source in each year, from `add_sources`.
+    uncertainties
+        The uncertainties of the activity data and the emission factors.
+    years
+        The base year and the report year.
+
+    Raises
+    ------
+    InputError
+        If Tier 1 cannot be calculated for these results. No sheet has then been added.
+    """
+    base_year, year = years
+    reported_table = category_table(table, uncertainties, base_year, year)
+    # A dummy emission keeps the entries that emit nothing now. They count once a number is typed for them.
+    full_table = category_table(table.assign(n2o_kg=1.0), uncertainties, base_year, year)
+    rows, total_row = _build_rows(sheets, full_table, emissions, uncertainties, years)
+
+    reported_names = _entry_names(reported_table)
+    reported_rows = [
+        row for name, row in zip(_entry_names(full_table), rows, strict=True) if name in reported_names
+    ]
+    remark = ""
+    if len(reported_rows) < len(rows):
+        remark = f". Entries that emitted nothing count in the total, and have a row only in {_FULL_SHEET}"
+    trend = f"the trend from {base_year} to {year}"
+    if base_year == year:
+        trend = "the trend, which one year lacks"
+
+    _add_sheet(
+        sheets,
+        _FULL_SHEET,
+        f"The uncertainty of the level and of {trend}",
+        [*_label_columns(full_table), "base_n2o_kg", "n2o_kg", *_LEVEL_COLUMNS, *_TREND_COLUMNS, "year"],
+        [*rows, total_row],
+    )
+    _add_sheet(
+        sheets,
+        "tier1_level",
+        f"Of that, the level in {year}{remark}",
+        [*_label_columns(reported_table), "n2o_kg", *_LEVEL_COLUMNS, "status", "citation", "year"],
+        [*reported_rows, total_row],
+    )
+    _add_sheet(
+        sheets,
+        "tier1_trend",
+        f"Of that, the trend{remark}",
+        [*_label_columns(reported_table), "base_n2o_kg", "n2o_kg", *_TREND_COLUMNS, "year"],
+        [*reported_rows, total_row],
+    )
+
+
+def _build_rows(
+    sheets: LiveSheets,
+    categories: pd.DataFrame,
+    emissions: Mapping[Balance, Term],
+    uncertainties: UncertaintySet,
+    years: tuple[int, int],
+) -> tuple[list[Cells], Cells]:
+    """Return a row of formulas for each row of a `category_table`, and the row of the total.
+
+    This also adds the sheet with the uncertainties that those formulas read.
+    """
+    base_year, year = years
+    entries = {}
+    entry_emissions = defaultdict(list)
     for balance, n2o in emissions.items():
-        name, entry = given.entry_for(balance.source, balance.category)
+        name, entry = uncertainties.entry_for(balance.source, balance.category)
         entries[name] = entry
-        parts[name, balance.year].append(n2o)
-    names = [_entry_name(row) for row in whole.to_dict("records")]
-    base, now = ([Sum(parts[name, year]) for name in names] for year in years)
-    whole = whole.assign(base_emission=[each.value for each in base], emission=[each.value for each in now])
-    *results, total = tier1(whole).to_dict("records")
+        entry_emissions[name, balance.year].append(n2o)
+    names = _entry_names(categories)
+    base_n2o = [Sum(entry_emissions[name, base_year]) for name in names]
+    year_n2o = [Sum(entry_emissions[name, year]) for name in names]
+    categories = categories.assign(
+        base_emission=[term.value for term in base_n2o], emission=[term.value for term in year_n2o]
+    )
+    *results, total_result = tier1(categories).to_dict("records")
 
-    columns = ["entry", "of", "uncertainty_pct", "correlated", "status", "citation"]
     sheets.open(
-        _INPUTS,
-        f"Half-widths of 95% intervals, and whether both years share the error: {given.title}",
-        columns,
+        _INPUT_SHEET,
+        f"Half-widths of 95% intervals, and whether both years share the error: {uncertainties.title}",
+        ["entry", "of", "uncertainty_pct", "correlated", "status", "citation"],
     )
-    sums, rows = {"SC": Sum(base), "SD": Sum(now)}, []
-    instead = (_CROSS_TERM if given.cross_term else {}) | (_ONE_YEAR if years[0] == years[1] else {})
-    for at, (name, values) in enumerate(zip(names, results, strict=True)):
-        terms = {"C": base[at], "D": now[at], **sums, **_inputs(sheets, name, entries[name])}
-        words: Cells = {
-            key: whole[key][at] for key in ("category", "source", "status", "citation") if key in whole
+    overrides: dict[str, str] = {}
+    if uncertainties.cross_term:
+        overrides |= _CROSS_TERM
+    if base_year == year:
+        overrides |= _ONE_YEAR
+    base_total, year_total = Sum(base_n2o), Sum(year_n2o)
+    text_columns = [column for column in ("category", "source", "status", "citation") if column in categories]
+    rows = []
+    for index, (name, result) in enumerate(zip(names, results, strict=True)):
+        terms: dict[str, Term] = {
+            "C": base_n2o[index],
+            "D": year_n2o[index],
+            "SC": base_total,
+            "SD": year_total,
         }
-        rows.append(words | _worked(terms, values, instead) | {"year": years[1]})
-    last: Cells = {"category": TOTAL, "base_n2o_kg": sums["SC"], "n2o_kg": sums["SD"], "year": years[1]}
-    for column, divisor in (("level_uncertainty_pct", "SD"), ("trend_uncertainty_pp", "SC")):
-        last[column] = _root_of_squares(rows, column, sums[divisor], total[column])
+        terms |= _add_uncertainties(sheets, name, entries[name])
+        texts: Cells = {column: categories[column][index] for column in text_columns}
+        rows.append(texts | _formula_cells(terms, result, overrides) | {"year": year})
 
-    listed = {_entry_name(row) for row in usual.to_dict("records")}
-    short = [row for name, row in zip(names, rows, strict=True) if name in listed]
-    but = f". Entries that emitted nothing count in the total, and have a row only in {_WHOLE}" * (
-        len(short) < len(rows)
-    )
-    trend = (
-        f"the trend from {years[0]} to {years[1]}"
-        if years[0] != years[1]
-        else "the trend, which one year lacks"
-    )
-    for name, holds, labels, numbers, own in (
-        (
-            _WHOLE,
-            f"The uncertainty of the level and of {trend}",
-            whole,
-            f"base_n2o_kg n2o_kg {_LEVEL} {_TREND}",
-            rows,
-        ),
-        (
-            "tier1_level",
-            f"Of that, the level in {years[1]}{but}",
-            usual,
-            f"n2o_kg {_LEVEL} status citation",
-            short,
-        ),
-        ("tier1_trend", f"Of that, the trend{but}", usual, f"base_n2o_kg n2o_kg {_TREND}", short),
+    total_row: Cells = {"category": TOTAL, "base_n2o_kg": base_total, "n2o_kg": year_total, "year": year}
+    for column, divisor in (("level_uncertainty_pct", year_total), ("trend_uncertainty_pp", base_total)):
+        total_row[column] = _root_of_squares(rows, column, divisor, total_result[column])
+    return rows, total_row
+
+
+def _entry_names(categories: pd.DataFrame) -> list[str]:
+    """Return the name in the uncertainty set of each row of a `category_table`: its source, else its category."""
+    return [str(row.get("source") or row["category"]) for row in categories.to_dict("records")]
+
+
+def _label_columns(categories: pd.DataFrame) -> list[str]:
+    return [column for column in ("category", "source") if column in categories]
+
+
+def _add_uncertainties(sheets: LiveSheets, name: str, entry: CategoryUncertainty) -> dict[str, Term]:
+    """Add an entry's two uncertainties to the sheet of inputs, and return the terms E, E_same, F and F_same."""
+    terms: dict[str, Term] = {}
+    for letter, subject, cited, is_correlated in (
+        ("E", "activity", entry.activity, entry.activity_correlated),
+        ("F", "factor", entry.factor, entry.factor_correlated),
     ):
-        keys = [key for key in ("category", "source") if key in labels]
-        sheets.open(name, holds, [*keys, *numbers.split(), "year"])
-        for row in [*own, last]:
-            sheets.add(name, row)
+        uncertainty = Parameter(cited, f"{name}.{subject}", subject)
+        correlated = Constant(is_correlated)
+        row: Cells = {"entry": name, "of": subject, "uncertainty_pct": uncertainty, "correlated": correlated}
+        sheets.add(_INPUT_SHEET, origin(uncertainty) | row)
+        terms[letter] = uncertainty
+        terms[f"{letter}_same"] = correlated
+    return terms
+
+
+def _formula_cells(terms: dict[str, Term], result: Mapping[Any, Any], overrides: Mapping[str, str]) -> Cells:
+    """Return the number cells of one row, from its `terms` by letter and its row `result` of `tier1`.
+
+    Each formula is added to `terms`, so that the later ones can refer to it.
+    """
+    cells: Cells = {
+        "base_n2o_kg": terms["C"],
+        "n2o_kg": terms["D"],
+        "ad_uncertainty_pct": terms["E"],
+        "ef_uncertainty_pct": terms["F"],
+    }
+    for letter, (column, formula) in _FORMULAS.items():
+        # `Worked` numbers its parts, so {C} becomes {0}, {D} becomes {1}, and so on.
+        placeholders = {name: "{" + str(index) + "}" for index, name in enumerate(terms)}
+        template = overrides.get(letter, formula).format_map(placeholders)
+        term = Worked(f'IFERROR({template},"")', list(terms.values()), result[column])
+        terms[letter] = term
+        cells[column] = term
+    return cells
+
+
+def _root_of_squares(rows: list[Cells], column: str, divisor: Term, value: float) -> Worked:
+    """Return the root of the sum of squares of a column, whose present value is `value`.
+
+    The cell is blank if `divisor`, the total that the column is relative to, is 0.
+    """
+    cells = [row[column] for row in rows]
+    parts = [cell for cell in cells if isinstance(cell, Term)]
+    placeholders = ",".join("{" + str(index) + "}" for index in range(1, len(parts) + 1))
+    return Worked(f'IF({{0}}=0,"",SQRT(SUMSQ({placeholders})))', [divisor, *parts], value)
+
+
+def _add_sheet(
+    sheets: LiveSheets, name: str, description: str, columns: list[str], rows: list[Cells]
+) -> None:
+    sheets.open(name, description, columns)
+    for row in rows:
+        sheets.add(name, row)

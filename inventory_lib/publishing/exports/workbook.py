@@ -9,47 +9,22 @@ import pandas as pd
 from inventory_lib.errors import InputError
 from inventory_lib.files.csv_text import unguarded
 from inventory_lib.inputs import Inputs, load_uncertainties
-from inventory_lib.publishing.exports.contents import Contents, Listed
+from inventory_lib.publishing.exports.contents import Contents, ListedSheet
 from inventory_lib.publishing.exports.live_sheets import LiveSheet, LiveSheets
 from inventory_lib.publishing.exports.reporting_sheets import add_reporting_tables, add_sources
 from inventory_lib.publishing.exports.sheets import Book
 from inventory_lib.publishing.exports.step_sheets import add_steps, verdict
 from inventory_lib.publishing.exports.tier1_sheets import add_tier1
-from inventory_lib.publishing.exports.workbook_warnings import dead_ends, fixed_figures
+from inventory_lib.publishing.exports.workbook_warnings import fixed_figures, input_warnings
 from inventory_lib.soils.calculation import results
 from inventory_lib.soils.evaluation import evaluate
+from inventory_lib.soils.graph import Balance
+from inventory_lib.soils.terms import Term
 
 WORKBOOK = "results.xlsx"
 _GUIDE = {
     "How to read": "Sheets A to N are the steps of the work process. Follow any formula back to its inputs."
 }
-
-
-def _frame(text: str) -> pd.DataFrame:
-    return pd.read_csv(io.StringIO(text), keep_default_na=False, na_values=[""])
-
-
-def _same(pasted: object, live: object) -> bool:
-    one, other = ("" if each is None or each != each else each for each in (pasted, live))
-    if isinstance(one, int | float) and isinstance(other, int | float):
-        return math.isclose(one, other, rel_tol=1e-9, abs_tol=1e-9)
-    return unguarded(str(one)) == str(other)
-
-
-def _shows(sheet: LiveSheet, frame: pd.DataFrame) -> bool:
-    return len(frame) == len(sheet.rows) and all(
-        name in sheet.headings and all(map(_same, frame[name].tolist(), sheet.values(name)))
-        for name in frame.columns
-    )
-
-
-def _paste(book: Book, name: str, frame: pd.DataFrame) -> str:
-    sheet = book.sheet(book.free_name(name), list(frame.columns))
-    sheet.mark_values_only()
-    for row in frame.to_numpy(object).tolist():
-        cells = (unguarded(cell) if isinstance(cell, str) else cell for cell in row)
-        sheet.add({key: cell for key, cell in zip(sheet.headings, cells, strict=True) if cell == cell})
-    return sheet.name
 
 
 def make_workbook(
@@ -61,52 +36,140 @@ def make_workbook(
     base_year: object = None,
     uncertainty_set: str | None = None,
 ) -> tuple[bytes, list[str]]:
-    """`tables` holds CSV text by name; each becomes a sheet of values, unless it is live already.
+    """Calculate an inventory and lay it out as an Excel workbook with live formulas.
 
-    Returns the file, and what Excel could not hold.
+    Parameters
+    ----------
+    inputs
+        The data and the method.
+    facts
+        The facts about the report, by their heading.
+    tables
+        The chapters' tables as CSV text, by name. Each becomes a sheet of values, unless a live sheet of that name
+        already shows the same.
+    captions
+        What each of those tables holds, by name, for the contents sheet.
+    base_year
+        The base year of the Tier 1 trend, as `Inputs.base_year` takes it.
+    uncertainty_set
+        The name of the uncertainties for Tier 1. By default those of the method.
+
+    Returns
+    -------
+    tuple
+        The content of the xlsx file, and notices on what had to be cut to fit in Excel.
     """
     graph = evaluate(inputs)
-    table, fixed = results(graph), fixed_figures(graph)
+    table = results(graph)
+    fixed = fixed_figures(graph)
     live = LiveSheets(fixed)
     add_steps(live, graph, table)
-    steps = set(live.sheets)
+    step_names = set(live.sheets)
     emissions = add_sources(live, graph)
     add_reporting_tables(live, graph, table, emissions)
-    try:
-        given = load_uncertainties(inputs.workspace, inputs.method, uncertainty_set)
-        base = inputs.base_year(base_year)
-        add_tier1(live, table, emissions, given, (base, inputs.year))
-        since = (
-            f"base year {base}" if base != inputs.year else "no trend, since the base year is the report year"
-        )
-        tier1 = f"Uncertainty set {uncertainty_set or inputs.method.uncertainty}; {since}"
-    except InputError as error:
-        tier1 = f"Absent. {error}"
+    tier1_text = _add_tier1_if_possible(live, inputs, table, emissions, base_year, uncertainty_set)
 
-    frames = {name: _frame(text) for name, text in tables.items() if text.strip()}
-    for name in frames.keys() & live.sheets.keys() - steps:
-        if _shows(live.sheets[name], frames[name]):
+    frames = {name: _read_table(text) for name, text in tables.items() if text.strip()}
+    summary_names = live.sheets.keys() - step_names
+    for name in frames.keys() & summary_names:
+        if _sheet_shows_table(live.sheets[name], frames[name]):
             del frames[name]
         else:
-            # A team's own chapter made something else under this name, which its readers expect there.
+            # A team's own chapter made another table of this name. It keeps the name, which its readers expect.
             live.sheets[name].name = f"{name} live"
 
     book = Book()
-    contents, about = Contents(book), book.sheet("About", ["item", "value"])
+    contents = Contents(book)
+    about = book.sheet("About", ["item", "value"])
     about.mark_values_only()
     for item, value in (dict(facts) | _GUIDE).items():
         about.add({"item": item, "value": value})
-    listed = [Listed(about.name, "The report's facts, as a table", live=False)]
-    listed += [Listed(sheet.name, sheet.holds, live=True) for sheet in live.write(book)]
+    listed = [ListedSheet(about.name, "The report's facts, as a table", live=False)]
+    for sheet in live.write(book):
+        listed.append(ListedSheet(sheet.name, sheet.description, live=True))
+    if captions is None:
+        captions = {}
     for name, frame in frames.items():
-        if (title := _paste(book, name, frame)) != name:
-            about.add({"item": f"Sheet {title}", "value": f"The table {name}"})
-        listed.append(Listed(title, (captions or {}).get(name, f"The table {name}"), live=False))
+        sheet_name = _add_values_sheet(book, name, frame)
+        if sheet_name != name:
+            about.add({"item": f"Sheet {sheet_name}", "value": f"The table {name}"})
+        listed.append(ListedSheet(sheet_name, captions.get(name, f"The table {name}"), live=False))
     contents.fill(
         inputs.settings.report_title,
-        {**facts, "Tier 1": tier1},
+        {**facts, "Tier 1": tier1_text},
         listed,
-        dead_ends(graph, fixed),
+        input_warnings(graph, fixed),
         verdict(live),
     )
-    return book.close(), [f"{WORKBOOK}, {notice}" for notice in book.notices]
+    content = book.close()
+    return content, [f"{WORKBOOK}, {notice}" for notice in book.notices]
+
+
+def _add_tier1_if_possible(
+    live: LiveSheets,
+    inputs: Inputs,
+    table: pd.DataFrame,
+    emissions: Mapping[Balance, Term],
+    base_year: object,
+    uncertainty_set: str | None,
+) -> str:
+    """Add the Tier 1 sheets, and return a line for the contents: what they are based on, or why they are absent."""
+    try:
+        uncertainties = load_uncertainties(inputs.workspace, inputs.method, uncertainty_set)
+        trend_start = inputs.base_year(base_year)
+        add_tier1(live, table, emissions, uncertainties, (trend_start, inputs.year))
+    except InputError as error:
+        return f"Absent. {error}"
+    if trend_start == inputs.year:
+        trend = "no trend, since the base year is the report year"
+    else:
+        trend = f"base year {trend_start}"
+    return f"Uncertainty set {uncertainty_set or inputs.method.uncertainty}; {trend}"
+
+
+def _read_table(text: str) -> pd.DataFrame:
+    """Read CSV text. Only an empty cell is missing, so the notation key NA stays text."""
+    return pd.read_csv(io.StringIO(text), keep_default_na=False, na_values=[""])
+
+
+def _sheet_shows_table(sheet: LiveSheet, frame: pd.DataFrame) -> bool:
+    """Return whether a live sheet has every column of a chapter's table, with the same values."""
+    if len(frame) != len(sheet.rows):
+        return False
+    for column in frame.columns:
+        if column not in sheet.headings:
+            return False
+        pairs = zip(frame[column].tolist(), sheet.values(column), strict=True)
+        if not all(_same_value(table_value, live_value) for table_value, live_value in pairs):
+            return False
+    return True
+
+
+def _same_value(table_value: object, live_value: object) -> bool:
+    if _is_blank(table_value):
+        table_value = ""
+    if _is_blank(live_value):
+        live_value = ""
+    if isinstance(table_value, int | float) and isinstance(live_value, int | float):
+        return math.isclose(table_value, live_value, rel_tol=1e-9, abs_tol=1e-9)
+    return unguarded(str(table_value)) == str(live_value)
+
+
+def _is_blank(value: object) -> bool:
+    """Return whether a value is None or NaN, which is the only value that differs from itself."""
+    return value is None or value != value
+
+
+def _add_values_sheet(book: Book, name: str, frame: pd.DataFrame) -> str:
+    """Add a table as a sheet without formulas, and return the name that the sheet got."""
+    sheet = book.sheet(book.free_name(name), list(frame.columns))
+    sheet.mark_values_only()
+    for values in frame.to_numpy(object).tolist():
+        row = {}
+        for heading, value in zip(sheet.headings, values, strict=True):
+            if isinstance(value, str):
+                row[heading] = unguarded(value)
+            elif not _is_blank(value):
+                row[heading] = value
+        sheet.add(row)
+    return sheet.name

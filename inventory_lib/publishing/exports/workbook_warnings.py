@@ -1,4 +1,4 @@
-"""Where a number typed in the workbook cannot do what it would do in the data."""
+"""Find where typing a number in the workbook does not give the same result as changing the data would."""
 
 from collections import defaultdict
 
@@ -10,50 +10,68 @@ from inventory_lib.soils.terms import Term
 
 
 def fixed_figures(graph: Graph) -> dict[Term, Balance]:
-    """The figures with the key NE that cannot be typed over, each with its source.
+    """Return the figures with the key NE that must not be typed over, each with the balance of its source.
 
-    The graph leaves out the splits, deductions and other figures of what is not estimated.
+    The graph leaves out the splits, deductions and other figures of a source that is not estimated. A number in
+    place of its NE would skip those steps, and give a wrong emission.
     """
     fixed: dict[Term, Balance] = {}
     for balance in graph.balances.values():
-        terms = [
-            *(entry.amount for entry in balance.entries),
-            *(row.factor.applied for row in balance.emissions),
-        ]
-        figures = {given for term in terms for given in term.own_figures() if given.notation == "NE"}
+        figures = _not_estimated_figures(balance)
+        if not figures:
+            continue
         layout = balance.layout
-        if figures and (
-            len(figures) > 1
-            or layout.deductions
-            or layout.shares
-            or any(amount.subtract for amount in layout.amounts.values())
-        ):
-            fixed |= dict.fromkeys(figures, balance)
+        subtracts = any(amount.subtract for amount in layout.amounts.values())
+        if len(figures) > 1 or layout.deductions or layout.shares or subtracts:
+            for figure in figures:
+                fixed[figure] = balance
     return fixed
 
 
-def dead_ends(graph: Graph, fixed: dict[Term, Balance]) -> list[str]:
-    """A sentence on each."""
-    years: dict[str, set[int]] = defaultdict(set)
+def input_warnings(graph: Graph, fixed: dict[Term, Balance]) -> list[str]:
+    """Return a sentence on each input that has no cell, has no effect, or is among the `fixed_figures`."""
+    years_by_warning: dict[str, set[int]] = defaultdict(set)
     for balance in fixed.values():
-        why = "is not estimated, and the rest of its method is not laid out. Do not type over its NE"
-        years[f"{balance.source} {why}"].add(balance.year)
+        problem = "is not estimated, and the rest of its method is not laid out. Do not type over its NE"
+        years_by_warning[f"{balance.source} {problem}"].add(balance.year)
     for balance in graph.balances.values():
-        if defaults := balance.layout.where_missing:
-            read = {each.variable for row in balance.emissions for each in row.n2o.figures()}
-            for variable in (name for name in defaults if name not in read):
-                years[f"{variable} has no cell: the method takes a share in its place"].add(balance.year)
+        for variable in _variables_replaced_by_a_share(balance):
+            warning = f"{variable} has no cell: the method takes a share in its place"
+            years_by_warning[warning].add(balance.year)
         if balance.layout.from_crops:
-            by_crop = any(entry.name == CROP_AREAS for entry in balance.entries)
-            text = (
-                "Only the crops in the data have a cell for their area, and only those that fix N a rate for that"
-                if by_crop
-                else "There are no crop areas, so the rates of crops have no effect"
-            )
-            years[text].add(balance.year)
-    said = [f"{text} ({year_ranges(own)})." for text, own in years.items()]
+            years_by_warning[_crop_warning(balance)].add(balance.year)
+    sentences = [f"{warning} ({year_ranges(years)})." for warning, years in years_by_warning.items()]
+
     scheme, year = graph.inputs.method.scheme, graph.inputs.year
     by_line = balances_by_line(graph, scheme)
-    if empty := [line.code for line in scheme.lines if (year, line) not in by_line]:
-        said.append(f"The method has no source, and so no input, for {listing(empty, 'and')}.")
-    return said
+    empty_lines = [line.code for line in scheme.lines if (year, line) not in by_line]
+    if empty_lines:
+        sentences.append(f"The method has no source, and so no input, for {listing(empty_lines, 'and')}.")
+    return sentences
+
+
+def _not_estimated_figures(balance: Balance) -> set[Term]:
+    """Return the figures with the key NE in a source's own amounts and emission factors."""
+    terms = [entry.amount for entry in balance.entries]
+    terms += [emission.factor.applied for emission in balance.emissions]
+    figures: set[Term] = set()
+    for term in terms:
+        figures.update(figure for figure in term.own_figures() if figure.notation == "NE")
+    return figures
+
+
+def _variables_replaced_by_a_share(balance: Balance) -> list[str]:
+    """Return the variables for which the method has a default, and that this source's emission does not read."""
+    defaults = balance.layout.where_missing
+    if not defaults:
+        return []
+    variables_read = {figure.variable for emission in balance.emissions for figure in emission.n2o.figures()}
+    return [variable for variable in defaults if variable not in variables_read]
+
+
+def _crop_warning(balance: Balance) -> str:
+    if any(entry.name == CROP_AREAS for entry in balance.entries):
+        return (
+            "Only the crops in the data have a cell for their area, and only those that fix N a rate for that"
+        )
+    return "There are no crop areas, so the rates of crops have no effect"
