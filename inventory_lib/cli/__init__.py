@@ -1,4 +1,8 @@
-"""The `inventory` command: arguments in, one library call, exit status."""
+"""The `inventory` command. Each subcommand reads its arguments, calls the library and sets the exit status.
+
+The docstring of a command's function is its --help text. Some imports are inside those functions, so that a command
+loads only what it needs.
+"""
 
 import io
 import os
@@ -11,40 +15,51 @@ from inventory_lib.cli.common import Parser, say
 from inventory_lib.cli.output import check_outputs
 from inventory_lib.errors import InputError, NotebookError, plain_message
 
-FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+# Exit statuses.
+FAILED = 1
+BAD_INPUT = 2
+INTERRUPTED = 130
+
 _STUDY_COMMANDS = {"distribute", "generate", "ensemble"}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    if arguments is None:
-        # Where this package is installed, importing nbformat spends a second on a grammar that no notebook needs.
-        sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
-    for stream in (sys.stdout, sys.stderr):
-        # Windows would otherwise write a pipe in a code page that lacks many characters.
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(encoding="utf-8", errors="replace")
-    parser = Parser(prog="inventory", description="The inventory of N2O from agricultural soils.")
-    parser.add_argument(
-        "--workspace", metavar="DIR", help="default: this folder if it is one, else the bundled copy"
-    )
-    parser.add_argument("--version", action="version", version=f"inventory {__version__}")
-    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    lab.add_command(commands)
-    calculation.add_commands(commands)
-    statline.add_command(data.add_commands(commands))
-    review.add_commands(commands)
-    register.add_commands(commands)
-    words = set(sys.argv[1:] if arguments is None else arguments)
-    if words & _STUDY_COMMANDS or not words & commands.choices.keys():
-        # The inventory's own commands neither wait for a study to load nor need one.
-        from inventory_lib.studies.manure import commands as manure
+    """Run an `inventory` command. Tables go to standard output, and messages to standard error.
 
-        manure.add_commands(commands)
+    Parameters
+    ----------
+    arguments
+        The words after `inventory`, such as ["calculate", "--year", "2012"]. By default those of the command line.
+
+    Returns
+    -------
+    int
+        The exit status: 0 if done; 1 if `check` found an unexplained error, or a notebook or an ensemble member
+        failed; 2 for bad input; 130 if interrupted.
+
+    Raises
+    ------
+    SystemExit
+        After printing the answer to --help or --version.
+
+    Examples
+    --------
+    >>> main(["calculate", "--year", "2012", "--out", "results.csv"])
+    0
+    """
+    if arguments is None:
+        # Block the import of rfc3987_syntax. If it is installed, importing nbformat spends a second on loading its
+        # grammar, which no notebook needs.
+        sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
+    _use_utf8_output()
+    parser = _build_parser(sys.argv[1:] if arguments is None else arguments)
     try:
         options = parser.parse_args(arguments)
         check_outputs(options)
-        return int(options.run(options) or 0)
+        status = options.run(options)
+        return 0 if status is None else int(status)
     except BrokenPipeError:
+        # The reader of a pipe, such as `head`, has stopped. Discard the rest, or Python would complain on exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
     except (InputError, NotebookError, UnicodeEncodeError, OSError) as error:
@@ -53,3 +68,34 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         say("Stopped.")
         return INTERRUPTED
+
+
+def _use_utf8_output() -> None:
+    """Write UTF-8. Windows would otherwise write to a pipe in a code page that lacks many characters."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="replace")
+
+
+def _build_parser(arguments: Sequence[str]) -> Parser:
+    """Return a parser with the inventory's commands, and with those of the manure study if they may be needed."""
+    parser = Parser(prog="inventory", description="The inventory of N2O from agricultural soils.")
+    parser.add_argument(
+        "--workspace", metavar="DIR", help="default: this folder if it is one, else the bundled copy"
+    )
+    parser.add_argument("--version", action="version", version=f"inventory {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    lab.add_command(commands)
+    calculation.add_commands(commands)
+    import_formats = data.add_commands(commands)
+    statline.add_command(import_formats)
+    review.add_commands(commands)
+    register.add_commands(commands)
+    names_study_command = any(word in _STUDY_COMMANDS for word in arguments)
+    names_inventory_command = any(word in commands.choices for word in arguments)
+    if names_study_command or not names_inventory_command:
+        # Imported only here, so that the inventory's own commands neither wait for a study to load nor need one.
+        from inventory_lib.studies.manure import commands as manure
+
+        manure.add_commands(commands)
+    return parser

@@ -31,6 +31,7 @@ from inventory_lib.uncertainty import read_tier1_table
 
 
 def add_commands(commands: Commands) -> None:
+    """Add the commands init, calculate, explain, uncertainty and report."""
     parser = command(commands, "init", init)
     parser.add_argument("folder", metavar="DIR")
     parser.add_argument(
@@ -76,10 +77,10 @@ def init(options: Options) -> None:
     written, kept = init_workspace(
         options.folder, method=options.method, territory=options.territory, area=options.area
     )
-    say(
-        f"Wrote {len(written)} files in {options.folder}"
-        + (f"; left {len(kept)} as they were." if kept else ".")
-    )
+    if kept:
+        say(f"Wrote {len(written)} files in {options.folder}; left {len(kept)} as they were.")
+    else:
+        say(f"Wrote {len(written)} files in {options.folder}.")
     workspace = Workspace.find(options.folder)
     say(
         f"Its inventory is of {workspace.settings.territory}, under {workspace.method}; see parameters/settings.yaml."
@@ -103,12 +104,13 @@ def calculate(options: Options) -> None:
     inputs = inputs_of(options)
     graph = evaluate(inputs)
     emit(results(graph), options)
-    # An optional source without data is the usual case, and its own rows show the NE.
+    # An optional source without data gets no note: that is the usual case, and its own rows show the NE.
     omitted = [
         omission for omission in omissions_in(graph, reported_for(inputs)) if omission.cause != "no data"
     ]
-    if lacking := omissions_text(omitted, inputs.years):
-        say(f"Note: not estimated (NE), so a total of these rows lacks {lacking}.")
+    not_estimated = omissions_text(omitted, inputs.years)
+    if not_estimated:
+        say(f"Note: not estimated (NE), so a total of these rows lacks {not_estimated}.")
 
 
 def explain(options: Options) -> None:
@@ -126,24 +128,26 @@ def uncertainty(options: Options) -> None:
 
     table = read_tier1_table(options.file, options.decimal)
     try:
-        worked_out = tier1(table.assign(cross_term=options.cross_term))
+        result = tier1(table.assign(cross_term=options.cross_term))
     except InputError as error:
         raise InputError(f"{options.file}: {error}") from None
-    emit(worked_out, options)
+    emit(result, options)
 
 
 def report(options: Options) -> None:
     """Run the notebooks into a site, a PDF, a workbook and tables."""
     from inventory_lib.publishing.report import make_report, make_reports
 
-    given = {
+    arguments = {
         "workspace": workspace_of(options),
         "chapters": options.chapter,
         "parameters": parameters_of(options),
         "rerun": options.rerun,
     }
     if options.years is None:
-        index = make_report(options.out or "report", **given, progress=say)
+        index_page = make_report(options.out or "report", **arguments, progress=say)
     else:
-        index = make_reports(year_range(options.years), options.out or "reports", **given, progress=say)
-    say(f"Open {index}")
+        index_page = make_reports(
+            year_range(options.years), options.out or "reports", **arguments, progress=say
+        )
+    say(f"Open {index_page}")

@@ -15,22 +15,35 @@ from inventory_lib.inputs.inventory import INPUT_SETTINGS
 from inventory_lib.inputs.workspace import BUNDLED
 from inventory_lib.notices import listening, notify
 
+# The parsed arguments of a command.
 Options = argparse.Namespace
+# A set of subcommands, to which `command` and `group` add.
 Commands: TypeAlias = "argparse._SubParsersAction[Parser]"
 
 
 class Parser(argparse.ArgumentParser):
-    # Whether flags that it does not know are for another program.
+    """An argument parser that raises `InputError` instead of exiting, and takes no abbreviated flags.
+
+    Attributes
+    ----------
+    passes_on
+        If true, unknown arguments are not refused, but kept in `options.passed_on` for another program.
+    """
+
     passes_on = False
 
     def __init__(self, **settings: Any) -> None:
         super().__init__(**settings, allow_abbrev=False)
 
     def error(self, message: str) -> NoReturn:
+        """Raise argparse's message as an `InputError` that points to --help."""
         raise InputError(f"{self.prog}: {message}. See '{self.prog} --help'.")
 
     def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
-        """Refuse an unknown flag where it stands, so that the nearest one can be suggested."""
+        """Parse the arguments, and refuse an unknown flag with a suggestion of the nearest one.
+
+        This is done here, since only the parser of the subcommand knows which flags to suggest.
+        """
         options, rest = super().parse_known_args(args, namespace)
         if self.passes_on:
             options.passed_on, rest = rest, []
@@ -41,13 +54,28 @@ class Parser(argparse.ArgumentParser):
 
 
 def say(message: str) -> None:
+    """Print a message on standard error, so that it stays out of a table that is piped or saved."""
     print(message, file=sys.stderr, flush=True)
 
 
 def command(
     commands: Commands, name: str, run: Callable[[Options], int | None], *words: str, signed: bool = False
 ) -> Parser:
-    """`words` are its positional arguments. What is `signed` goes into the logbook under someone's name."""
+    """Add a command, with the flag --workspace, and return its parser.
+
+    Parameters
+    ----------
+    commands
+        The set of commands to add it to.
+    name
+        The word that the user types.
+    run
+        The function that carries it out, and may return an exit status. Its docstring is the help text.
+    *words
+        The names of the command's positional arguments.
+    signed
+        Whether to add --by, for a command that is recorded in the logbook under someone's name.
+    """
     parser = commands.add_parser(name, help=run.__doc__, description=run.__doc__)
     parser.add_argument("--workspace", metavar="DIR", default=argparse.SUPPRESS, help="the workspace to use")
     for word in words:
@@ -59,11 +87,14 @@ def command(
 
 
 def _run(run: Callable[[Options], int | None], options: Options) -> int | None:
-    with code_page(getattr(options, "encoding", None)), listening(lambda notice: say(f"Note: {notice}")):
+    """Run a command with the code page of --encoding, and print each notice of the library as a note."""
+    encoding = getattr(options, "encoding", None)
+    with code_page(encoding), listening(lambda notice: say(f"Note: {notice}")):
         return run(options)
 
 
 def add_decimal(parser: Parser) -> None:
+    """Add the flags that say how to read a file: --decimal and --encoding."""
     parser.add_argument(
         "--decimal", metavar="MARK", help="point or comma, for a file that does not show which"
     )
@@ -73,12 +104,14 @@ def add_decimal(parser: Parser) -> None:
 
 
 def add_out(parser: Parser) -> None:
+    """Add --out, which writes the command's table to a file."""
     parser.add_argument(
         "--out", metavar="FILE", type=Path, help="write a CSV or xlsx file, not standard output"
     )
 
 
 def add_inputs(parser: Parser) -> None:
+    """Add the flags that choose the method and the data, which `inputs_of` reads."""
     parser.add_argument(
         "--method",
         metavar="NAME",
@@ -100,6 +133,7 @@ def add_inputs(parser: Parser) -> None:
 
 
 def add_parameters(parser: Parser) -> None:
+    """Add the flags that set notebook parameters: --year, -p and those of `add_inputs`."""
     parser.add_argument("--year", metavar="Y", help="the report year (default: the latest)")
     add_inputs(parser)
     parser.add_argument(
@@ -108,48 +142,63 @@ def add_parameters(parser: Parser) -> None:
 
 
 def add_chapters(parser: Parser) -> None:
+    """Add --chapter, which limits a report to some of its chapters."""
     parser.add_argument(
         "--chapter", metavar="NAME", action="append", help="only this chapter; may be repeated"
     )
 
 
 def group(commands: Commands, name: str, description: str) -> Commands:
-    return commands.add_parser(name, help=description, description=description).add_subparsers(
-        required=True, metavar="COMMAND"
-    )
+    """Add a command that has subcommands, such as `inventory note`, and return the set to add those to."""
+    parser = commands.add_parser(name, help=description, description=description)
+    return parser.add_subparsers(required=True, metavar="COMMAND")
 
 
 def parameters_of(options: Options) -> dict[str, Any]:
+    """Return the notebook parameters that the flags set: the `settings`, and each -p NAME VALUE."""
     parameters = settings(options)
     for name, value in options.p:
-        if parameters.setdefault(name, value) != value:
+        if name in parameters and parameters[name] != value:
             raise InputError(f"-p {name}: given twice, with different values. Give it once.")
+        parameters[name] = value
     return parameters
 
 
 def settings(options: Options) -> dict[str, Any]:
-    chosen = {name: value for name in INPUT_SETTINGS if (value := getattr(options, name, None)) is not None}
-    for name, value in chosen.items():
+    """Return the arguments for `load_inputs` that were given as flags. An empty value is refused."""
+    chosen = {}
+    for name in INPUT_SETTINGS:
+        value = getattr(options, name, None)
         if value == "":
             raise InputError(f"--{name.replace('_', '-')} is empty. Give a value or leave it out.")
+        if value is not None:
+            chosen[name] = value
     return chosen
 
 
 def workspace_of(options: Options) -> Workspace:
+    """Return the workspace of --workspace, else the current folder if it is one, else the bundled copy.
+
+    The user is told if the bundled data is used unasked, or if this release corrects files of the workspace.
+    """
     workspace = Workspace.find(options.workspace)
-    if (
-        not options.workspace
-        and workspace.root == BUNDLED != Path.cwd().resolve()
-        and not getattr(options, "activity", None)
-    ):
+    fell_back_on_bundled = (
+        not options.workspace and workspace.root == BUNDLED and Path.cwd().resolve() != BUNDLED
+    )
+    if fell_back_on_bundled and not getattr(options, "activity", None):
         say("Note: this folder is not a workspace, so the bundled data is used.")
-    if not getattr(options, "upgrading", False) and (notice := corrected(workspace)):
-        notify(notice)
+    if not getattr(options, "upgrading", False):
+        upgrade_notice = corrected(workspace)
+        if upgrade_notice:
+            notify(upgrade_notice)
     return workspace
 
 
 def inputs_of(options: Options, **overrides: Any) -> Inputs:
-    inputs = load_inputs(workspace_of(options), **settings(options) | overrides)
+    """Load the inputs that the flags choose, and pass on their notices. `overrides` go before the flags."""
+    workspace = workspace_of(options)
+    arguments = settings(options) | overrides
+    inputs = load_inputs(workspace, **arguments)
     for notice in inputs.notices:
         notify(notice)
     return inputs

@@ -29,11 +29,15 @@ from inventory_lib.inputs.series_files import read_series, stored_series
 
 
 def add_write(parser: Parser) -> None:
+    """Add --write, which changes the workspace without asking first."""
     parser.add_argument("--write", action="store_true", help="change the workspace without asking")
 
 
 def add_commands(commands: Commands) -> Commands:
-    """Returns the formats of 'import', for other modules to add theirs."""
+    """Add the commands import, upgrade, template and fill.
+
+    Returns the subcommands of `import`, so that another module can add its own file format.
+    """
     formats = group(commands, "import", "Add the figures of a file to the workspace.")
     for name, run in {"table": import_table, "crt": import_crt, "nfr": import_nfr}.items():
         parser = command(formats, name, run)
@@ -47,7 +51,8 @@ def add_commands(commands: Commands) -> Commands:
         add_decimal(parser)
         add_write(parser)
 
-    add_write(parser := command(commands, "upgrade", upgrade))
+    parser = command(commands, "upgrade", upgrade)
+    add_write(parser)
     parser.set_defaults(upgrading=True)
 
     parser = command(commands, "template", template)
@@ -70,7 +75,19 @@ def add_commands(commands: Commands) -> Commands:
 def update(
     workspace: Workspace, new: dict[str, pd.DataFrame], options: Options, notices: Iterable[str] = ()
 ) -> None:
-    """Show what would change, then write if told to."""
+    """Show what new figures would change in the workspace, and write them if the user agrees.
+
+    Parameters
+    ----------
+    workspace
+        The workspace to change.
+    new
+        The new figures, by the name of their table, such as "activity".
+    options
+        The command's arguments, with --write and --decimal.
+    notices
+        Messages from reading the figures, which are printed first.
+    """
     for notice in notices:
         say(f"Note: {notice}")
     if options.write:
@@ -84,16 +101,22 @@ def update(
     say(f"{plan.summary.removesuffix('.')} in {workspace.root / 'data'}.")
     if plan.changes.empty:
         return
-    if _agreed(options):
-        say("\n".join(["Written.", *(f"The file as it was is kept as {copy}" for copy in plan.write())]))
+    if _confirm_write(options):
+        backups = plan.write()
+        lines = ["Written."]
+        for backup in backups:
+            lines.append(f"The file as it was is kept as {backup}")
+        say("\n".join(lines))
 
 
-def _agreed(options: Options) -> bool:
-    asks = not options.write and sys.stdin.isatty() and sys.stdout.isatty()
-    if options.write or (
-        asks and input("Write these changes? [y/N] ").strip().lower() in {"y", "yes", "j", "ja"}
-    ):
+def _confirm_write(options: Options) -> bool:
+    """Return True if --write was given, or if the user says yes at a terminal. Else say that nothing is written."""
+    if options.write:
         return True
+    if sys.stdin.isatty() and sys.stdout.isatty():
+        answer = input("Write these changes? [y/N] ")
+        if answer.strip().lower() in {"y", "yes", "j", "ja"}:
+            return True
     say("Nothing was written. Add --write to make these changes.")
     return False
 
@@ -102,16 +125,21 @@ def upgrade(options: Options) -> None:
     """Bring the workspace's copies of bundled notebooks and parameters up to this release."""
     workspace = workspace_of(options)
     plan = plan_upgrade(workspace)
-    emit(pd.DataFrame([(each.name, each.action) for each in plan], columns=["file", "action"]), options)
-    for each in (each for each in plan if each.action == KEEP):
-        say(
-            f"You changed {each.name}, so it stays. Take over what you need, or delete it:\n{each.difference}"
-        )
+    rows = [(file.name, file.action) for file in plan]
+    emit(pd.DataFrame(rows, columns=["file", "action"]), options)
+    for file in plan:
+        if file.action == KEEP:
+            say(
+                f"You changed {file.name}, so it stays. Take over what you need, or delete it:\n{file.difference}"
+            )
     if not plan:
         say("There is nothing to add or replace.")
-    elif _agreed(options):
-        kept = apply_upgrade(workspace, plan)
-        say("Written." + f" What was replaced is kept in {kept}" * kept.is_dir())
+    elif _confirm_write(options):
+        backup_folder = apply_upgrade(workspace, plan)
+        if backup_folder.is_dir():
+            say(f"Written. What was replaced is kept in {backup_folder}")
+        else:
+            say("Written.")
 
 
 def import_table(options: Options) -> None:
@@ -144,7 +172,8 @@ def template(options: Options) -> None:
     """Write an Excel workbook in which to enter a new year."""
     from inventory_lib.publishing.exports.template import write_template
 
-    say(f"Wrote {write_template(workspace_of(options), options.out, options.year)}")
+    path = write_template(workspace_of(options), options.out, options.year)
+    say(f"Wrote {path}")
 
 
 def fill(options: Options) -> None:
@@ -153,21 +182,22 @@ def fill(options: Options) -> None:
         raise InputError("--write changes the workspace, not --file. Use --out to save the filled file.")
     workspace = workspace_of(options)
     kind = series_kinds(workspace)[options.table]
-    series, reference = (
-        read_series(path, kind, options.decimal, workspace.settings.names) if path else None
-        for path in (options.file, options.reference)
-    )
-    series = stored_series(workspace, kind, options.decimal) if series is None else series
-    filled, left = fill_gaps(
+    series = None
+    if options.file:
+        series = read_series(options.file, kind, options.decimal, workspace.settings.names)
+    reference = None
+    if options.reference:
+        reference = read_series(options.reference, kind, options.decimal, workspace.settings.names)
+    if series is None:
+        series = stored_series(workspace, kind, options.decimal)
+    filled, remaining_gaps = fill_gaps(
         series, kind, options.by, names=options.name, years=year_range(options.years), reference=reference
     )
-    for line in left:
-        say(f"Note: {line}")
+    for gap in remaining_gaps:
+        say(f"Note: {gap}")
     if options.file:
         say(f"Filled {len(filled)} figures.")
-        emit(
-            kind.for_file(pd.concat([series, filled]).drop_duplicates(list(kind.layout.key), keep="last")),
-            options,
-        )
+        whole_series = pd.concat([series, filled]).drop_duplicates(list(kind.layout.key), keep="last")
+        emit(kind.for_file(whole_series), options)
     else:
         update(workspace, {options.table: filled}, options)

@@ -1,4 +1,4 @@
-"""Commands for notes."""
+"""The `inventory note` commands, for reviewers' notes on the figures."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -23,27 +23,29 @@ if TYPE_CHECKING:
 
 
 def add_commands(commands: Commands) -> None:
-    own = group(commands, "note", "Write, answer and resolve notes.")
-    adding = command(own, "add", add, "inventory_year", "source", "text", signed=True)
-    listing = command(own, "list", list_notes)
-    command(own, "reply", reply, "note", "text", signed=True)
-    command(own, "resolve", resolve, "note", signed=True)
-    command(own, "withdraw", withdraw, "note", signed=True)
-    importing = command(own, "import", import_comments, "file", signed=True)
-    for parser in (adding, listing, importing):
+    """Add the command note, with its subcommands."""
+    subcommands = group(commands, "note", "Write, answer and resolve notes.")
+    add_parser = command(subcommands, "add", add, "inventory_year", "source", "text", signed=True)
+    list_parser = command(subcommands, "list", list_notes)
+    command(subcommands, "reply", reply, "note", "text", signed=True)
+    command(subcommands, "resolve", resolve, "note", signed=True)
+    command(subcommands, "withdraw", withdraw, "note", signed=True)
+    import_parser = command(subcommands, "import", import_comments, "file", signed=True)
+    for parser in (add_parser, list_parser, import_parser):
         add_inputs(parser)
-    for parser in (adding, importing):
+    for parser in (add_parser, import_parser):
         parser.add_argument("--internal", action="store_true", help="never publish it, nor its replies")
-    add_out(listing)
+    add_out(list_parser)
 
 
 def register_of(options: Options) -> "Register":
+    """Return the register of the workspace that the command works in."""
     from inventory_lib.review import Register
 
     return Register(workspace_of(options))
 
 
-def _say_untaken(register: "Register") -> None:
+def _say_if_report_has_new_notes(register: "Register") -> None:
     from inventory_lib.review.register.publishing import report_has_news
 
     if report_has_news(register):
@@ -51,10 +53,11 @@ def _say_untaken(register: "Register") -> None:
 
 
 def say_open_notes(register: "Register", submission: int | str) -> None:
-    for each in register.open_notes(submission):
-        kind = "internal note" if each.internal else "note"
-        say(f"Open {kind} {each.number} on {each.about}, by {each.author}: {quoted(each.text)}")
-    _say_untaken(register)
+    """Print a submission's open notes, and say if the report has notes that the register lacks."""
+    for note in register.open_notes(submission):
+        kind = "internal note" if note.internal else "note"
+        say(f"Open {kind} {note.number} on {note.about}, by {note.author}: {quoted(note.text)}")
+    _say_if_report_has_new_notes(register)
 
 
 def add(options: Options) -> None:
@@ -74,8 +77,9 @@ def add(options: Options) -> None:
 def list_notes(options: Options) -> None:
     """List all notes, internal ones too, flagging those whose figure has changed."""
     register = register_of(options)
-    emit(register.notes(soils.calculate(inputs_of(options)), everything=True), options, records=True)
-    _say_untaken(register)
+    result = soils.calculate(inputs_of(options))
+    emit(register.notes(result, everything=True), options, records=True)
+    _say_if_report_has_new_notes(register)
 
 
 def reply(options: Options) -> None:
@@ -98,7 +102,8 @@ def withdraw(options: Options) -> None:
 
 def import_comments(options: Options) -> None:
     """Take reviewers' cell comments from a copy of results.xlsx."""
-    for line in register_of(options).import_notes(
+    messages = register_of(options).import_notes(
         inputs_of(options), Path(options.file), by=options.by, internal=options.internal
-    ):
-        say(line)
+    )
+    for message in messages:
+        say(message)

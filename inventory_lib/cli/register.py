@@ -1,4 +1,4 @@
-"""Commands for the register."""
+"""The `inventory register` commands, which store, explain and sign off submissions."""
 
 import html
 import sys
@@ -27,47 +27,52 @@ if TYPE_CHECKING:
 
 
 def add_commands(commands: Commands) -> None:
-    own = group(commands, "register", "Store, explain and sign off submissions.")
-    parser = command(own, "submit", submit, signed=True)
+    """Add the commands register and note, with their subcommands."""
+    subcommands = group(commands, "register", "Store, explain and sign off submissions.")
+    parser = command(subcommands, "submit", submit, signed=True)
     parser.add_argument("--title", default="", help="what this submission is")
     parser.add_argument(
         "--report", metavar="DIR", help="the report whose notes are taken first (default: report)"
     )
     add_parameters(parser)
     for name, run in (("list", list_submissions), ("actions", actions), ("log", log)):
-        add_out(command(own, name, run))
-    add_out(command(own, "status", status, "submission"))
-    parser = command(own, "explain", explain, "finding", "reason", signed=True)
+        add_out(command(subcommands, name, run))
+    add_out(command(subcommands, "status", status, "submission"))
+    parser = command(subcommands, "explain", explain, "finding", "reason", signed=True)
     parser.add_argument(
         "--submission", metavar="N", help="a finding of this submission, not of the present data"
     )
     add_inputs(parser)
-    command(own, "sheet", sheet, "submission", "sheet").add_argument("--out", metavar="FILE", type=Path)
-    command(own, "reason", reason, "submission", "sheet", "reason", signed=True)
-    command(own, "action", action, "text", signed=True).add_argument(
+    parser = command(subcommands, "sheet", sheet, "submission", "sheet")
+    parser.add_argument("--out", metavar="FILE", type=Path)
+    command(subcommands, "reason", reason, "submission", "sheet", "reason", signed=True)
+    parser = command(subcommands, "action", action, "text", signed=True)
+    parser.add_argument(
         "--planned",
         action="store_true",
         help="an improvement for a later year, which does not hold up a sign-off",
     )
-    command(own, "close", close, "action", "outcome", signed=True)
+    command(subcommands, "close", close, "action", "outcome", signed=True)
     for name, run in (("validate", validate), ("finalise", finalise)):
-        command(own, name, run, "submission", signed=True).add_argument("--remark", default="")
-    command(own, "verify", verify, "submission")
-    command(own, "restore", restore, "submission", "folder")
-    parser = command(own, "report", report, "submission")
+        parser = command(subcommands, name, run, "submission", signed=True)
+        parser.add_argument("--remark", default="")
+    command(subcommands, "verify", verify, "submission")
+    command(subcommands, "restore", restore, "submission", "folder")
+    parser = command(subcommands, "report", report, "submission")
     parser.add_argument("--out", metavar="DIR", help="default: report-SUBMISSION")
     add_chapters(parser)
 
     notes.add_commands(commands)
 
 
-def _say_method(register: "Register", submission: int | str) -> None:
-    if change := register.method_change(submission):
+def _warn_of_method_change(register: "Register", submission: int | str) -> None:
+    change = register.method_change(submission)
+    if change:
         say(f"Warning: {change}")
 
 
-def _say_open(register: "Register", submission: int | str) -> None:
-    _say_method(register, submission)
+def _say_open_points_and_notes(register: "Register", submission: int | str) -> None:
+    _warn_of_method_change(register, submission)
     for kind, name, message in register.open_points(submission).to_numpy():
         say(f"Open {kind} {name}: {message}")
     say_open_notes(register, submission)
@@ -77,13 +82,14 @@ def submit(options: Options) -> None:
     """Store the present inputs, parameters and results as a draft, and print its number."""
     from inventory_lib.publishing.running.chapters import check_parameters, load_chapters
 
-    register, parameters = register_of(options), parameters_of(options)
+    register = register_of(options)
+    parameters = parameters_of(options)
     check_parameters(load_chapters(register.workspace), parameters)
     number = register.submit(
         options.title, parameters=parameters, report=options.report, by=options.by, progress=say
     )
     say(f"Stored submission {number} as a draft.")
-    _say_open(register, number)
+    _say_open_points_and_notes(register, number)
     print(number)
 
 
@@ -107,7 +113,7 @@ def status(options: Options) -> None:
     register = register_of(options)
     points = register.open_points(options.submission)
     emit(points, options, records=True)
-    _say_method(register, options.submission)
+    _warn_of_method_change(register, options.submission)
     say_open_notes(register, options.submission)
     say(f"Open points: {len(points)}.")
 
@@ -126,12 +132,12 @@ def sheet(options: Options) -> None:
     """Give a submission's documentation sheet, as Markdown."""
     from inventory_lib.review.documentation_sheet import sheet_markdown, write_sheet
 
-    comparison, given = register_of(options).sheet(options.submission, options.sheet)
+    comparison, reason_given = register_of(options).sheet(options.submission, options.sheet)
     if options.out:
-        write_sheet(options.out, options.sheet, comparison, given)
+        write_sheet(options.out, options.sheet, comparison, reason_given)
         say(f"Wrote {options.out}")
     else:
-        text = sheet_markdown(options.sheet, comparison, given)
+        text = sheet_markdown(options.sheet, comparison, reason_given)
         print(html.unescape(text) if sys.stdout.isatty() else text)
 
 
@@ -159,7 +165,7 @@ def validate(options: Options) -> None:
     register = register_of(options)
     register.validate(options.submission, options.remark, by=options.by)
     say(f"Submission {options.submission} is validated.")
-    _say_open(register, options.submission)
+    _say_open_points_and_notes(register, options.submission)
 
 
 def finalise(options: Options) -> None:
@@ -179,10 +185,8 @@ def verify(options: Options) -> None:
 def restore(options: Options) -> None:
     """Lay a submission's files out as a new workspace."""
     parameters = register_of(options).restore(options.submission, options.folder)
-    say(
-        f"Wrote {options.folder}. Its settings were: "
-        f"{'; '.join(f'{name} = {value}' for name, value in parameters.items())}"
-    )
+    settings_text = "; ".join(f"{name} = {value}" for name, value in parameters.items())
+    say(f"Wrote {options.folder}. Its settings were: {settings_text}")
     say("A report made there shows the submission's notes.")
 
 
@@ -191,6 +195,7 @@ def report(options: Options) -> None:
     from inventory_lib.publishing.report import remake_report
 
     out = options.out or f"report-{options.submission}"
-    say(
-        f"Open {remake_report(register_of(options), options.submission, out, chapters=options.chapter, progress=say)}"
+    index_page = remake_report(
+        register_of(options), options.submission, out, chapters=options.chapter, progress=say
     )
+    say(f"Open {index_page}")

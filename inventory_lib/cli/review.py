@@ -5,6 +5,7 @@ from pathlib import Path
 from inventory_lib.cli.common import (
     Commands,
     Options,
+    Parser,
     add_inputs,
     add_out,
     command,
@@ -21,6 +22,7 @@ from inventory_lib.inputs.inventory import NO_OPTIONS
 
 
 def add_commands(commands: Commands) -> None:
+    """Add the commands estimate, check, compare and key-categories."""
     parser = command(commands, "estimate", estimate)
     parser.add_argument(
         "--year",
@@ -32,7 +34,10 @@ def add_commands(commands: Commands) -> None:
         "--backtest", action="store_true", help="show how well past years would have been estimated"
     )
     add_write(parser)
-    parsers = [parser, command(commands, "check", check)]
+    _add_inputs_and_out(parser)
+
+    parser = command(commands, "check", check)
+    _add_inputs_and_out(parser)
 
     parser = command(commands, "compare", compare)
     sides = parser.add_mutually_exclusive_group(required=True)
@@ -48,14 +53,17 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument(
         "--sheet", metavar="FILE", type=Path, help="write the documentation sheet, as Markdown"
     )
-    parsers.append(parser)
+    _add_inputs_and_out(parser)
 
     parser = command(commands, "key-categories", key_categories)
     parser.add_argument("--year", metavar="Y", help="default: the latest")
     parser.add_argument("--base-year", metavar="Y", help="default: the first")
-    for each in [*parsers, parser]:
-        add_inputs(each)
-        add_out(each)
+    _add_inputs_and_out(parser)
+
+
+def _add_inputs_and_out(parser: Parser) -> None:
+    add_inputs(parser)
+    add_out(parser)
 
 
 def estimate(options: Options) -> None:
@@ -70,14 +78,14 @@ def estimate(options: Options) -> None:
     if options.backtest:
         emit(review.backtest(inputs), options)
         return
-    found = review.estimate(inputs, options.of_year)
-    say(found.summary(inputs))
-    for notice in found.notices:
+    preliminary = review.estimate(inputs, options.of_year)
+    say(preliminary.summary(inputs))
+    for notice in preliminary.notices:
         say(f"Note: {notice}")
     if options.activity or options.crop_areas:
-        emit(found.basis, options)
+        emit(preliminary.basis, options)
     else:
-        update(inputs.workspace, found.estimated, options)
+        update(inputs.workspace, preliminary.estimated, options)
 
 
 def check(options: Options) -> int:
@@ -88,9 +96,9 @@ def check(options: Options) -> int:
     inputs = inputs_of(options)
     findings = review.Register(inputs.workspace).explained(review.check(inputs))
     emit(findings, options, records=True)
-    errors, counts = tally(findings)
-    say(counts)
-    return int(errors > 0)
+    error_count, summary = tally(findings)
+    say(summary)
+    return 1 if error_count > 0 else 0
 
 
 def compare(options: Options) -> None:
@@ -99,28 +107,34 @@ def compare(options: Options) -> None:
     from inventory_lib.review.causes_text import causes_text
 
     if options.submissions:
-        found = review.Register(workspace_of(options)).compare(*options.submissions)
+        comparison = review.Register(workspace_of(options)).compare(*options.submissions)
     elif options.years:
-        found = review.compare_years(inputs_of(options), *options.years)
+        comparison = review.compare_years(inputs_of(options), *options.years)
     else:
         previous, current = options.methods
         inputs = inputs_of(options, method=current)
-        # On the bundled copy, each method runs on the data that it names.
-        before = load_inputs(
-            inputs.workspace.root, **settings(options) | {"method": previous, "options": NO_OPTIONS}
-        )
-        found = review.compare(before, inputs)
+        # Load the data again: on the bundled copy, each method runs on the data set that it names.
+        previous_settings = settings(options) | {"method": previous, "options": NO_OPTIONS}
+        previous_inputs = load_inputs(inputs.workspace.root, **previous_settings)
+        comparison = review.compare(previous_inputs, inputs)
     if options.sheet:
         from inventory_lib.review.documentation_sheet import write_sheet
 
-        write_sheet(options.sheet, "trend" if options.years else "recalculation", found)
+        write_sheet(options.sheet, "trend" if options.years else "recalculation", comparison)
         say(f"Wrote {options.sheet}")
-    emit(
-        found.totals if options.totals else found.by_input if options.by == "input" else found.changes,
-        options,
-    )
-    causes = [f"{found.most_changed}: {text}"] if (text := causes_text(found)) else []
-    say("\n".join([*causes, *found.remarks, found.verdict]))
+    if options.totals:
+        emit(comparison.totals, options)
+    elif options.by == "input":
+        emit(comparison.by_input, options)
+    else:
+        emit(comparison.changes, options)
+    lines = []
+    causes = causes_text(comparison)
+    if causes:
+        lines.append(f"{comparison.most_changed}: {causes}")
+    lines.extend(comparison.remarks)
+    lines.append(comparison.verdict)
+    say("\n".join(lines))
 
 
 def key_categories(options: Options) -> None:

@@ -9,6 +9,7 @@ from inventory_lib.importers.statline import read_statline
 
 
 def add_command(formats: Commands) -> None:
+    """Add statline to the subcommands of `inventory import`."""
     parser = command(formats, "statline", import_statline)
     parser.add_argument("file", metavar="FILE", type=Path)
     parser.add_argument(
