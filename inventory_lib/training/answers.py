@@ -1,4 +1,4 @@
-"""Judge a learner's answer, and recognise the usual slips."""
+"""Judge a learner's answer, and recognise the usual mistakes."""
 
 import math
 from dataclasses import dataclass
@@ -11,15 +11,17 @@ from inventory_lib.errors import InputError, unknown
 from inventory_lib.files.reading import fold
 from inventory_lib.files.reading.numbers import read_number
 from inventory_lib.inputs import Workspace
-from inventory_lib.training.exercises import EXERCISES, Answer, add_study_exercises
+from inventory_lib.training.exercises import EXERCISES, Answer, Exercise, add_study_exercises
 from inventory_lib.training.practice import Practice, State
 from inventory_lib.training.tasks import TASKS, Task
 
-# An answer rounded to three digits is right.
+# Relative tolerances. Within the first an answer is right, which allows rounding to three digits. Within the second
+# it is called close.
 _TOLERANCE = 0.005
 _NEAR = 0.04
 _ROUNDED = "That is close. Give at least three digits, and do not round along the way."
 _WRONG_SIZE = "The digits are right, but the size is not. Check the unit that is asked for."
+# The opening words and the colour of each state of a verdict.
 _MARKS = {
     "right": ("✔ Right.", "#009E73"),
     "wrong": ("✘ Not yet.", "#D55E00"),
@@ -29,6 +31,16 @@ _MARKS = {
 
 @dataclass(frozen=True)
 class Verdict:
+    """The outcome of `check`, which a notebook shows as a coloured line.
+
+    Attributes
+    ----------
+    state
+        "right", "wrong", or "open" if there is no answer yet.
+    message
+        What to take from a right answer, or else a hint.
+    """
+
     state: str
     message: str
 
@@ -40,50 +52,38 @@ class Verdict:
         return f'<p style="border-left:4px solid {colour};padding:.3em .8em"><b>{mark}</b> {escape(self.message)}</p>'
 
 
-def _fits(answer: object, wanted: Answer, tolerance: float = _TOLERANCE) -> bool:
-    if isinstance(wanted, str):
-        return fold(str(answer)) == fold(wanted)
-    if isinstance(answer, str):
-        reading = read_number(answer)
-        return reading is not None and any(
-            _fits(value, wanted, tolerance) for value in reading.values.values()
-        )
-    return isinstance(answer, Real) and math.isclose(answer, wanted, rel_tol=tolerance)
-
-
-def _how_far(answer: object, wanted: Answer) -> str:
-    """Too roughly to work the answer out from."""
-    if isinstance(wanted, str):
-        return "That is not the name that is asked for."
-    if isinstance(answer, str) and (reading := read_number(answer)) and reading.values:
-        answer = next(iter(reading.values.values()))
-    if isinstance(answer, Real) and not 1e-30 < answer < 1e30:  # type: ignore[operator]
-        return "The answer is an ordinary number above zero."
-    if not isinstance(answer, Real):
-        return "Give a number, without its unit."
-    ratio = float(answer) / wanted
-    side, times = ("high", ratio) if ratio > 1 else ("low", 1 / ratio)
-    if times < 2:
-        return f"That is {'somewhat' if times < 1.25 else 'well'} too {side}, by less than a factor of 2."
-    power = 10 ** math.floor(math.log10(times))
-    low = power * (5 if times >= 5 * power else 2 if times >= 2 * power else 1)
-    return f"That is too {side}, by a factor of {low:,} or somewhat more."
-
-
-def _at_the_desk(task: Task, practice: object) -> Verdict:
-    if not isinstance(practice, Practice | State):
-        return Verdict(
-            "wrong", "This check looks at your practice workspace. Give it practice, without quotes."
-        )
-    try:
-        left = task.left(Workspace.find(practice.folder))
-    except InputError as error:
-        left = str(error)
-    return Verdict("wrong", left) if left else Verdict("right", task.lesson)
-
-
 def check(name: str, answer: object) -> Verdict:
-    """No answer, however odd, stops the lesson."""
+    """Judge the answer to an exercise, and give a hint if it is wrong.
+
+    A wrong or odd answer gives a verdict and not an error, so that the rest of the lesson still runs.
+
+    Parameters
+    ----------
+    name
+        The name of the exercise, which is also the id of its cell in the lesson.
+    answer
+        A number in the unit that the exercise asks for, which is right within 0.5%; or a name; or, for a task at
+        the desk, the `Practice`. None or `...` means that there is no answer yet.
+
+    Returns
+    -------
+    Verdict
+        Its `state` is "right", "wrong" or "open", and its `message` is the lesson or a hint.
+
+    Raises
+    ------
+    InputError
+        If there is no exercise of this name.
+
+    Examples
+    --------
+    The emission in kg N2O of 40 ha with 150 kg N/ha, at a factor of 0.01:
+
+    >>> check("one_field", 40 * 150 * 0.01).message
+    'That is N₂O-N, the nitrogen alone. Multiply by 44/28 to get N₂O.'
+    >>> check("one_field", 40 * 150 * 0.01 * 44 / 28).state
+    'right'
+    """
     if name not in EXERCISES and name not in TASKS:
         add_study_exercises()
     if name not in EXERCISES and name not in TASKS:
@@ -91,7 +91,7 @@ def check(name: str, answer: object) -> Verdict:
     if answer is None or answer is ...:
         return Verdict("open", "Put your answer in place of the three dots, and run the cell again.")
     if name in TASKS:
-        return _at_the_desk(TASKS[name], answer)
+        return _check_task(TASKS[name], answer)
     if isinstance(answer, tuple):
         return Verdict(
             "wrong",
@@ -102,11 +102,81 @@ def check(name: str, answer: object) -> Verdict:
             return Verdict("wrong", "That is a whole table or list. Give one value from it.")
         answer = np.asarray(answer).item()
     exercise = EXERCISES[name]()
-    if _fits(answer, exercise.answer):
+    if _matches(answer, exercise.answer):
         return Verdict("right", exercise.lesson)
-    hints = list(exercise.slips.items())
+    return Verdict("wrong", _hint_for(answer, exercise))
+
+
+def _check_task(task: Task, practice: object) -> Verdict:
+    """Judge a task at the desk by the state of the practice workspace."""
+    if not isinstance(practice, Practice | State):
+        return Verdict(
+            "wrong", "This check looks at your practice workspace. Give it practice, without quotes."
+        )
+    try:
+        next_step = task.next_step(Workspace.find(practice.folder))
+    except InputError as error:
+        next_step = str(error)
+    if next_step:
+        return Verdict("wrong", next_step)
+    return Verdict("right", task.lesson)
+
+
+def _matches(answer: object, expected: Answer, tolerance: float = _TOLERANCE) -> bool:
+    """Return whether an answer is the expected name, or the expected number within a relative tolerance."""
+    if isinstance(expected, str):
+        return fold(str(answer)) == fold(expected)
+    if isinstance(answer, str):
+        reading = read_number(answer)
+        if reading is None:
+            return False
+        # Text such as "1,234" can be read with a decimal point or a decimal comma. Either may match.
+        return any(_matches(value, expected, tolerance) for value in reading.values.values())
+    return isinstance(answer, Real) and math.isclose(answer, expected, rel_tol=tolerance)
+
+
+def _hint_for(answer: object, exercise: Exercise) -> str:
+    """Return the most specific hint for a wrong answer."""
+    for slip, hint in exercise.slips.items():
+        if _matches(answer, slip):
+            return hint
     if not isinstance(exercise.answer, str):
-        hints += [(exercise.answer * 10.0**power, _WRONG_SIZE) for power in (-6, -3, -2, 2, 3, 6)]
-    near = _fits(answer, exercise.answer, _NEAR)
-    otherwise = _ROUNDED if near else f"{_how_far(answer, exercise.answer)} {exercise.hint}"
-    return Verdict("wrong", next((hint for slip, hint in hints if _fits(answer, slip)), otherwise))
+        for power in (-6, -3, -2, 2, 3, 6):
+            if _matches(answer, exercise.answer * 10.0**power):
+                return _WRONG_SIZE
+    if _matches(answer, exercise.answer, _NEAR):
+        return _ROUNDED
+    return f"{_describe_error(answer, exercise.answer)} {exercise.hint}"
+
+
+def _describe_error(answer: object, expected: Answer) -> str:
+    """Say how far off a wrong answer is, but so roughly that the right one cannot be worked out from it."""
+    if isinstance(expected, str):
+        return "That is not the name that is asked for."
+    if isinstance(answer, str):
+        reading = read_number(answer)
+        if reading and reading.values:
+            answer = next(iter(reading.values.values()))
+    if isinstance(answer, Real) and not 1e-30 < answer < 1e30:  # type: ignore[operator]
+        return "The answer is an ordinary number above zero."
+    if not isinstance(answer, Real):
+        return "Give a number, without its unit."
+    ratio = float(answer) / expected
+    if ratio > 1:
+        direction, factor = "high", ratio
+    else:
+        direction, factor = "low", 1 / ratio
+    if factor < 2:
+        degree = "somewhat" if factor < 1.25 else "well"
+        return f"That is {degree} too {direction}, by less than a factor of 2."
+    return f"That is too {direction}, by a factor of {_round_down(factor):,} or somewhat more."
+
+
+def _round_down(factor: float) -> int:
+    """Round a number of 1 or more down to 1, 2 or 5 times a power of ten."""
+    power: int = 10 ** math.floor(math.log10(factor))
+    if factor >= 5 * power:
+        return 5 * power
+    if factor >= 2 * power:
+        return 2 * power
+    return power

@@ -1,4 +1,8 @@
-"""The exercises. Each answer and each slip is calculated from the figures that its lesson shows."""
+"""The exercises of the lessons.
+
+A slip is a common mistake. The right answer and the result of each slip are calculated from the figures that the
+lesson shows, so that `check` can tell which mistake was made.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -18,6 +22,7 @@ NO_44_28 = "That is N₂O-N, the nitrogen alone. Multiply by 44/28 to get N₂O.
 WRONG_44_14 = "You used 44/14. A molecule of N₂O holds two N atoms, so the ratio is 44/28."
 NH3_AS_N = "You took the mass of NH₃ as nitrogen. Only 14/17 of it is N."
 GROSS_AS_NET = "That is the gross amount. The protocol first deducts what is lost before it reaches the soil."
+# The slips in `spoilt_inputs`: the kind of slip, the variable and the year.
 _PLANTED = {
     "unit": ("times 1,000", "sewage_sludge_n", 2001),
     "ammonia": ("NH3 given as N", "nh3_housing_storage", 2005),
@@ -27,9 +32,22 @@ _PLANTED = {
 
 @dataclass(frozen=True)
 class Exercise:
+    """The answer to one exercise, and what to tell the learner.
+
+    Attributes
+    ----------
+    answer
+        The right number or name.
+    slips
+        The wrong answers that common mistakes lead to, each with its own hint.
+    hint
+        The hint for any other wrong answer.
+    lesson
+        What is said after the right answer.
+    """
+
     answer: Answer
     slips: dict[Answer, str]
-    # For any other wrong answer, and for the right one.
     hint: str
     lesson: str
 
@@ -38,6 +56,7 @@ EXERCISES: dict[str, Callable[[], Exercise]] = {}
 
 
 def exercise(make: Callable[[], Exercise]) -> Callable[[], Exercise]:
+    """Register a function in `EXERCISES` under its own name. It is run once, when first needed."""
     EXERCISES[make.__name__] = cache(make)
     return make
 
@@ -51,12 +70,31 @@ def add_study_exercises() -> None:
 
 @cache
 def lesson_inputs() -> Inputs:
-    """The bundled data of 1990-2012, so that no lesson touches or depends on a real workspace."""
+    """Load the bundled data of 1990-2012, so that no lesson touches or depends on a real workspace.
+
+    Returns
+    -------
+    Inputs
+        The data and its method, for `calculate`. Every call returns the same object.
+
+    Examples
+    --------
+    >>> inputs = lesson_inputs()
+    >>> inputs.years[0], inputs.year
+    (1990, 2012)
+    """
     return load_inputs(BUNDLED, year=2012)
 
 
 def spoilt_inputs() -> Inputs:
-    """`lesson_inputs` with three planted slips."""
+    """Return `lesson_inputs` with three deliberate mistakes, for the learner to find with the checks.
+
+    Returns
+    -------
+    Inputs
+        A copy in which one figure is 1,000 times too large, one confuses NH3 with its N, and one has its first two
+        digits swapped.
+    """
     inputs = lesson_inputs()
     for slip in _PLANTED.values():
         inputs = plant(inputs, *slip)
@@ -64,10 +102,12 @@ def spoilt_inputs() -> Inputs:
 
 
 def _figure(variable: str, year: int) -> float:
+    """Return one figure of the lessons' activity data, in the unit in which it is stored."""
     return float(lesson_inputs().activity.set_index(["variable", "year"])["value"][variable, year])
 
 
 def n2o_slips(n2o: float) -> dict[Answer, str]:
+    """Return the results of the usual mistakes with 44/28, with their hints, given the right amount of N2O."""
     return {
         n2o / N2O_PER_N: NO_44_28,
         2 * n2o: WRONG_44_14,
@@ -77,6 +117,7 @@ def n2o_slips(n2o: float) -> dict[Answer, str]:
 
 @exercise
 def one_field() -> Exercise:
+    """Ask for the emission (kg N2O) of 40 ha with 150 kg N/ha, at a factor of 0.01."""
     n2o = n2o_kg(40 * 150, 0.01)
     return Exercise(
         n2o,
@@ -88,6 +129,7 @@ def one_field() -> Exercise:
 
 @exercise
 def peat_of_the_nation() -> Exercise:
+    """Ask for the emission (Gg N2O) of 223,000 ha of peat that releases 235 kg N/ha, at a factor of 0.02."""
     n2o = n2o_kg(223_000 * 235, 0.02) / KG_PER_GG
     return Exercise(
         n2o,
@@ -99,6 +141,7 @@ def peat_of_the_nation() -> Exercise:
 
 @exercise
 def carbon_equivalent() -> Exercise:
+    """Ask for the CO2 equivalent (kg) of 100 kg N2O-N, at a GWP of 310."""
     slips: dict[Answer, str] = {co2eq_kg(100, 310): NO_44_28, co2eq_kg(200 * N2O_PER_N, 310): WRONG_44_14}
     return Exercise(
         co2eq_kg(100 * N2O_PER_N, 310),
@@ -110,6 +153,7 @@ def carbon_equivalent() -> Exercise:
 
 @exercise
 def net_fertiliser() -> Exercise:
+    """Ask for the net N (kg) of 10,000 kg fertiliser N that loses 510 kg NH3."""
     slips: dict[Answer, str] = {
         10_000: GROSS_AS_NET,
         10_000 - 510: NH3_AS_N,
@@ -125,6 +169,7 @@ def net_fertiliser() -> Exercise:
 
 @exercise
 def net_manure() -> Exercise:
+    """Ask for the net N (million kg) of the manure that was spread in 2008."""
     names = ("housing_excretion_n", "manure_net_export_n", "nh3_housing_storage", "nh3_manure_application")
     gross, export, housing, field = (_figure(name, 2008) / KG_PER_GG for name in names)
     net = gross - export - nh3_n_kg(housing + field)
@@ -132,8 +177,8 @@ def net_manure() -> Exercise:
         gross: GROSS_AS_NET,
         gross - export - housing - field: NH3_AS_N,
         net + export: "Exported manure is not spread here. Deduct it.",
+        net + nh3_n_kg(field): "Spreading loses ammonia too. Deduct that as well.",
     }
-    slips[net + nh3_n_kg(field)] = "Spreading loses ammonia too. Deduct that as well."
     return Exercise(
         net,
         slips,
@@ -144,6 +189,7 @@ def net_manure() -> Exercise:
 
 @exercise
 def from_gross_to_gas() -> Exercise:
+    """Ask for the emission (kg N2O) of 5,000 kg gross N that loses 850 kg NH3, at a factor of 0.02."""
     n2o = n2o_kg(5000 - nh3_n_kg(850), 0.02)
     slips = n2o_slips(n2o) | {n2o_kg(5000, 0.02): GROSS_AS_NET, n2o_kg(5000 - 850, 0.02): NH3_AS_N}
     return Exercise(
@@ -156,6 +202,7 @@ def from_gross_to_gas() -> Exercise:
 
 @exercise
 def mean_factor() -> Exercise:
+    """Ask for the mean emission factor of two soils: 90% at 0.01 and 10% at 0.02."""
     slips: dict[Answer, str] = {
         0.015: "The two soils do not count equally. Weigh them by their shares.",
         0.1 * 0.01 + 0.9 * 0.02: "The shares are the wrong way round.",
@@ -170,9 +217,12 @@ def mean_factor() -> Exercise:
 
 @exercise
 def other_method() -> Exercise:
+    """Ask for the emission (Gg N2O) of fertiliser in 2012 under the method nir-2014."""
     gross = _figure("fertiliser_n", 2012)
-    factor = lesson_inputs().with_method("nir-2014").method.sources["fertiliser"].factors["all"]["all"].value
-    n2o, net = n2o_kg(gross, factor) / KG_PER_GG, gross - nh3_n_kg(_figure("nh3_fertiliser", 2012))
+    method = lesson_inputs().with_method("nir-2014").method
+    factor = method.sources["fertiliser"].factors["all"]["all"].value
+    n2o = n2o_kg(gross, factor) / KG_PER_GG
+    net = gross - nh3_n_kg(_figure("nh3_fertiliser", 2012))
     slips = n2o_slips(n2o) | {
         n2o * net / gross: "You deducted the ammonia. This method's factor belongs to the gross amount."
     }
@@ -186,6 +236,7 @@ def other_method() -> Exercise:
 
 @exercise
 def combined() -> Exercise:
+    """Ask for the uncertainty (%) of a product whose factors are 20% and 50% uncertain."""
     slips: dict[Answer, str] = {
         20 + 50: "You added them. Independent errors partly cancel: take the root of the sum of squares.",
         20**2 + 50**2: "Now take the square root.",
@@ -200,6 +251,7 @@ def combined() -> Exercise:
 
 @exercise
 def two_sources() -> Exercise:
+    """Ask for the uncertainty (%) of the sum of 12 Gg ± 60% and 4 Gg ± 100%."""
     slips: dict[Answer, str] = {
         (12 * 60 + 4 * 100) / 16: "That holds only if both err the same way. Add their squares.",
         float(uncertainty.combined_pct(60, 100)): "Turn each percentage into Gg first.",
@@ -214,6 +266,7 @@ def two_sources() -> Exercise:
 
 @exercise
 def planted_unit() -> Exercise:
+    """Ask for the right value (kg N) of the figure in `spoilt_inputs` that is 1,000 times too large."""
     _, variable, year = _PLANTED["unit"]
     value = _figure(variable, year)
     return Exercise(
@@ -226,6 +279,7 @@ def planted_unit() -> Exercise:
 
 @exercise
 def planted_ammonia() -> Exercise:
+    """Ask for the right value (million kg NH3) of the ammonia figure that is wrong in `spoilt_inputs`."""
     _, variable, year = _PLANTED["ammonia"]
     value = _figure(variable, year) / KG_PER_GG
     slips = {
@@ -242,12 +296,14 @@ def planted_ammonia() -> Exercise:
 
 @exercise
 def planted_digits() -> Exercise:
+    """Ask for the name of the variable in `spoilt_inputs` that has two digits swapped."""
+    _, variable, _ = _PLANTED["digits"]
     slips: dict[Answer, str] = {
         "nh3_manure_application": "Those jumps are real: the rules for spreading changed.",
         "nh3_fertiliser": "That warning is in the clean data too.",
     }
     return Exercise(
-        _PLANTED["digits"][1],
+        variable,
         slips,
         "Give the subject of the new finding that you have not used yet.",
         "A check points; only the source can tell.",
@@ -256,6 +312,7 @@ def planted_digits() -> Exercise:
 
 @exercise
 def farm_deposition() -> Exercise:
+    """Ask for the indirect emission (kg N2O) from the NH3 and NOx that a farm loses."""
     nox = 10_000 * 0.012
     n2o = n2o_kg(nh3_n_kg(850) + nox, 0.01)
     slips = n2o_slips(n2o) | {
@@ -273,12 +330,13 @@ def farm_deposition() -> Exercise:
 
 @exercise
 def national_leaching() -> Exercise:
+    """Ask for the emission (Gg N2O) from leaching in the last year of `todays_inputs`."""
     inputs = todays_inputs().only([YEAR])
-    leaching = (
-        soils.totals(soils.calculate(inputs), "source").set_index("source").to_dict("index")["leaching"]
-    )
+    by_source = soils.totals(soils.calculate(inputs), "source")
+    leaching = by_source.set_index("source").to_dict("index")["leaching"]
     terms = soils.nitrogen_terms(inputs)
-    applied, n2o = terms["value"][terms["source"] == "leaching"].item(), leaching["n2o_kg"] / KG_PER_GG
+    applied = terms["value"][terms["source"] == "leaching"].item()
+    n2o = leaching["n2o_kg"] / KG_PER_GG
     slips = n2o_slips(n2o) | {
         n2o * applied / leaching["n_input_kg"]: "Only a part of the N leaches. Multiply by FracLEACH first.",
         leaching["n_input_kg"] / KG_PER_GG: "That is the N that leaches. Now apply the factor and 44/28.",

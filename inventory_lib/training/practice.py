@@ -1,4 +1,4 @@
-"""A workspace to practise in, where nothing matters."""
+"""Temporary workspaces in which a learner can practise without touching real data."""
 
 import base64
 import io
@@ -22,13 +22,14 @@ from inventory_lib.inputs.series import activity_kind, animal_kind
 from inventory_lib.inputs.series_files import stored_series
 from inventory_lib.inputs.settings import FILE
 from inventory_lib.review import Register
-from inventory_lib.training.practice_year import METHOD, YEAR, amounts, as_entered, todays_inputs
+from inventory_lib.training.practice_year import METHOD, YEAR, activity_with_slips, is_supplied, todays_inputs
 
+# The year that the learner adds to a `Practice` workspace.
 NEW_YEAR = 2013
 
 
 class State(str):
-    """A submission's state that knows its workspace, so that a check can look there."""
+    """A submission's state as text, with the folder of its workspace, so that `check` can look there."""
 
     folder: Path
 
@@ -36,58 +37,96 @@ class State(str):
 class Practice:
     """A new temporary workspace whose data ends in 2012, with a file in StatLine's layout for 2013.
 
-    That file holds the bundled animal numbers, and is no download. Shown in a notebook, it offers the file.
+    That file is made from the bundled animal numbers, and is not a real download. A notebook that shows this object
+    offers a link to the file.
+
+    Attributes
+    ----------
+    folder
+        The folder of the workspace. It is not deleted afterwards.
+
+    Examples
+    --------
+    >>> practice = Practice()
+    >>> (practice.folder / "statline-2013.csv").is_file()
+    True
+    >>> practice.state(1)
+    'not stored'
+    >>> import shutil
+    >>> shutil.rmtree(practice.folder)
     """
 
     def __init__(self) -> None:
         self.folder = Path(tempfile.mkdtemp(prefix="practice-"))
-        self._file = self._fill()
+        self._learner_file = self._set_up()
 
-    def _fill(self) -> Path:
-        """Returns the file for the learner."""
+    def _set_up(self) -> Path:
+        """Fill the workspace, and return the path of the file that the learner is given."""
         init_workspace(self.folder)
-        space = Workspace(self.folder)
-        items = animal_items(space)
-        kind = animal_kind(items)
-        numbers = stored_series(space, kind)
-        write_file(
-            self.folder / f"{kind.stem}.csv", csv_text(kind.for_file(numbers[numbers["year"] < NEW_YEAR]))
-        )
-        new = numbers[numbers["year"] == NEW_YEAR]
-        topics = {
-            items[name].cbs_key: f"{head:.0f}"
-            for name, head in zip(new["animal"], new["head"], strict=True)
-            if items[name].cbs_key
-        }
-        row = {"ID": "1", "RegioS": "NL01  ", "Perioden": f"{NEW_YEAR}JJ00"} | topics
-        write_file(
-            file := self.folder / f"statline-{NEW_YEAR}.csv",
-            "".join(";".join(f'"{cell}"' for cell in line) + "\n" for line in (row, row.values())),
-        )
+        workspace = Workspace(self.folder)
+        animals = animal_items(workspace)
+        kind = animal_kind(animals)
+        numbers = stored_series(workspace, kind)
+        earlier_numbers = numbers[numbers["year"] < NEW_YEAR]
+        write_file(self.folder / f"{kind.stem}.csv", csv_text(kind.for_file(earlier_numbers)))
+
+        new_numbers = numbers[numbers["year"] == NEW_YEAR]
+        row = {"ID": "1", "RegioS": "NL01  ", "Perioden": f"{NEW_YEAR}JJ00"}
+        for animal, head in zip(new_numbers["animal"], new_numbers["head"], strict=True):
+            cbs_key = animals[animal].cbs_key
+            if cbs_key:
+                row[cbs_key] = f"{head:.0f}"
+        heading_line = ";".join(f'"{heading}"' for heading in row)
+        value_line = ";".join(f'"{value}"' for value in row.values())
+        file = self.folder / f"statline-{NEW_YEAR}.csv"
+        write_file(file, f"{heading_line}\n{value_line}\n")
         return file
 
     def _repr_html_(self) -> str:
-        content, name = base64.b64encode(self._file.read_bytes()).decode(), self._file.name
+        name = self._learner_file.name
+        content = base64.b64encode(self._learner_file.read_bytes()).decode()
         return (
             f'<p>Download <a download="{name}" href="data:text/csv;base64,{content}">{name}</a>, or take it from '
             f"<code>{escape(str(self.folder))}</code>.</p>"
         )
 
-    def _sign(self, year: int) -> None:
-        register, by = Register(self.folder), "predecessor"
-        number = register.submit(f"Up to {year}", by=by)
-        register.validate(number, by=by)
-        register.finalise(number, by=by)
+    def _sign_off(self, year: int) -> None:
+        """Store the present data as a final submission by the learner's predecessor, titled "Up to `year`"."""
+        register = Register(self.folder)
+        author = "predecessor"
+        number = register.submit(f"Up to {year}", by=author)
+        register.validate(number, by=author)
+        register.finalise(number, by=author)
 
     def hand_over(self, method: str) -> None:
-        """Sign off the years so far, and name the method to use from now on."""
-        self._sign(NEW_YEAR - 1)
-        settings = (self.folder / FILE).read_text(encoding="utf-8")
-        write_file(self.folder / FILE, re.sub(r"(?m)^method: .*", f"method: {method}", settings))
+        """Sign off the years so far as the learner's predecessor, and then change the workspace's method.
+
+        Parameters
+        ----------
+        method
+            The method to use from now on: the name of a file in parameters/methods, such as "nir-2014".
+        """
+        self._sign_off(NEW_YEAR - 1)
+        settings_file = self.folder / FILE
+        settings = settings_file.read_text(encoding="utf-8")
+        write_file(settings_file, re.sub(r"(?m)^method: .*", f"method: {method}", settings))
 
     def run(self, command: str) -> pd.DataFrame | None:
-        """Run what you would type after `inventory`. Its messages are printed, and its table is returned."""
-        done = subprocess.run(
+        """Run an `inventory` command in the practice workspace, as the user "trainee", and print its messages.
+
+        A command that fails prints its error, and raises nothing.
+
+        Parameters
+        ----------
+        command
+            What you would type after `inventory`, such as "calculate --year 2012".
+
+        Returns
+        -------
+        DataFrame or None
+            The table that the command gives. None if it gives no table; any other output is then printed.
+        """
+        process = subprocess.run(
             [sys.executable, "-m", "inventory_lib", *shlex.split(command)],
             cwd=self.folder,
             env=os.environ | {"INVENTORY_USER": "trainee"},
@@ -96,11 +135,29 @@ class Practice:
             encoding="utf-8",
             check=False,
         )
-        is_table = "," in done.stdout.partition("\n")[0] and " " not in done.stdout.partition("\n")[0]
-        print(f"> inventory {command}\n{done.stderr}{'' if is_table else done.stdout}".strip())
-        return pd.read_csv(io.StringIO(done.stdout), keep_default_na=False) if is_table else None
+        messages = f"> inventory {command}\n{process.stderr}"
+        # The headings of a CSV table have commas and no spaces, unlike a sentence.
+        first_line = process.stdout.partition("\n")[0]
+        if "," in first_line and " " not in first_line:
+            print(messages.strip())
+            return pd.read_csv(io.StringIO(process.stdout), keep_default_na=False)
+        print((messages + process.stdout).strip())
+        return None
 
     def state(self, submission: int) -> str:
+        """Look up how far a submission is in its sign-off.
+
+        Parameters
+        ----------
+        submission
+            The number of the submission in the register.
+
+        Returns
+        -------
+        str
+            "draft", "validated", "final", or "not stored" if there is no such submission. `check` accepts this in
+            place of the `Practice` itself.
+        """
         states = Register(self.folder).submissions().set_index("submission")["state"]
         state = State(states.get(submission, "not stored"))
         state.folder = self.folder
@@ -108,21 +165,37 @@ class Practice:
 
 
 class PracticeYear(Practice):
-    """A workspace under today's method whose last year has planted slips. The years before it are signed off."""
+    """A temporary workspace under the method nema-2024, whose last year, 2021, has three deliberate mistakes.
 
-    def _fill(self) -> Path:
+    The years before it are signed off. A notebook that shows this object offers a file with the amounts of 2021 as
+    they were entered, mistakes included.
+
+    Attributes
+    ----------
+    folder
+        The folder of the workspace. It is not deleted afterwards.
+    """
+
+    def _set_up(self) -> Path:
         init_workspace(self.folder, method=METHOD)
-        kind, activity = activity_kind(todays_inputs().catalogues.variables), as_entered()
-        stored = self.folder / f"{kind.stem}.csv"
-        write_file(stored, csv_text(kind.for_file(activity[activity["year"] < YEAR])))
-        self._sign(YEAR - 1)
-        write_file(stored, csv_text(kind.for_file(activity)))
+        kind = activity_kind(todays_inputs().catalogues.variables)
+        activity = activity_with_slips()
+        activity_file = self.folder / f"{kind.stem}.csv"
+        write_file(activity_file, csv_text(kind.for_file(activity[activity["year"] < YEAR])))
+        self._sign_off(YEAR - 1)
+        write_file(activity_file, csv_text(kind.for_file(activity)))
         file = self.folder / f"entered-{YEAR}.csv"
-        write_file(file, csv_text(kind.for_file(activity[amounts(activity)])))
+        write_file(file, csv_text(kind.for_file(activity[is_supplied(activity)])))
         return file
 
     @property
     def supplied(self) -> pd.DataFrame:
-        """The year's amounts as they should have been entered."""
+        """The amounts of 2021 as they should have been entered.
+
+        Returns
+        -------
+        DataFrame
+            `variable`, `value` (rounded to a whole number) and the `unit` of that value.
+        """
         activity = todays_inputs().activity
-        return activity[amounts(activity)][["variable", "value", "unit"]].round()
+        return activity[is_supplied(activity)][["variable", "value", "unit"]].round()

@@ -1,4 +1,7 @@
-"""Exercises that are done at the desk. Each is judged by the state of the practice workspace."""
+"""Exercises that are done at the desk. Each is judged by the state of the practice workspace.
+
+Each `_check_` function returns a sentence on what the learner must do next, or "" if its step is done.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -14,34 +17,50 @@ from inventory_lib.review import Register
 from inventory_lib.training.practice import NEW_YEAR
 from inventory_lib.training.practice_year import YEAR, todays_inputs
 
-# A figure typed with four digits is the supplier's.
+# A relative tolerance, so that a figure typed with four digits counts as equal to the supplier's.
 _TOLERANCE = 0.001
 
 
 @dataclass(frozen=True)
 class Task:
-    # What is still to do; empty once it is done.
-    left: Callable[[Workspace], str]
+    """One exercise at the desk.
+
+    Attributes
+    ----------
+    next_step
+        Looks at the workspace and returns what is still to do, or "" once the task is done.
+    lesson
+        What is said when it is done.
+    """
+
+    next_step: Callable[[Workspace], str]
     lesson: str
 
 
-def _census(space: Workspace) -> str:
-    if NEW_YEAR in set(stored_series(space, animal_kind(animal_items(space)))["year"]):
+def _check_census(workspace: Workspace) -> str:
+    """Check that the animal numbers of the new year are imported."""
+    animal_numbers = stored_series(workspace, animal_kind(animal_items(workspace)))
+    if NEW_YEAR in set(animal_numbers["year"]):
         return ""
     return f"There are no animal numbers for {NEW_YEAR}. Under Figures, bring in the file and press Accept."
 
 
-def _estimate(space: Workspace) -> str:
-    if todo := _census(space):
-        return todo
-    if NEW_YEAR not in (inputs := load_inputs(space)).years:
+def _check_estimate(workspace: Workspace) -> str:
+    """Check that the census is imported and the new year is estimated."""
+    next_step = _check_census(workspace)
+    if next_step:
+        return next_step
+    inputs = load_inputs(workspace)
+    if NEW_YEAR not in inputs.years:
         return f"The data ends in {inputs.year}. Under Figures, press Estimate and accept the result."
+    # If the year cannot be calculated, this raises an InputError, which the learner gets as the hint.
     soils.calculate(inputs)
     return ""
 
 
-def _findings(space: Workspace) -> str:
-    register = Register(space)
+def _check_findings(workspace: Workspace) -> str:
+    """Check that a finding is explained and that the action list has an action."""
+    register = Register(workspace)
     if not register.logbook().eq("finding explained").any(axis=None):
         return "No finding is explained. Under Checks, choose one, write the reason and press Explain."
     if register.actions().empty:
@@ -49,23 +68,27 @@ def _findings(space: Workspace) -> str:
     return ""
 
 
-def _signed(space: Workspace, year: int) -> str:
-    register = Register(space)
-    stored = register.submissions()
-    if (stored := stored[stored["year"] >= year]).empty:
+def _is_up_to_date(workspace: Workspace, register: Register, number: int, method_label: str) -> bool:
+    """Return whether a submission's results equal those of the present data, under the submission's method."""
+    method, *options = method_label.split(" + ")
+    stored = register.results(number)
+    present = soils.calculate(load_inputs(workspace, method=method, options=options))
+    stored_n2o = stored.groupby(["year", "source"])["n2o_kg"].sum()
+    present_n2o = present.groupby(["year", "source"])["n2o_kg"].sum()
+    return stored_n2o.index.equals(present_n2o.index) and np.allclose(stored_n2o, present_n2o, rtol=1e-9)
+
+
+def _check_signed(workspace: Workspace, year: int) -> str:
+    """Check that a final submission includes `year`, and still agrees with the workspace's data."""
+    register = Register(workspace)
+    submissions = register.submissions()
+    submissions = submissions[submissions["year"] >= year]
+    if submissions.empty:
         return f"No submission holds {year}. Under Sign-off, press Submit."
-    final = stored[stored["state"] == "final"]
-    last = (stored if final.empty else final).iloc[-1]
-    number, keys = int(last["submission"]), ["year", "source"]
-    method, *options = last["method"].split(" + ")
-    then, now = (
-        result.groupby(keys)["n2o_kg"].sum()
-        for result in (
-            register.results(number),
-            soils.calculate(load_inputs(space, method=method, options=options)),
-        )
-    )
-    if not then.index.equals(now.index) or not np.allclose(then, now, rtol=1e-9):
+    final = submissions[submissions["state"] == "final"]
+    last = submissions.iloc[-1] if final.empty else final.iloc[-1]
+    number = int(last["submission"])
+    if not _is_up_to_date(workspace, register, number, last["method"]):
         return f"Submission {number} is a copy from before your last change. Submit and sign off again."
     if last["state"] == "draft":
         return f"Submission {number} is a draft. Under Sign-off, press Validate."
@@ -75,37 +98,52 @@ def _signed(space: Workspace, year: int) -> str:
     return ""
 
 
-def _corrected(space: Workspace) -> str:
-    right, held = (
-        inputs.activity.set_index(["year", "variable"])["value"]
-        for inputs in (todays_inputs(), load_inputs(space))
-    )
-    off = right.index[~np.isclose(held.reindex(right.index), right, rtol=_TOLERANCE, equal_nan=True)]
-    if earlier := sorted({year for year, _ in off} - {YEAR}):
+def _check_corrected(workspace: Workspace) -> str:
+    """Check that the activity data equals the bundled data again, in the practice year and before it."""
+    correct = todays_inputs().activity.set_index(["year", "variable"])["value"]
+    entered = load_inputs(workspace).activity.set_index(["year", "variable"])["value"]
+    agrees = np.isclose(entered.reindex(correct.index), correct, rtol=_TOLERANCE, equal_nan=True)
+    wrong_figures = correct.index[~agrees]
+    earlier = sorted({year for year, _ in wrong_figures} - {YEAR})
+    if earlier:
         return f"A figure of {earlier[0]} has changed, and that year was right. Put it back, or start afresh."
-    if len(off):
+    if len(wrong_figures):
         return (
-            f"Figures of {YEAR} that differ from the suppliers': {len(off)}. Look under Checks, and accept the "
-            "right figures under Figures. An explanation does not correct a slip."
+            f"Figures of {YEAR} that differ from the suppliers': {len(wrong_figures)}. Look under Checks, "
+            "and accept the right figures under Figures. An explanation does not correct a slip."
         )
     return ""
 
 
+def _check_estimated_and_signed(workspace: Workspace) -> str:
+    next_step = _check_estimate(workspace)
+    if next_step:
+        return next_step
+    return _check_signed(workspace, NEW_YEAR)
+
+
+def _check_corrected_and_signed(workspace: Workspace) -> str:
+    next_step = _check_corrected(workspace)
+    if next_step:
+        return next_step
+    return _check_signed(workspace, YEAR)
+
+
 TASKS = {
-    "census": Task(_census, "The file that it replaced is kept in data/replaced."),
+    "census": Task(_check_census, "The file that it replaced is kept in data/replaced."),
     "preliminary_year": Task(
-        _estimate, "The year stays preliminary until real figures replace the estimate."
+        _check_estimate, "The year stays preliminary until real figures replace the estimate."
     ),
-    "findings": Task(_findings, "An explanation holds until its figure changes."),
+    "findings": Task(_check_findings, "An explanation holds until its figure changes."),
     "sign_off": Task(
-        lambda space: _estimate(space) or _signed(space, NEW_YEAR),
+        _check_estimated_and_signed,
         "It can now be made again from the register alone.",
     ),
     "slips_corrected": Task(
-        _corrected, "Only one of the slips was an error that would have stopped sign-off."
+        _check_corrected, "Only one of the slips was an error that would have stopped sign-off."
     ),
     "year_signed": Task(
-        lambda space: _corrected(space) or _signed(space, YEAR),
+        _check_corrected_and_signed,
         "The right figures are final. Your training is done.",
     ),
 }
