@@ -22,7 +22,15 @@ Not safe, as they may hold internal notes:
 
 
 def write_archive(draft: Path, public: Mapping[str, Notebook]) -> None:
-    """The draft holds only what this run wrote. Its notebooks give way to the `public` ones."""
+    """Write hand-out.zip: the report's files without any internal note, and a manifest of those files.
+
+    Parameters
+    ----------
+    draft
+        The folder in which the report is being built. It holds only what this run wrote.
+    public
+        The notebooks without their internal notes, by chapter. They replace those of the folder.
+    """
     names = [path.relative_to(draft).as_posix() for path in sorted(draft.rglob("*")) if path.is_file()]
     files = {
         name: (draft / name).read_bytes()
@@ -30,7 +38,7 @@ def write_archive(draft: Path, public: Mapping[str, Notebook]) -> None:
         if name not in (STORE, GUIDE) and not name.startswith("notebooks/")
     }
     files |= {f"notebooks/{name}.ipynb": notebook_bytes(notebook) for name, notebook in public.items()}
-    # Without any time in it, the same report is the same archive.
+    # The time of creation is left out, so that the same report always gives the same archive.
     manifest = {key: value for key, value in read_manifest(draft).items() if key != "created"}
     hashes = {
         name: hashlib.sha256(content).hexdigest() for name, content in files.items() if name != MANIFEST
@@ -39,5 +47,5 @@ def write_archive(draft: Path, public: Mapping[str, Notebook]) -> None:
     with zipfile.ZipFile(draft / ARCHIVE, "w") as archive:
         for name, content in files.items():
             member = zipfile.ZipInfo(name)
-            member.external_attr = 0o100644 << 16
+            member.external_attr = 0o100644 << 16  # a regular file with the permissions rw-r--r--
             archive.writestr(member, content, zipfile.ZIP_DEFLATED, compresslevel=1)

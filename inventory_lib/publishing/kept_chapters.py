@@ -22,21 +22,47 @@ from inventory_lib.review import Register, annotations
 
 @dataclass(frozen=True)
 class Origin:
-    """What the manifest says of the run that made a chapter."""
+    """The run that made a chapter, as the manifest records it.
+
+    Attributes
+    ----------
+    made_for
+        The year and method of that run, in words.
+    cache_entry
+        The name of the cache file that holds the executed notebook.
+    content
+        A hash of the executed notebook's cells. Empty in a report of the first release.
+    """
 
     made_for: str
     cache_entry: str = ""
     content: str = ""
 
 
-def _content(notebook: Notebook) -> str:
-    """Stays the same when JupyterLab saves the notebook."""
+def _content_hash(notebook: Notebook) -> str:
+    """Hash a notebook's cells in a way that stays the same when JupyterLab saves the notebook."""
     cells = notebook["cells"]
     return digest([[cell["id"], joined(cell["source"]), annotations.fingerprint(cell)] for cell in cells])
 
 
 @dataclass(frozen=True, eq=False)
 class ReportChapter:
+    """An executed chapter that goes into the report.
+
+    Attributes
+    ----------
+    name
+        The notebook's file name without ".ipynb".
+    notebook
+        The executed notebook.
+    parameters
+        The parameters it ran with, as the manifest records them.
+    run
+        The run that made it.
+    out_of_date
+        Whether it stays from an earlier run and might come out differently now.
+    """
+
     name: str
     notebook: Notebook
     parameters: dict[str, Any]
@@ -45,18 +71,21 @@ class ReportChapter:
 
     @classmethod
     def fresh(
-        cls, chapter: Chapter, taken: dict[str, Any], notebook: Notebook, cache: Cache, inputs: Inputs
+        cls, chapter: Chapter, parameters: dict[str, Any], notebook: Notebook, cache: Cache, inputs: Inputs
     ) -> "ReportChapter":
+        """Make an up-to-date chapter from its executed notebook and the parameters that it ran with."""
         made_for = f"{inputs.year}, method {inputs.method.label}"
-        run = Origin(made_for, cache.entry(chapter, taken).name, _content(notebook))
-        return cls(chapter.name, notebook, recorded(chapter.defaults | taken), run)
+        run = Origin(made_for, cache.entry(chapter, parameters).name, _content_hash(notebook))
+        return cls(chapter.name, notebook, recorded(chapter.defaults | parameters), run)
 
     @property
     def stamp(self) -> str:
+        """A hash of the chapter, used to tell whether the report has to be written again."""
         return digest([self.name, self.notebook, self.out_of_date])
 
     @property
     def warning(self) -> str:
+        """The text that is shown with the chapter if it is out of date."""
         return (
             f"Out of date. This chapter stays from an earlier run, for {self.run.made_for}. Its figures may "
             f"differ from those of the rest. Renew it with: inventory report --chapter {self.name}"
@@ -64,43 +93,53 @@ class ReportChapter:
 
 
 def _origin(manifest: Mapping[str, Any], name: str) -> Origin:
+    """Read from the manifest which run made the chapter `name`."""
     with suppress(KeyError, TypeError):
         return Origin(**manifest["runs"][name])
-    # The first release did not record one.
-    used = manifest.get("parameters", {})
-    return Origin(f"{used.get('year')}, method {used.get('method')}")
+    # The first release did not record a run for each chapter.
+    parameters = manifest.get("parameters", {})
+    return Origin(f"{parameters.get('year')}, method {parameters.get('method')}")
 
 
-def _as_it_ran(chapter: Chapter, report: Path, manifest: Mapping[str, Any], cache: Cache) -> Notebook | None:
-    """Never with what a person typed into the chapter's own cells, which was not meant for the site."""
-    run, name = _origin(manifest, chapter.name), f"notebooks/{chapter.name}.ipynb"
-    if (notebook := cache.earlier(chapter.name, run.cache_entry)) and _content(notebook) == run.content:
-        return notebook
-    if not (report / name).is_file():
+def _earlier_notebook(
+    chapter: Chapter, report: Path, manifest: Mapping[str, Any], cache: Cache
+) -> Notebook | None:
+    """Find a chapter's notebook as an earlier run left it, in the cache or else in the report.
+
+    Returns None if it is gone, or if a person has edited the chapter's own cells: what they typed there was not
+    meant for the site.
+    """
+    run = _origin(manifest, chapter.name)
+    cached = cache.stored_notebook(chapter.name, run.cache_entry)
+    if cached and _content_hash(cached) == run.content:
+        return cached
+    file_name = f"notebooks/{chapter.name}.ipynb"
+    if not (report / file_name).is_file():
         return None
-    notebook = read_notebook(report / name)
+    notebook = read_notebook(report / file_name)
     notebook["cells"] = annotations.own_cells(notebook)
     if run.content:
-        return notebook if _content(notebook) == run.content else None
+        return notebook if _content_hash(notebook) == run.content else None
+    # The first release recorded no hash of the cells, so compare the whole file, or else the cells' sources.
     sources = [cell["source"] for cell in notebook["cells"] if "injected-parameters" not in tags(cell)]
-    untouched = state(report / name) == manifest["outputs"].get(name)
-    return (
-        notebook if untouched or sources == [cell["source"] for cell in chapter.notebook["cells"]] else None
-    )
+    untouched = state(report / file_name) == manifest["outputs"].get(file_name)
+    if untouched or sources == [cell["source"] for cell in chapter.notebook["cells"]]:
+        return notebook
+    return None
 
 
 def _shows_internal_note(notebook: Notebook, register: Register) -> bool:
-    internal = {each.text for each in register.threads() if each.internal}
-    tables = (about["csv"] for about, _ in shown(notebook, "table") if about["table"] in ("notes", "logbook"))
-    return any(
-        unguarded(cell) in internal
-        for text in tables
-        for row in csv.reader(io.StringIO(text))
-        for cell in row
-    )
+    """Whether the notebook's table of notes or logbook holds the text of a note that is now internal."""
+    internal_texts = {thread.text for thread in register.threads() if thread.internal}
+    for table, _ in shown(notebook, "table"):
+        if table["table"] in ("notes", "logbook"):
+            for row in csv.reader(io.StringIO(table["csv"])):
+                if any(unguarded(cell) in internal_texts for cell in row):
+                    return True
+    return False
 
 
-def _kept(
+def _kept_chapter(
     name: str,
     report: Path,
     manifest: Mapping[str, Any],
@@ -108,23 +147,27 @@ def _kept(
     inputs: Inputs,
     values: Mapping[str, Any],
 ) -> ReportChapter:
-    (whole,) = load_chapters(inputs.workspace, [name])
-    chapter, taken, run = whole.for_run(inputs, values), whole.parameters(values), _origin(manifest, name)
-    found = cache.find(cache.entry(chapter, taken))
-    if found and _content(found.notebook) == run.content:
-        return ReportChapter.fresh(chapter, taken, found.notebook, cache, inputs)
-    if notebook := _as_it_ran(chapter, report, manifest, cache):
-        if _shows_internal_note(notebook, Register(inputs.workspace)):
-            raise InputError(f"It shows a note that has since become internal. Run it with --chapter {name}.")
-        return ReportChapter(name, notebook, manifest["chapters"][name], run, out_of_date=True)
-    raise InputError(f"Its notebook in the report was changed or removed. Run it with --chapter {name}.")
+    """Take over a chapter from the existing report. Raises InputError, with the reason, if it cannot stay."""
+    (full_chapter,) = load_chapters(inputs.workspace, [name])
+    chapter = full_chapter.for_run(inputs, values)
+    parameters = full_chapter.parameters(values)
+    run = _origin(manifest, name)
+    cached = cache.find(cache.entry(chapter, parameters))
+    if cached and _content_hash(cached.notebook) == run.content:
+        return ReportChapter.fresh(chapter, parameters, cached.notebook, cache, inputs)
+    notebook = _earlier_notebook(chapter, report, manifest, cache)
+    if not notebook:
+        raise InputError(f"Its notebook in the report was changed or removed. Run it with --chapter {name}.")
+    if _shows_internal_note(notebook, Register(inputs.workspace)):
+        raise InputError(f"It shows a note that has since become internal. Run it with --chapter {name}.")
+    return ReportChapter(name, notebook, manifest["chapters"][name], run, out_of_date=True)
 
 
-def _names(chapter: ReportChapter) -> set[tuple[str, str]]:
+def _table_and_figure_names(chapter: ReportChapter) -> set[tuple[str, str]]:
     return {(kind, about[kind]) for kind in ("table", "figure") for about, _ in shown(chapter.notebook, kind)}
 
 
-def with_others(
+def with_kept_chapters(
     fresh: list[ReportChapter],
     report: Path,
     cache: Cache,
@@ -132,15 +175,42 @@ def with_others(
     values: Mapping[str, Any],
     progress: Callable[[str], None],
 ) -> list[ReportChapter]:
-    """With the folder's other chapters, in report order. One is current if this run would have given the same."""
-    manifest, chapters = read_manifest(report), {each.name: each for each in fresh}
-    before = list(manifest.get("chapters", {}))
-    for name in [name for name in before if name not in chapters]:
+    """Add the other chapters of an existing report to those of this run.
+
+    A kept chapter is marked out of date, unless the cache shows that this run would have given the same.
+
+    Parameters
+    ----------
+    fresh
+        The chapters of this run.
+    report
+        The folder of the existing report.
+    cache
+        The cache of executed chapters.
+    inputs, values
+        The inputs and the notebook parameters of this run.
+    progress
+        Called with a message for each chapter that cannot stay.
+
+    Returns
+    -------
+    list
+        All chapters, in report order.
+    """
+    manifest = read_manifest(report)
+    chapters = {chapter.name: chapter for chapter in fresh}
+    earlier_names = list(manifest.get("chapters", {}))
+    for name in earlier_names:
+        if name in chapters:
+            continue
         try:
-            kept = _kept(name, report, manifest, cache, inputs, values)
-            if any(_names(kept) & _names(other) for other in chapters.values()):
+            kept = _kept_chapter(name, report, manifest, cache, inputs, values)
+            if any(
+                _table_and_figure_names(kept) & _table_and_figure_names(other) for other in chapters.values()
+            ):
                 raise InputError("Another chapter now has a table or figure of the same name. Rename one.")
             chapters[name] = kept
         except InputError as error:
             progress(f"Note: the chapter {name} leaves the report. {error}")
-    return [chapters[name] for name in dict.fromkeys([*CHAPTERS, *before, *chapters]) if name in chapters]
+    report_order = dict.fromkeys([*CHAPTERS, *earlier_names, *chapters])
+    return [chapters[name] for name in report_order if name in chapters]

@@ -19,25 +19,43 @@ FORMAT = 1
 
 
 def package_versions() -> dict[str, str]:
+    """Return the versions of Python, this library and its installed dependencies, without the development tools."""
     versions = {"python": platform.python_version(), DISTRIBUTION: __version__}
     with suppress(metadata.PackageNotFoundError):
-        needs = [
-            need for need in metadata.requires(DISTRIBUTION) or [] if not re.search(r"extra == .dev.", need)
-        ]
-        for name in (re.split(r"[^\w-]", need)[0] for need in needs):
+        for requirement in metadata.requires(DISTRIBUTION) or []:
+            if re.search(r"extra == .dev.", requirement):
+                continue
+            name = re.split(r"[^\w-]", requirement)[0]
             with suppress(metadata.PackageNotFoundError):
                 versions[name] = metadata.version(name)
     return versions
 
 
 def recorded(values: Mapping[str, Any]) -> dict[str, Any]:
-    """Parameters without the folders of this machine."""
-    return {k: Path(v).name if names_path(k) and v else v for k, v in values.items() if k != "workspace"}
+    """Return parameters as the manifest records them: without the workspace, and each path cut to its last part."""
+    return {
+        name: Path(value).name if names_path(name) and value else value
+        for name, value in values.items()
+        if name != "workspace"
+    }
 
 
 def write_manifest(
     folder: ReportFolder, parameters: dict[str, Any], inputs: dict[str, str], **more: Any
 ) -> None:
+    """Write the manifest into a folder's draft, with the hash of every other file that the draft holds.
+
+    Parameters
+    ----------
+    folder
+        The folder of outputs that is being built.
+    parameters
+        The parameters of the run.
+    inputs
+        The hash of each input file, by name.
+    **more
+        Further entries of the manifest.
+    """
     manifest = {
         "format": FORMAT,
         "kind": folder.kind,
@@ -47,11 +65,14 @@ def write_manifest(
         "packages": package_versions(),
         "inputs": inputs,
         "outputs": {
-            name: held for name, held in file_hashes(folder.draft).items() if name != folder.manifest
+            name: file_hash
+            for name, file_hash in file_hashes(folder.draft).items()
+            if name != folder.manifest
         },
     }
     (folder.draft / folder.manifest).write_bytes(sealed(manifest))
 
 
 def hashes(files: dict[str, Path]) -> dict[str, str]:
+    """Return the SHA-256 hash of each file, under the same name."""
     return {name: sha256(path) for name, path in files.items()}

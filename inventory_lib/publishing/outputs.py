@@ -1,4 +1,4 @@
-"""Every file of a report but its manifest, from the executed chapters."""
+"""Write the files of a report from its executed chapters: all but the manifest and the hand-out archive."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
@@ -38,11 +38,12 @@ _DOCUMENTS = {
 _MANIFEST = {"manifest.json": "parameters, package versions and the hash of every input"}
 
 
-def prepare(notebooks: Iterable[Notebook]) -> None:
-    """What needs no result, and so can be done while the chapters run."""
+def highlight_code(notebooks: Iterable[Notebook]) -> None:
+    """Fill the cache of highlighted code cells. This needs no results, so it can be done while the chapters run."""
     for notebook in notebooks:
-        for cell in (cell for cell in notebook["cells"] if cell["cell_type"] == "code"):
-            code_html(cell["source"])
+        for cell in notebook["cells"]:
+            if cell["cell_type"] == "code":
+                code_html(cell["source"])
 
 
 def write_outputs(
@@ -53,14 +54,33 @@ def write_outputs(
     more_facts: dict[str, str],
     parameters: Mapping[str, Any],
 ) -> tuple[list[str], dict[str, Notebook]]:
-    """Write the notebooks, tables, site, documents and exports of a report into `folder`.
+    """Write the notebooks, tables, site, documents and exports of a report.
 
-    Returns what the user should know about them, and the notebooks without their internal notes.
+    Parameters
+    ----------
+    folder
+        The empty folder to write into.
+    inputs
+        The inputs of this run.
+    chapters
+        The executed chapters, in report order.
+    notes
+        The reviewers' notes, the internal ones included.
+    more_facts
+        Facts for the cover, by heading, besides those that follow from the inputs.
+    parameters
+        The notebook parameters of this run.
+
+    Returns
+    -------
+    tuple
+        Notices for the user, and the notebooks without their internal notes, by chapter.
     """
     _write_notebooks(folder, chapters, notes)
     # Nothing below sees an internal note.
     public_notes = {
-        name: [note for note in own if not note.internal] for name, own in notes.by_chapter.items()
+        name: [note for note in chapter_notes if not note.internal]
+        for name, chapter_notes in notes.by_chapter.items()
     }
     notebooks = {
         chapter.name: annotations.with_notes(
@@ -80,7 +100,9 @@ def write_outputs(
     facts = more_facts | _facts(graph, table, out_of_date)
     chapter_tables = _write_tables(folder, notebooks, current)
     captions = {
-        about["table"]: about["caption"] for own in current.values() for about, _ in shown(own, "table")
+        about["table"]: about["caption"]
+        for notebook in current.values()
+        for about, _ in shown(notebook, "table")
     }
     exports = [export for export in EXPORTS if export.applies_to(inputs)]
     cover = {
@@ -90,7 +112,11 @@ def write_outputs(
     }
     index = {
         "files": _list_of_files(pages, exports),
-        "notes_elsewhere": {name: own for name, own in public_notes.items() if own and name not in notebooks},
+        "notes_elsewhere": {
+            name: chapter_notes
+            for name, chapter_notes in public_notes.items()
+            if chapter_notes and name not in notebooks
+        },
         "discussions": notes.discussions,
         "archive": hand_out.ARCHIVE,
     }
@@ -118,7 +144,7 @@ def _write_notebooks(folder: Path, chapters: list[ReportChapter], notes: ReportN
 
 
 def _list_of_files(pages: Mapping[str, WebPage], exports: Iterable[Export]) -> dict[str, str]:
-    """What the index page says of each file, by its name."""
+    """Return the description that the index page gives of each file, by file name."""
     files = {}
     if page := pages.get(_PRINTED_CHAPTER):
         files = {name: text + (" (out of date)" if page.warning else "") for name, text in _DOCUMENTS.items()}
@@ -132,23 +158,27 @@ def _writing_documents(folder: Path, page: WebPage | None, cover: dict[str, Any]
         # The facts of this run are not those of a chapter that is out of date.
         cover = cover | {"subtitle": "Out of date", "facts": {"Warning": page.warning}}
     with ThreadPoolExecutor(2) as pool:
-        documents = (
-            [pool.submit(write, folder, page, cover) for write in (write_word, write_pdf)] if page else []
-        )
+        futures = []
+        if page:
+            futures = [pool.submit(write, folder, page, cover) for write in (write_word, write_pdf)]
         yield
-    for document in documents:
-        document.result()
+    for future in futures:
+        future.result()  # raises any error of the writer
 
 
 def _reminders(out_of_date: Collection[str], notes: ReportNotes) -> Iterator[str]:
+    """Yield notices about chapters that are out of date and notes that have no author."""
     if out_of_date:
         yield f"out of date, and marked so: {listing(out_of_date, 'and')}. A run of them renews them."
-    if unsigned := sum(note.author == UNKNOWN for own in notes.by_chapter.values() for note in own):
+    unsigned = sum(
+        note.author == UNKNOWN for chapter_notes in notes.by_chapter.values() for note in chapter_notes
+    )
+    if unsigned:
         yield f"notes without an author: {unsigned}. End a note with a line '-- Name' to sign it."
 
 
 def _facts(graph: Graph, table: pd.DataFrame, out_of_date: Collection[str]) -> dict[str, str]:
-    """What the cover says of this run, by its heading."""
+    """Return the facts about this run that the cover lists, by heading."""
     inputs, method = graph.inputs, graph.inputs.method
     facts = {
         "Territory": f"{inputs.settings.territory} ({inputs.settings.area})",
@@ -162,18 +192,23 @@ def _facts(graph: Graph, table: pd.DataFrame, out_of_date: Collection[str]) -> d
             year_ranges(set(inputs.crop_areas["year"]) & set(inputs.years)) or "none"
         )
     facts["Statuses of the inputs"] = soils.totals(table)["status"].iloc[-1]
-    if lacking := omissions_text(omissions_in(graph, reported_for(inputs)), inputs.years):
-        facts["Not estimated, and in no total"] = lacking
+    omissions = omissions_text(omissions_in(graph, reported_for(inputs)), inputs.years)
+    if omissions:
+        facts["Not estimated, and in no total"] = omissions
     if out_of_date:
         facts["Out of date, with their tables and figures"] = listing(out_of_date, "and")
     return facts
 
 
 def _write_tables(folder: Path, notebooks: dict[str, Notebook], current: Collection[str]) -> dict[str, str]:
-    """Returns the tables of the `current` chapters that are meant for the workbook."""
+    """Write every table of the chapters as a CSV file.
+
+    Returns the CSV text, by table name, of those tables of the `current` chapters that are meant for the workbook.
+    Raises InputError if two tables, or two figures, have the same name.
+    """
     (folder / "tables").mkdir()
     for_workbook = {}
-    seen = {
+    used_by = {
         ("table", "validation"): "the validation page",
         ("table", "validation_summary"): "the validation page",
     }
@@ -181,11 +216,12 @@ def _write_tables(folder: Path, notebooks: dict[str, Notebook], current: Collect
         for kind in ("table", "figure"):
             for about, _ in shown(notebook, kind):
                 # On Windows, names that differ only in case are one file.
-                if (key := (kind, about[kind].casefold())) in seen:
+                key = (kind, about[kind].casefold())
+                if key in used_by:
                     raise InputError(
-                        f"{chapter}: {seen[key]} already has a {kind} '{about[kind]}'. Rename one."
+                        f"{chapter}: {used_by[key]} already has a {kind} '{about[kind]}'. Rename one."
                     )
-                seen[key] = chapter
+                used_by[key] = chapter
         for about, _ in shown(notebook, "table"):
             (folder / "tables" / f"{about['table']}.csv").write_bytes(about["csv"].encode())
             if about["in_workbook"] and chapter in current:

@@ -4,7 +4,7 @@ import tempfile
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 from inventory_lib import soils
 from inventory_lib.errors import InputError, NotebookError, listing
@@ -25,8 +25,8 @@ from inventory_lib.review import Register, annotations
 from inventory_lib.review.register import publishing
 from inventory_lib.review.register.filing import filing
 
-_MARKER = "years.json"
-_TRIES = 5
+_YEARS_MANIFEST = "years.json"
+_PUBLISH_ATTEMPTS = 5
 Progress = Callable[[str], None]
 
 
@@ -36,17 +36,32 @@ def _is_path(name: str, value: object) -> bool:
 
 @dataclass(frozen=True, eq=False)
 class ReportPlan:
-    """What to make, once its input has been checked."""
+    """Everything that is needed to build one report, after its input has been checked.
+
+    Attributes
+    ----------
+    inputs
+        The activity data, method and year of the report.
+    values
+        The notebook parameters of the run. Each chapter takes those that it declares.
+    jobs
+        Each chapter to run, with its parameters.
+    hashes
+        The hash of each input file, taken before the file was read.
+    facts
+        Facts for the cover, by heading, such as "State".
+    internal
+        The cells of notes that have become internal since the state that this report shows.
+    partial
+        Whether the other chapters in the report's folder stay.
+    """
 
     inputs: Inputs
     values: dict[str, Any]
     jobs: list[Job]
-    # Of the input files, from before they were read.
     hashes: dict[Path, str]
     facts: dict[str, str] = field(default_factory=dict)
-    # The cells of notes that have become internal since the state that this report shows.
     internal: set[tuple[str, str]] = field(default_factory=set)
-    # Whether the folder's other chapters stay.
     partial: bool = False
 
     @classmethod
@@ -60,41 +75,73 @@ class ReportPlan:
         facts: Mapping[str, str] | None = None,
         **more: Any,
     ) -> "ReportPlan":
-        given = {name: value for name, value in parameters.items() if value is not None}
-        space = Workspace.find(given.pop("workspace", workspace), look_up=True)
-        given |= {name: str(real_path(Path(value))) for name, value in given.items() if _is_path(name, value)}
-        hashes = {path: state(path) for path in (*space.files().values(), *named_files(given).values())}
+        """Load and check the input of a report, so that a mistake is named before any kernel starts.
+
+        Parameters
+        ----------
+        workspace, chapters, parameters
+            As for `make_report`.
+        submission
+            The number of the submission that the report shows, if it is made from the register.
+        facts
+            Further facts for the cover, by heading.
+        **more
+            The attributes `internal` and `partial`.
+        """
+        requested = {name: value for name, value in parameters.items() if value is not None}
+        space = Workspace.find(requested.pop("workspace", workspace), look_up=True)
+        requested |= {
+            name: str(real_path(Path(value))) for name, value in requested.items() if _is_path(name, value)
+        }
+        input_files = [*space.files().values(), *named_files(requested).values()]
+        hashes = {path: state(path) for path in input_files}
         chosen = load_chapters(space, chapters)
-        check_parameters(chosen, given)
-        if "submission" in given:
+        check_parameters(chosen, requested)
+        if "submission" in requested:
             raise InputError(
                 "-p submission: use 'inventory register report N' for the report of a submission."
             )
-        inputs = load_inputs(space, **{name: given[name] for name in INPUT_SETTINGS if name in given})
-        inputs.base_year(given.get("base_year"))
+        inputs = load_inputs(space, **{name: requested[name] for name in INPUT_SETTINGS if name in requested})
+        # These two calls are made only for the errors that they raise.
+        inputs.base_year(requested.get("base_year"))
         soils.calculate(inputs)
-        # Every chapter gets the same settings, whatever its own defaults say.
-        settled = {"method": inputs.method.name, "year": inputs.year, "workspace": str(space.root)}
-        own = (
-            {"uncertainty_set": inputs.method.uncertainty}
-            if inputs.method.uncertainty != bundled().uncertainty
-            else {}
-        )
-        settled |= {"submission": submission} if submission else {}
-        values = dict.fromkeys(INPUT_SETTINGS) | own | given | settled
+        values = _notebook_parameters(space, inputs, requested, submission)
         jobs = [(chapter.for_run(inputs, values), chapter.parameters(values)) for chapter in chosen]
-        for name in {
-            taken.get("uncertainty_set") for chapter, taken in jobs if "uncertainty_set" in chapter.defaults
-        }:
-            load_uncertainties(space, inputs.method, name)
-        read_paragraphs(space)
+        _check_chapter_inputs(space, inputs, jobs)
         cover = {"State": filing(inputs, submission).state, **(facts or {})}
         return cls(inputs, values, jobs, hashes, cover, **more)
 
     def files(self) -> dict[str, Path]:
+        """Return every input file of the report, by its name in the manifest."""
         return self.inputs.files() | named_files(
             {name: value for name, value in self.values.items() if name not in INPUT_SETTINGS}
         )
+
+
+def _notebook_parameters(
+    workspace: Workspace, inputs: Inputs, requested: Mapping[str, Any], submission: int | None
+) -> dict[str, Any]:
+    """Complete the requested parameters, so that every chapter gets the same settings whatever its defaults."""
+    values: dict[str, Any] = dict.fromkeys(INPUT_SETTINGS)
+    if inputs.method.uncertainty != bundled().uncertainty:
+        values["uncertainty_set"] = inputs.method.uncertainty
+    values.update(requested)
+    values.update(method=inputs.method.name, year=inputs.year, workspace=str(workspace.root))
+    if submission:
+        values["submission"] = submission
+    return values
+
+
+def _check_chapter_inputs(workspace: Workspace, inputs: Inputs, jobs: list[Job]) -> None:
+    """Read the uncertainty sets and paragraphs that the chapters will use, to raise any error in them now."""
+    uncertainty_sets = {
+        parameters.get("uncertainty_set")
+        for chapter, parameters in jobs
+        if "uncertainty_set" in chapter.defaults
+    }
+    for name in uncertainty_sets:
+        load_uncertainties(workspace, inputs.method, name)
+    read_paragraphs(workspace)
 
 
 def make_report(
@@ -106,11 +153,42 @@ def make_report(
     rerun: bool = False,
     progress: Progress = print,
 ) -> Path:
-    """Run the chapters into the folder `out`, and return its index page.
+    """Run the chapter notebooks and write the report: a site, workbooks, and a PDF and a Word file.
 
-    `parameters` go to each notebook that takes them. If anything fails, `out` stays as it was.
-    A chapter for which nothing has changed is executed again only with `rerun`.
-    If `chapters` are named, the folder keeps its other ones, marked where they are out of date.
+    This is what the command `inventory report` does. The PDF and the Word file are made of the chapter
+    "annual-report". If anything fails, the folder `out` stays as it was.
+
+    Parameters
+    ----------
+    out
+        The folder of the report. It must be new or empty, or hold an earlier report.
+    workspace
+        The workspace, or its folder. By default the one that the current folder is in, or else the bundled data.
+    chapters
+        The names of the notebooks to run, such as ["annual-report"]. The folder then keeps its other chapters,
+        marked where they are out of date. By default, the chapters that the workspace's settings list, or else
+        all standard chapters that fit its territory.
+    parameters
+        Notebook parameters by name, such as {"year": 2021}. Each goes to every chapter that takes it. A value of
+        None counts as not given.
+    rerun
+        Whether to execute a chapter again even if its notebook, parameters and input have not changed.
+    progress
+        Called with each line of progress and each notice.
+
+    Returns
+    -------
+    Path
+        The report's first page, `index.html` in the folder `out`.
+
+    Raises
+    ------
+    InputError
+        If a chapter or parameter is unknown, the input is invalid or changes during the run, or `out` holds
+        something other than a report.
+    NotebookError
+        If a chapter fails or its kernel does not start. A failed notebook is kept in a folder beside `out`, whose
+        name ends in "-failed".
     """
     folder = ReportFolder(Path(out))
     plan = ReportPlan.of(workspace, chapters, parameters or {}, partial=bool(chapters))
@@ -127,22 +205,40 @@ def make_reports(
     rerun: bool = False,
     progress: Progress = print,
 ) -> Path:
-    """A report for each year in `out`/YEAR. A chapter that does not depend on the year runs once."""
-    out, given = real_path(Path(out)), dict(parameters or {})
-    if given.get("year"):
+    """Make a report for each of several years, and an index page across them.
+
+    A chapter that does not depend on the year runs only once.
+
+    Parameters
+    ----------
+    years
+        The inventory years.
+    out
+        The folder that gets a subfolder for each year.
+    workspace, chapters, parameters, rerun, progress
+        As for `make_report`. The parameters must not name a year.
+
+    Returns
+    -------
+    Path
+        The index page, `index.html` in the folder `out`.
+    """
+    out, requested = real_path(Path(out)), dict(parameters or {})
+    if requested.get("year"):
         raise InputError("--year and --years both say which year. Give one of them.")
     plans = [
-        ReportPlan.of(workspace, chapters, given | {"year": year}, partial=bool(chapters))
+        ReportPlan.of(workspace, chapters, requested | {"year": year}, partial=bool(chapters))
         for year in sorted(years)
     ]
     if not plans:
         raise InputError("--years: no year is named. Give a range such as 2008-2012.")
     from inventory_lib.publishing.documents.years import write_index
 
-    folder = ReportFolder(out, "reports by year", _MARKER)
+    folder = ReportFolder(out, "reports by year", _YEARS_MANIFEST)
     plans[0].inputs.workspace.require_output(out)
     with folder.building() as draft:
-        if not (out / _MARKER).is_file():
+        # Mark the folder as ours first, so that a later run accepts it even if this one stops halfway.
+        if not (out / _YEARS_MANIFEST).is_file():
             manifest.write_manifest(folder, {}, {})
             folder.publish(progress)
         for plan in plans:
@@ -162,81 +258,120 @@ def remake_report(
     chapters: Sequence[str] | None = None,
     progress: Progress = print,
 ) -> Path:
-    """A submission's report from the register alone, once its results are found to reproduce."""
+    """Make the report of a submission from the register alone, after checking that its results reproduce.
+
+    Parameters
+    ----------
+    register
+        The register that holds the submission.
+    submission
+        The submission's number.
+    out, chapters, progress
+        As for `make_report`, except that the folder does not keep its other chapters.
+
+    Returns
+    -------
+    Path
+        The report's first page, `index.html` in the folder `out`.
+    """
     register.workspace.require_output(Path(out))
     register.verify(submission)
     progress(f"Submission {submission}: a fresh calculation equals the stored results.")
-    about = register.submissions().set_index("submission").loc[int(submission)]
-    standing = (
-        f"{submission}, {about['state']} ({about['who']}, {about['at']}); verified against its stored results"
+    record = register.submissions().set_index("submission").loc[int(submission)]
+    description = (
+        f"{submission}, {record['state']} ({record['who']}, {record['at']}); "
+        "verified against its stored results"
     )
     with tempfile.TemporaryDirectory(prefix="submission-", ignore_cleanup_errors=True) as scratch:
         space = Workspace(Path(scratch) / f"submission-{int(submission)}")
         stored = register.restore(submission, space.root)
-        taken = {
-            *INPUT_SETTINGS,
-            *(name for chapter in load_chapters(space, chapters) for name in chapter.defaults),
-        }
+        accepted = set(INPUT_SETTINGS)
+        for chapter in load_chapters(space, chapters):
+            accepted.update(chapter.defaults)
         plan = ReportPlan.of(
             space,
             chapters,
-            {name: stored[name] for name in stored if name in taken},
-            facts={"Submission": standing},
+            {name: stored[name] for name in stored if name in accepted},
+            facts={"Submission": description},
             submission=int(submission),
             internal=publishing.internal_cells(register),
         )
-        return build_report(plan, ReportFolder(Path(out)), space.root / ".cache", True, progress)
+        return build_report(
+            plan, ReportFolder(Path(out)), space.root / ".cache", rerun=True, progress=progress
+        )
 
 
 def build_report(
     plan: ReportPlan, folder: ReportFolder, cache_folder: Path, rerun: bool, progress: Progress
 ) -> Path:
+    """Run the chapters of a plan, write the report into `folder`, and return its index page.
+
+    `cache_folder` holds the executed chapters of earlier runs. `rerun` and `progress` are as for `make_report`.
+    """
     inputs, files = plan.inputs, plan.files()
     inputs.workspace.require_output(folder.path, files.values())
-    before = {name: plan.hashes.get(path) or state(path) for name, path in files.items()}
-    for notice in [*inputs.notices, *(chapter.warning for chapter, _ in plan.jobs if chapter.warning)]:
+    input_hashes = {name: plan.hashes.get(path) or state(path) for name, path in files.items()}
+    chapter_warnings = [chapter.warning for chapter, _ in plan.jobs if chapter.warning]
+    for notice in [*inputs.notices, *chapter_warnings]:
         progress(f"Note: {notice}")
     root = inputs.workspace.root
-    with folder.building(), Runner(root / "notebooks" if (root / "notebooks").is_dir() else root) as runner:
+    working_folder = root / "notebooks" if (root / "notebooks").is_dir() else root
+    with folder.building(), Runner(working_folder) as runner:
         progress(f"Making the report for {inputs.year}, method {inputs.method.label}")
-        # Before the chapters, some of which read the register.
+        # Take new notes into the register first, since some chapters read it.
         publishing.take_for_report(inputs.workspace, folder.path, progress)
         cache = Cache(cache_folder, inputs.workspace)
-        executed = _run(plan, runner, cache, rerun, folder, progress)
-        _require_unchanged({path: before[name] for name, path in files.items()}, executed.values())
-        chapters = [
-            kept_chapters.ReportChapter.fresh(job[0], job[1], executed[job[0].name].notebook, cache, inputs)
-            for job in plan.jobs
-        ]
-        if plan.partial:
-            chapters = kept_chapters.with_others(chapters, folder.path, cache, inputs, plan.values, progress)
-        elif gone := [
-            name for name in read_manifest(folder.path).get("chapters", {}) if name not in executed
-        ]:
-            progress(
-                f"Note: these are not among the chapters of {FILE}, and leave the report: {listing(gone, 'and')}."
-            )
-        made_from = [[each.stamp for each in chapters], before, plan.values, plan.facts, cache.basis]
+        executed = _run_chapters(plan, runner, cache, rerun, folder, progress)
+        _require_unchanged({path: input_hashes[name] for name, path in files.items()}, executed.values())
+        chapters = _report_chapters(plan, executed, folder, cache, progress)
+        stamps = [chapter.stamp for chapter in chapters]
+        made_from = [stamps, input_hashes, plan.values, plan.facts, cache.basis]
         if not rerun and folder.is_current(digest([made_from, _notes(plan, folder)])):
             progress("The report is up to date.")
             return folder.path / "index.html"
-        for left in reversed(range(_TRIES)):
+        for attempt in range(1, _PUBLISH_ATTEMPTS + 1):
             try:
-                _publish(plan, folder, chapters, before, made_from, progress)
+                _publish(plan, folder, chapters, input_hashes, made_from, progress)
                 break
             except SavedMeanwhile:
-                if not left:
+                if attempt == _PUBLISH_ATTEMPTS:
                     raise
                 progress("A file in the report was saved meanwhile, so the pages are written again.")
                 folder.clear_draft()
     return folder.path / "index.html"
 
 
-def _require_unchanged(before: Mapping[Path, str], executed: Iterable[Executed]) -> None:
-    before = {real_path(path): held for path, held in before.items()}
-    seen = {(real_path(Path(name)), held) for each in executed for name, held in each.reads.files}
-    for path, held in sorted(seen | {(path, state(path)) for path in before}):
-        if before.get(path, held) != held:
+def _report_chapters(
+    plan: ReportPlan, executed: Mapping[str, Executed], folder: ReportFolder, cache: Cache, progress: Progress
+) -> list[kept_chapters.ReportChapter]:
+    """Return the chapters of this run and, if the run is partial, those that stay from earlier runs."""
+    chapters = [
+        kept_chapters.ReportChapter.fresh(
+            chapter, parameters, executed[chapter.name].notebook, cache, plan.inputs
+        )
+        for chapter, parameters in plan.jobs
+    ]
+    if plan.partial:
+        return kept_chapters.with_kept_chapters(
+            chapters, folder.path, cache, plan.inputs, plan.values, progress
+        )
+    dropped = [name for name in read_manifest(folder.path).get("chapters", {}) if name not in executed]
+    if dropped:
+        progress(
+            f"Note: these are not among the chapters of {FILE}, and leave the report: {listing(dropped, 'and')}."
+        )
+    return chapters
+
+
+def _require_unchanged(input_hashes: Mapping[Path, str], executed: Iterable[Executed]) -> None:
+    """Raise InputError if an input file had another hash when a chapter read it, or has another one now."""
+    at_start = {real_path(path): file_hash for path, file_hash in input_hashes.items()}
+    when_read = {
+        (real_path(Path(name)), file_hash) for chapter in executed for name, file_hash in chapter.reads.files
+    }
+    at_end = {(path, state(path)) for path in at_start}
+    for path, file_hash in sorted(when_read | at_end):
+        if path in at_start and at_start[path] != file_hash:
             raise InputError(f"{path}: changed during the run, so the chapters may disagree. Run it again.")
 
 
@@ -248,81 +383,95 @@ def _publish(
     plan: ReportPlan,
     folder: ReportFolder,
     chapters: list[kept_chapters.ReportChapter],
-    before: dict[str, str],
+    input_hashes: dict[str, str],
     made_from: object,
     progress: Progress,
 ) -> None:
+    """Write the report's files into the draft, and then put them in place.
+
+    `made_from` is all that the report depends on besides its notes. The manifest keeps a hash of both, by which a
+    later run sees that the report is up to date.
+    """
     from inventory_lib.publishing.hand_out import write_archive
     from inventory_lib.publishing.outputs import write_outputs
 
     inputs = plan.inputs
-    read = {
+    note_file_hashes = {
         path.relative_to(folder.path).as_posix(): state(path) for path in annotations.note_files(folder.path)
     }
-    # What was saved during the run. Any refusal has been named before it.
+    # Take in the notes that were saved during the run. Silently: any refusal was reported before the run.
     publishing.take_for_report(inputs.workspace, folder.path, lambda _: None)
     notes = _notes(plan, folder)
-    used = manifest.recorded(plan.values) | {
+    parameters = manifest.recorded(plan.values) | {
         "gwp": inputs.method.gwp,
         "options": list(inputs.method.options),
     }
-    more = {
-        "chapters": {each.name: each.parameters for each in chapters},
-        "runs": {each.name: asdict(each.run) for each in chapters},
-        "out_of_date": [each.name for each in chapters if each.out_of_date],
+    manifest_entries = {
+        "chapters": {chapter.name: chapter.parameters for chapter in chapters},
+        "runs": {chapter.name: asdict(chapter.run) for chapter in chapters},
+        "out_of_date": [chapter.name for chapter in chapters if chapter.out_of_date],
         "state": plan.facts["State"],
         "stamp": digest([made_from, notes]),
     }
     with writing(folder.path):
-        notices, public = write_outputs(folder.draft, inputs, chapters, notes, plan.facts, plan.values)
-        # The archive holds a manifest, and the folder's manifest lists the archive.
-        manifest.write_manifest(folder, used, before, **more)
-        write_archive(folder.draft, public)
-        manifest.write_manifest(folder, used, before, **more)
-    folder.publish(progress, read)
+        notices, public_notebooks = write_outputs(
+            folder.draft, inputs, chapters, notes, plan.facts, plan.values
+        )
+        # The manifest is written twice: the archive is made from it, and then it has to list the archive.
+        manifest.write_manifest(folder, parameters, input_hashes, **manifest_entries)
+        write_archive(folder.draft, public_notebooks)
+        manifest.write_manifest(folder, parameters, input_hashes, **manifest_entries)
+    folder.publish(progress, note_file_hashes)
     for notice in notices:
         progress(f"Note: {notice}")
 
 
-def _run(
+def _run_chapters(
     plan: ReportPlan, runner: Runner, cache: Cache, rerun: bool, folder: ReportFolder, progress: Progress
 ) -> dict[str, Executed]:
-    jobs = {job[0].name: job for job in plan.jobs}
+    """Return the plan's executed chapters by name. Those that the cache lacks are run, and with `rerun` all are."""
+    jobs = {chapter.name: (chapter, parameters) for chapter, parameters in plan.jobs}
     entries = {name: cache.entry(*job) for name, job in jobs.items()}
     finished: dict[str, Executed] = {}
-    for name, entry in entries.items():
-        if not rerun and (found := cache.find(entry)):
-            finished[name] = found
-            progress(f"[{len(finished)}/{len(jobs)}] {name} (unchanged)")
+    if not rerun:
+        for name, entry in entries.items():
+            if cached := cache.find(entry):
+                finished[name] = cached
+                progress(f"[{len(finished)}/{len(jobs)}] {name} (unchanged)")
 
-    said = set(plan.inputs.notices)
+    reported_notices = set(plan.inputs.notices)
 
-    def done(run: Run) -> None:
+    def on_finished(run: Run) -> None:
         if isinstance(run.outcome, Failure):
-            failure = run.outcome
-            if failure.kind == InputError.__name__:
-                raise InputError(failure.message)
-            kept = folder.failed / f"{run.name}.ipynb"
-            if kept.is_file():
-                # Someone may have worked in it.
-                move(kept, kept.with_stem(f"{run.name}-{state(kept)[:8]}"))
-            write_file(kept, notebook_bytes(run.notebook))
-            raise NotebookError(
-                f"{run.name}.ipynb failed in cell {failure.cell} ({failure.first_line}): {failure.kind}: "
-                f"{failure.message}\nThe notebook is kept as {kept}. The previous report is unchanged."
-            )
+            _raise_failure(run, run.outcome, folder)
         for notice in take_notices(run.notebook):
-            if notice not in said:
-                said.add(notice)
+            if notice not in reported_notices:
+                reported_notices.add(notice)
                 progress(f"Note: {notice}")
         finished[run.name] = Executed(run.notebook, run.outcome)
+        # The entry differs if a file that a parameter names has changed while the chapter ran.
         if cache.entry(*jobs[run.name]) == entries[run.name]:
             cache.keep(entries[run.name], finished[run.name])
         progress(f"[{len(finished)}/{len(jobs)}] {run.name} ({run.seconds:.1f} s)")
-        # Now it shares the cores with the chapters; afterwards all but one would wait for it.
-        from inventory_lib.publishing.outputs import prepare
+        # Import and highlight while other chapters still run. Afterwards, all cores but one would stand idle.
+        from inventory_lib.publishing.outputs import highlight_code
 
-        prepare(chapter.notebook for chapter, _ in plan.jobs)
+        highlight_code(chapter.notebook for chapter, _ in plan.jobs)
 
-    runner.run_all([job for name, job in jobs.items() if name not in finished], done)
+    runner.run_all([job for name, job in jobs.items() if name not in finished], on_finished)
     return {name: finished[name] for name in jobs}
+
+
+def _raise_failure(run: Run, failure: Failure, folder: ReportFolder) -> NoReturn:
+    """Raise the error of a failed chapter. Unless the input was at fault, its notebook is saved for inspection."""
+    if failure.kind == InputError.__name__:
+        raise InputError(failure.message)
+    path = folder.failed / f"{run.name}.ipynb"
+    if path.is_file():
+        # Set the notebook of an earlier failure aside, since someone may have worked in it.
+        move(path, path.with_stem(f"{run.name}-{state(path)[:8]}"))
+    write_file(path, notebook_bytes(run.notebook))
+    raise NotebookError(
+        f"{run.name}.ipynb failed in cell {failure.cell} ({failure.first_line}): {failure.kind}: "
+        f"{failure.message}\nThe notebook is kept as {path}. The previous report is unchanged."
+    )

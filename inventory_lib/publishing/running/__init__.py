@@ -1,1 +1,1 @@
-"""Run the chapters: their parameters, kernels and cache, and the files of a run."""
+"""Run the chapters: their parameters, their kernels, the log of what they read, and the cache."""

@@ -1,4 +1,4 @@
-"""Executed chapters, used again while the notebook, its parameters, its data and the library are the same."""
+"""A cache of executed chapters, valid while the notebook, its parameters, its data and the library are unchanged."""
 
 import hashlib
 import json
@@ -18,85 +18,99 @@ from inventory_lib.publishing.running.chapters import Chapter
 from inventory_lib.publishing.running.reads import Reads
 
 LIBRARY = Path(__file__).resolve().parents[2]
-# For each chapter: enough for a report of every year.
+# The number of entries kept for each chapter: enough for a report of every year.
 _MOST_KEPT = 40
 
 
 def digest(content: object) -> str:
+    """Return the SHA-256 hash of a value's JSON form. What JSON cannot hold is hashed as its text."""
     return hashlib.sha256(json.dumps(content, sort_keys=True, default=str).encode()).hexdigest()
 
 
 def library_digest() -> str:
-    own = [
+    """Return a hash of the package versions and of the library's own files, without the bundled data."""
+    files = [
         path
         for path in LIBRARY.rglob("*.*")
         if path.is_file() and not {"bundled", "__pycache__"} & set(path.relative_to(LIBRARY).parts)
     ]
-    return digest([package_versions(), {path.relative_to(LIBRARY).as_posix(): sha256(path) for path in own}])
+    return digest(
+        [package_versions(), {path.relative_to(LIBRARY).as_posix(): sha256(path) for path in files}]
+    )
 
 
 def named_files(parameters: Mapping[str, Any]) -> dict[str, Path]:
-    """The files that parameters name."""
-    paths = {name: Path(value) for name, value in parameters.items() if names_path(name) and value}
-    return {
-        f"{name}/{file.relative_to(path.parent).as_posix()}": file
-        for name, path in paths.items()
-        for file in files_of(path)
-        if file.is_file()
-    }
+    """Return the files that path parameters point to, as "parameter/file name". A folder stands for its files."""
+    files = {}
+    for name, value in parameters.items():
+        if names_path(name) and value:
+            path = Path(value)
+            for file in files_of(path):
+                if file.is_file():
+                    files[f"{name}/{file.relative_to(path.parent).as_posix()}"] = file
+    return files
 
 
 @dataclass(frozen=True, eq=False)
 class Executed:
+    """An executed notebook, with the record of the files that it read."""
+
     notebook: Notebook
     reads: Reads
 
 
 class Cache:
-    """Nothing in its folder is needed; it may be deleted at any time."""
+    """A folder of executed chapters, one JSON file for each entry. It may be deleted at any time.
+
+    Attributes
+    ----------
+    basis
+        A hash of what every chapter depends on: the library, and which files the workspace has.
+    """
 
     def __init__(self, folder: Path, workspace: Workspace) -> None:
         self._folder = folder
-        # A new file, such as a method, changes a chapter without having been read by it.
-        self.basis = digest(
-            [
-                library_digest(),
-                [item for item in workspace.files().items() if not item[0].startswith("notebooks/")],
-            ]
-        )
+        # The list of files counts: a new one, such as a method, can change a chapter that has never read it.
+        files = [
+            (name, path) for name, path in workspace.files().items() if not name.startswith("notebooks/")
+        ]
+        self.basis = digest([library_digest(), files])
 
     def entry(self, chapter: Chapter, parameters: Mapping[str, Any]) -> Path:
+        """Return the path of the cache file for a chapter with these parameters. It need not exist."""
         cells = [
             [cell.get(part) for part in ("id", "cell_type", "source", "attachments")]
             + [cell.get("metadata", {}).get("tags")]
             for cell in chapter.notebook["cells"]
         ]
-        # Map layers are read outside Python, where the kernel does not see it.
-        named = hashes(named_files(parameters))
-        return self._folder / chapter.name / f"{digest([self.basis, cells, parameters, named])[:32]}.json"
+        # Files that parameters name are hashed here: map layers are read outside Python, so the log misses them.
+        file_hashes = hashes(named_files(parameters))
+        key = digest([self.basis, cells, parameters, file_hashes])[:32]
+        return self._folder / chapter.name / f"{key}.json"
 
     def find(self, entry: Path) -> Executed | None:
+        """Return an entry's executed chapter, or None if it is missing or damaged, or what it read has changed."""
         with suppress(OSError, ValueError, KeyError, TypeError, RecursionError):
             stored = json.loads(entry.read_bytes())
-            then = Reads(**stored["reads"])
-            if now := then.renewed():
-                found = Executed(stored["notebook"], now)
-                if now is not then:
-                    self.keep(entry, found)
-                return found
+            stored_reads = Reads(**stored["reads"])
+            if current_reads := stored_reads.renewed():
+                executed = Executed(stored["notebook"], current_reads)
+                if current_reads is not stored_reads:
+                    self.keep(entry, executed)
+                return executed
         return None
 
-    def earlier(self, chapter: str, entry: str) -> Notebook | None:
-        """The notebook of an entry, whatever has changed since."""
+    def stored_notebook(self, chapter: str, entry: str) -> Notebook | None:
+        """Return the notebook of an entry even if its input has changed since, or None if it cannot be read."""
         with suppress(OSError, ValueError, KeyError, TypeError, RecursionError):
             return dict(json.loads((self._folder / chapter / Path(entry).name).read_bytes())["notebook"])
         return None
 
     def keep(self, entry: Path, executed: Executed) -> None:
-        """Unless it saw two versions of one file."""
-        if executed.reads.is_consistent:
-            write_file(entry, json.dumps({"reads": asdict(executed.reads), "notebook": executed.notebook}))
-            for old in sorted(entry.parent.glob("*.json"), key=lambda each: each.stat().st_mtime)[
-                :-_MOST_KEPT
-            ]:
-                old.unlink(missing_ok=True)
+        """Store an executed chapter, unless it read two versions of one file, and drop its oldest entries."""
+        if not executed.reads.is_consistent:
+            return
+        write_file(entry, json.dumps({"reads": asdict(executed.reads), "notebook": executed.notebook}))
+        oldest_first = sorted(entry.parent.glob("*.json"), key=lambda path: path.stat().st_mtime)
+        for old_entry in oldest_first[:-_MOST_KEPT]:
+            old_entry.unlink(missing_ok=True)

@@ -30,12 +30,28 @@ CHAPTERS = (
     "annual-report",
 )
 
-
+# The optional part of the installation that a chapter needs.
 _EXTRAS = {"manure-distribution": "spatial"}
 
 
 @dataclass(frozen=True, eq=False)
 class Chapter:
+    """A notebook of the report, before it is run.
+
+    Attributes
+    ----------
+    name
+        The notebook's file name without ".ipynb".
+    notebook
+        The notebook's content.
+    defaults
+        The values in its parameters cell, by name.
+    shares_kernel
+        Whether it may run in the same kernel as other chapters.
+    warning
+        Set by `for_run` if the chapter lacks a parameter that it needs to follow the report's settings.
+    """
+
     name: str
     notebook: Notebook
     defaults: dict[str, Any]
@@ -43,7 +59,7 @@ class Chapter:
     warning: str = ""
 
     def parameters(self, values: Mapping[str, Any]) -> dict[str, Any]:
-        """Those of `values` that this notebook takes, each with the type of its default."""
+        """Return those of `values` that this notebook takes. Text becomes a number or bool if the default is one."""
         return {
             name: _typed(name, value, self.defaults[name])
             for name, value in values.items()
@@ -51,39 +67,49 @@ class Chapter:
         }
 
     def for_run(self, inputs: Inputs, values: Mapping[str, Any]) -> "Chapter":
-        """Without the cells whose tag, such as `if-crops`, names what does not apply to this run."""
-        absent = {f"if-{step}" for step, present in inputs.applies.items() if not present}
-        cells = [cell for cell in self.notebook["cells"] if absent.isdisjoint(tags(cell))]
+        """Return the chapter as it is to run with these inputs and notebook parameters.
+
+        A cell with a tag such as `if-crops` is left out if that step does not apply. A team's own chapter gets a
+        warning if it uses the library but has no parameter for a setting that this run changes.
+        """
+        absent_tags = {f"if-{step}" for step, present in inputs.applies.items() if not present}
+        cells = [cell for cell in self.notebook["cells"] if absent_tags.isdisjoint(tags(cell))]
         warning = ""
-        calculates = self.name not in CHAPTERS and any("inventory_lib" in cell["source"] for cell in cells)
-        if calculates and (
-            missed := [each for each in _unusual(inputs, values) if each not in self.defaults]
-        ):
-            warning = (
-                f"The chapter {self.name} has no parameter {listing(missed)}, so there it follows the workspace "
-                "and not this report. Add that to its parameters cell, and pass it on."
-            )
-            cells.insert(1, _advice("other-inputs", plain(warning)))
+        if self.name not in CHAPTERS and any("inventory_lib" in cell["source"] for cell in cells):
+            missing = [name for name in _changed_settings(inputs, values) if name not in self.defaults]
+            if missing:
+                warning = (
+                    f"The chapter {self.name} has no parameter {listing(missing)}, so there it follows the workspace "
+                    "and not this report. Add that to its parameters cell, and pass it on."
+                )
+                cells.insert(1, _advice("other-inputs", plain(warning)))
         return replace(self, notebook=self.notebook | {"cells": cells}, warning=warning)
 
 
-def _unusual(inputs: Inputs, values: Mapping[str, Any]) -> list[str]:
-    """The settings in which this run departs from what `load_inputs()` gives."""
-    space, method = inputs.workspace, inputs.method
-    files = [name for name in ("activity", "crop_areas") if values.get(name)]
-    if method.name != space.method:
-        return ["method", *(name for name in ("options", "gwp") if values.get(name)), *files]
-    usual = load_method(space, inputs.catalogues, method.name, space.settings.options)
-    return [*(name for name in ("options", "gwp") if getattr(method, name) != getattr(usual, name)), *files]
+def _changed_settings(inputs: Inputs, values: Mapping[str, Any]) -> list[str]:
+    """Return the names of the settings in which this run differs from a plain `load_inputs()`."""
+    workspace, method = inputs.workspace, inputs.method
+    if method.name != workspace.method:
+        changed = ["method"] + [name for name in ("options", "gwp") if values.get(name)]
+    else:
+        usual = load_method(workspace, inputs.catalogues, method.name, workspace.settings.options)
+        changed = [name for name in ("options", "gwp") if getattr(method, name) != getattr(usual, name)]
+    return changed + [name for name in ("activity", "crop_areas") if values.get(name)]
 
 
-def _advice(name: str, text: str) -> Cell:
-    return {"id": name, "cell_type": "markdown", "metadata": {}, "source": f"> {text}"}
+def _advice(cell_id: str, text: str) -> Cell:
+    """Make a Markdown cell that shows `text` as a block quote."""
+    return {"id": cell_id, "cell_type": "markdown", "metadata": {}, "source": f"> {text}"}
+
+
+def _parameter_cells(notebook: Notebook) -> list[Cell]:
+    return [cell for cell in notebook["cells"] if "parameters" in tags(cell)]
 
 
 def _defaults(notebook: Notebook, path: Path) -> dict[str, Any]:
+    """Read the values that a notebook's parameters cell assigns, without running it."""
     defaults = {}
-    for cell in (cell for cell in notebook["cells"] if "parameters" in tags(cell)):
+    for cell in _parameter_cells(notebook):
         try:
             for statement in ast.parse(cell["source"]).body:
                 match statement:
@@ -100,7 +126,7 @@ def _defaults(notebook: Notebook, path: Path) -> dict[str, Any]:
 
 
 def _typed(name: str, value: Any, default: Any) -> Any:
-    """papermill would pass 'false' and '0,02' on as text."""
+    """Convert text to the bool or number that the default is. papermill would pass 'false' and '0,02' on as text."""
     if not isinstance(value, str) or not isinstance(default, bool | int | float):
         return value
     if isinstance(default, bool):
@@ -109,15 +135,12 @@ def _typed(name: str, value: Any, default: Any) -> Any:
         return value.casefold() in {"true", "yes"}
     reading = read_number(value)
     whole = isinstance(default, int)
-    if (
-        reading
-        and reading.values
-        and not reading.percent
-        and not (reading.ambiguous and (whole or "," in value))
-    ):
-        found = reading.values.get(".", reading.values.get(",", 0.0))
-        if not whole or found.is_integer():
-            return int(found) if whole else found
+    if reading and reading.values and not reading.percent:
+        # '1.500' is 1.5 for a float, as in Python. For an int, or as '1,500', it may have a thousands mark.
+        ambiguous = reading.ambiguous and (whole or "," in value)
+        number = reading.values.get(".", reading.values.get(",", 0.0))
+        if not ambiguous and (not whole or number.is_integer()):
+            return int(number) if whole else number
     kind = "a whole number" if whole else "a number"
     raise InputError(
         f"-p {name}: {quoted(value)} does not fit. Use {kind} without thousands marks, such as {default}."
@@ -125,46 +148,66 @@ def _typed(name: str, value: Any, default: Any) -> Any:
 
 
 def _runnable(name: str, notebook: Notebook) -> Notebook:
-    """Without its extra, a chapter keeps its introduction and says how to get the rest."""
+    """Return the notebook or, if the extra that it needs is missing, its introduction and how to install that."""
     if name not in _EXTRAS or extras.is_installed(_EXTRAS[name]):
         return notebook
-    return notebook | {
-        "cells": [
-            *notebook["cells"][:1],
-            _advice("not-installed", extras.how_to_install(_EXTRAS[name])),
-            *(cell for cell in notebook["cells"] if "parameters" in tags(cell)),
-        ]
-    }
+    advice = _advice("not-installed", extras.how_to_install(_EXTRAS[name]))
+    return notebook | {"cells": [*notebook["cells"][:1], advice, *_parameter_cells(notebook)]}
 
 
 def check_parameters(chapters: Sequence[Chapter], given: Mapping[str, Any]) -> None:
-    known = sorted({*INPUT_SETTINGS, *(name for chapter in chapters for name in chapter.defaults)})
+    """Raise InputError for a parameter that is no input setting and that no chapter takes, or for an unfit value."""
+    accepted = set(INPUT_SETTINGS)
+    for chapter in chapters:
+        accepted.update(chapter.defaults)
+    known = sorted(accepted)
     raise_problems([f"-p: {unknown('parameter', name, known)}" for name in given if name not in known])
     for chapter in chapters:
-        chapter.parameters(given)
+        chapter.parameters(given)  # raises if a value cannot be converted
 
 
 def load_chapters(workspace: Workspace, names: Sequence[str] | None = None) -> list[Chapter]:
-    """The named notebooks of a workspace, in report order; by default those of its settings, or all that fit."""
+    """Read the chapter notebooks of a workspace.
+
+    Parameters
+    ----------
+    workspace
+        The workspace.
+    names
+        The chapters to read. By default those that the settings list, or else all standard chapters that fit the
+        workspace's territory.
+
+    Returns
+    -------
+    list
+        The chapters in report order: the standard ones first, and then the team's own.
+
+    Raises
+    ------
+    InputError
+        If a chapter is unknown, or is a bundled one about another territory.
+    """
     files, settings = workspace.named("notebooks", ".ipynb"), workspace.settings
-    foreign = [] if settings.is_bundled_territory else bundled().chapters
-    asked, place = (names, "--chapter") if names else (settings.chapters, f"{FILE}, chapters")
-    raise_problems([f"{place}: {unknown('chapter', name, files)}" for name in asked if name not in files])
+    of_other_territory = [] if settings.is_bundled_territory else bundled().chapters
+    if names:
+        requested, place = names, "--chapter"
+    else:
+        requested, place = settings.chapters, f"{FILE}, chapters"
+    raise_problems([f"{place}: {unknown('chapter', name, files)}" for name in requested if name not in files])
     raise_problems(
         [
             f"{place}: {name} is about {bundled().names[0]}, and this workspace is of "
             f"{settings.territory}. Leave it out."
-            for name in asked
-            if name in foreign and files[name].is_relative_to(BUNDLED / "notebooks")
+            for name in requested
+            if name in of_other_territory and files[name].is_relative_to(BUNDLED / "notebooks")
         ]
     )
-    ordered = [
-        name
-        for name in dict.fromkeys([*CHAPTERS, *asked])
-        if (name in asked if asked else name not in foreign)
-    ]
+    if requested:
+        ordered = [name for name in dict.fromkeys([*CHAPTERS, *requested]) if name in requested]
+    else:
+        ordered = [name for name in CHAPTERS if name not in of_other_territory]
     notebooks = {name: read_notebook(files[name]) for name in ordered}
     return [
-        Chapter(name, _runnable(name, each), _defaults(each, files[name]), may_share(name, each))
-        for name, each in notebooks.items()
+        Chapter(name, _runnable(name, notebook), _defaults(notebook, files[name]), may_share(name, notebook))
+        for name, notebook in notebooks.items()
     ]

@@ -19,16 +19,40 @@ from inventory_lib.publishing.running.chapters import Chapter
 from inventory_lib.publishing.running.kernels import Kernel
 from inventory_lib.publishing.running.reads import Reads
 
+# A chapter, with the parameters to run it with.
 Job = tuple[Chapter, dict[str, Any]]
-# So that no core waits long at the end.
+# The slowest chapters start first, so that no core stands idle for long at the end.
 _LONGEST_FIRST = (
-    *("manure-distribution", "current-method", "annual-report", "stable-losses", "activity-data"),
-    *("organic-soils", "quality-control", "uncertainty", "work-process", "factors"),
+    "manure-distribution",
+    "current-method",
+    "annual-report",
+    "stable-losses",
+    "activity-data",
+    "organic-soils",
+    "quality-control",
+    "uncertainty",
+    "work-process",
+    "factors",
 )
+_MOST_WORKERS = 4
 
 
 @dataclass(frozen=True, eq=False)
 class Failure:
+    """Where and why a notebook stopped.
+
+    Attributes
+    ----------
+    cell
+        The number of the cell, from 1, not counting the cell of parameters that papermill adds.
+    first_line
+        The first line of that cell.
+    kind
+        The name of the exception, or "DeadKernel".
+    message
+        The exception's message.
+    """
+
     cell: int
     first_line: str
     kind: str
@@ -37,6 +61,8 @@ class Failure:
 
 @dataclass(frozen=True, eq=False)
 class Run:
+    """One execution of a chapter. Its `outcome` is the record of what it read, or else how it failed."""
+
     name: str
     notebook: Notebook
     seconds: float
@@ -44,10 +70,11 @@ class Run:
 
 
 def usable_cores() -> int:
+    """Return the number of processor cores that this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _not_started(name: str, cause: object) -> NotebookError:
+def _not_started_error(name: str, cause: object) -> NotebookError:
     return NotebookError(
         f"{name}.ipynb: its kernel did not start ({cause}). Check the free memory, and that "
         f"'{sys.executable} -m ipykernel --version' runs. The previous report is unchanged."
@@ -55,9 +82,10 @@ def _not_started(name: str, cause: object) -> NotebookError:
 
 
 class Runner:
-    """Threads only wait on the kernels. No thread changes the working folder; each kernel gets its own.
+    """Runs chapters side by side, with `folder` as their working folder. Leaving its `with` block ends every kernel.
 
-    Leaving its block ends every kernel.
+    The work is done in kernel processes, on which the worker threads only wait. No thread changes the working
+    folder of this process; each kernel is started in its own.
     """
 
     def __init__(self, folder: Path) -> None:
@@ -77,47 +105,53 @@ class Runner:
         for worker in filter(threading.Thread.is_alive, self._workers):
             worker.join()
 
-    def run_all(self, jobs: list[Job], done: Callable[[Run], None]) -> None:
-        """Call `done` as each notebook ends."""
-        waiting = deque(sorted(jobs, key=_turn))
+    def run_all(self, jobs: list[Job], on_finished: Callable[[Run], None]) -> None:
+        """Run the jobs, and call `on_finished` in the calling thread as each notebook ends."""
+        waiting = deque(sorted(jobs, key=_start_order))
         ended: SimpleQueue[Run | BaseException] = SimpleQueue()
-        for _ in jobs[: min(usable_cores(), 4)]:
-            self._workers.append(threading.Thread(target=self._work, args=(waiting, ended)))
-            self._workers[-1].start()
+        for _ in range(min(len(jobs), usable_cores(), _MOST_WORKERS)):
+            worker = threading.Thread(target=self._work, args=(waiting, ended))
+            self._workers.append(worker)
+            worker.start()
         for _ in jobs:
-            if isinstance(run := _next(ended), BaseException):
+            run = _wait_for_next(ended)
+            if isinstance(run, BaseException):
                 raise run
-            done(run)
+            on_finished(run)
 
     def _work(self, waiting: deque[Job], ended: SimpleQueue[Run | BaseException]) -> None:
-        """A kernel stays with one thread, to whose event loop its client is tied."""
+        """Run waiting jobs in a worker thread until none is left or one fails, and put each result on `ended`.
+
+        A kernel stays with one thread, because its client is tied to that thread's event loop.
+        """
         try:
-            with ExitStack() as held:
-                warm = None
-                for chapter, parameters in _taken(waiting):
+            with ExitStack() as open_kernel:
+                reusable_kernel = None
+                for chapter, parameters in _take_jobs(waiting):
                     started = time.time()
-                    if warm and chapter.shares_kernel:
-                        kernel = warm
+                    if reusable_kernel and chapter.shares_kernel:
+                        kernel = reusable_kernel
                     else:
-                        held.close()
-                        kernel = held.enter_context(self._kernel(chapter))
+                        open_kernel.close()
+                        kernel = open_kernel.enter_context(self._kernel(chapter))
                     if self._stopped.is_set():
                         return
                     notebook, failure = self._execute(chapter, parameters, kernel)
                     ended.put(Run(chapter.name, notebook, time.time() - started, failure or kernel.reads()))
                     if failure:
                         return
-                    warm = kernel if chapter.shares_kernel else None
+                    reusable_kernel = kernel if chapter.shares_kernel else None
         except BaseException as error:
             ended.put(error)
 
     @contextmanager
     def _kernel(self, chapter: Chapter) -> Iterator[Kernel]:
+        """Start a kernel, and close it when the block ends."""
         try:
             with self._importing:
                 kernel = Kernel(self._folder)
         except OSError as error:
-            raise _not_started(chapter.name, error) from None
+            raise _not_started_error(chapter.name, error) from None
         self._kernels.add(kernel)
         try:
             yield kernel
@@ -128,6 +162,7 @@ class Runner:
     def _execute(
         self, chapter: Chapter, parameters: dict[str, Any], kernel: Kernel
     ) -> tuple[Notebook, Failure | None]:
+        """Execute a chapter in a kernel. Returns the notebook with its outputs, and its failure if it has one."""
         # Imported here, so that the first kernels start meanwhile.
         with self._importing:
             import nbformat
@@ -158,7 +193,7 @@ class Runner:
         except RuntimeError as error:
             if any(cell.metadata.papermill.get("start_time") for cell in progress.nb.cells):
                 raise
-            raise _not_started(chapter.name, kernel.last_words() or error) from None
+            raise _not_started_error(chapter.name, kernel.last_error_line() or error) from None
         else:
             failure = _failure(progress.nb, died=False)
         finally:
@@ -167,21 +202,26 @@ class Runner:
         return progress.nb, failure
 
 
-def _turn(job: Job) -> int:
-    """A team's own chapter goes first, as its length is unknown and it could not use a warm kernel."""
+def _start_order(job: Job) -> int:
+    """Return the sort key that decides when a job starts.
+
+    A team's own or edited chapter goes first, as its length is unknown and it could not reuse a running kernel.
+    """
     chapter, _ = job
-    return (
-        _LONGEST_FIRST.index(chapter.name) if chapter.shares_kernel and chapter.name in _LONGEST_FIRST else -1
-    )
+    if chapter.shares_kernel and chapter.name in _LONGEST_FIRST:
+        return _LONGEST_FIRST.index(chapter.name)
+    return -1
 
 
-def _taken(waiting: deque[Job]) -> Iterator[Job]:
+def _take_jobs(waiting: deque[Job]) -> Iterator[Job]:
+    """Take jobs off the queue that the workers share, until it is empty."""
     with suppress(IndexError):
         while True:
             yield waiting.popleft()
 
 
-def _next(ended: SimpleQueue[Run | BaseException]) -> Run | BaseException:
+def _wait_for_next(ended: SimpleQueue[Run | BaseException]) -> Run | BaseException:
+    """Wait for the next result of a worker."""
     while True:
         # On Windows, Ctrl+C does not end a wait without a limit.
         with suppress(Empty):
@@ -189,29 +229,35 @@ def _next(ended: SimpleQueue[Run | BaseException]) -> Run | BaseException:
 
 
 def _prepared(notebook: Notebook) -> Notebook:
-    """With what papermill expects, a lasting id on each cell, and no outputs from before."""
+    """Copy a notebook with the metadata that papermill expects, a stable id on each cell, and no outputs."""
     cells = []
     for index, cell in enumerate(notebook["cells"]):
-        fresh: Notebook = {"outputs": [], "execution_count": None} if cell["cell_type"] == "code" else {}
+        cleared: Notebook = {"outputs": [], "execution_count": None} if cell["cell_type"] == "code" else {}
         metadata = {"tags": []} | cell.get("metadata", {}) | {"papermill": {}}
-        cells.append({"id": f"cell-{index}"} | cell | fresh | {"metadata": metadata})
+        cells.append({"id": f"cell-{index}"} | cell | cleared | {"metadata": metadata})
     kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
     metadata = notebook.get("metadata", {}) | {"kernelspec": kernel, "papermill": {"parameters": {}}}
     return notebook | {"cells": cells, "metadata": metadata, "nbformat": 4, "nbformat_minor": 5}
 
 
 def _failure(notebook: Notebook, *, died: bool) -> Failure | None:
-    """Unlike papermill, this counts sys.exit() as a failure: the cells after it never ran."""
+    """Find the cell in which an executed notebook failed, if any. `died` says that its kernel has stopped.
+
+    Unlike papermill, this counts sys.exit() as a failure: the cells after it never ran.
+    """
     cells = [cell for cell in notebook["cells"] if "injected-parameters" not in cell["metadata"]["tags"]]
-    started = [at for at, cell in enumerate(cells) if cell["metadata"]["papermill"].get("start_time")]
-    for at, cell in enumerate(cells):
-        first_line = next(iter(cell["source"].strip().splitlines()), "")
-        if died and at == max(started, default=0):
-            return Failure(at + 1, first_line, "DeadKernel", "the kernel stopped, perhaps for lack of memory")
-        if cell["metadata"]["papermill"].get("exception"):
-            error: dict[str, str] = next(
-                (o for o in cell.get("outputs", []) if o["output_type"] == "error"), {}
+    started = [index for index, cell in enumerate(cells) if cell["metadata"]["papermill"].get("start_time")]
+    last_started = max(started, default=0)
+    for index, cell in enumerate(cells):
+        lines = cell["source"].strip().splitlines()
+        first_line = lines[0] if lines else ""
+        if died and index == last_started:
+            return Failure(
+                index + 1, first_line, "DeadKernel", "the kernel stopped, perhaps for lack of memory"
             )
-            message = re.sub(r"\x1b\[[\d;]*m", "", error.get("evalue", ""))
-            return Failure(at + 1, first_line, error.get("ename", "Error"), message)
+        if cell["metadata"]["papermill"].get("exception"):
+            errors = [output for output in cell.get("outputs", []) if output["output_type"] == "error"]
+            error = errors[0] if errors else {}
+            message = re.sub(r"\x1b\[[\d;]*m", "", error.get("evalue", ""))  # without terminal colour codes
+            return Failure(index + 1, first_line, error.get("ename", "Error"), message)
     return None

@@ -14,18 +14,29 @@ from inventory_lib.publishing.running.reads import Reads
 
 # A socket's path is limited to about 100 characters.
 _LONGEST_SOCKET_FOLDER = 80
+# The line with which a kernel runs watch.py at its start, without importing the library.
 _WATCH = f"exec(open(__import__('os').environ['{watch.LIBRARY_VARIABLE}'], 'rb').read(), dict(__name__='__watch__'))"
 
 
-def _abilities() -> dict[str, Any]:
-    """Whether this ipykernel can encrypt, among others."""
+def _kernel_metadata() -> dict[str, Any]:
+    """Return the metadata of the installed ipykernel, which says among other things whether it can encrypt."""
     from ipykernel.kernelspec import get_kernel_dict
 
     return dict(get_kernel_dict().get("metadata", {}))
 
 
 class Kernel:
-    """A kernel of this very Python, whatever kernels the user has registered."""
+    """A Jupyter kernel that is started in `folder`. It runs this same Python, whatever kernels the user has registered.
+
+    Attributes
+    ----------
+    manager
+        Jupyter's manager of the kernel process.
+    client
+        The connection to the kernel. None until a chapter has run.
+    scratch
+        A temporary folder for the connection file, the log of reads and the kernel's error output.
+    """
 
     def __init__(self, folder: Path) -> None:
         import zmq
@@ -34,11 +45,11 @@ class Kernel:
 
         # On Windows a killed kernel holds its files for a moment longer.
         self._scratch = tempfile.TemporaryDirectory(prefix="kernel-", ignore_cleanup_errors=True)
-        self.scratch = Path(scratch := self._scratch.name)
-        # Once a chapter has run: its client, and where in the log the latest chapter began.
+        self.scratch = Path(self._scratch.name)
         self.client: Any = None
-        self._start = 0
-        over_tcp = os.name != "posix" or len(scratch) >= _LONGEST_SOCKET_FOLDER
+        # The position in the log, in bytes, at which the latest chapter began.
+        self._log_start = 0
+        over_tcp = os.name != "posix" or len(self._scratch.name) >= _LONGEST_SOCKET_FOLDER
 
         class OwnPython(KernelManager):
             kernel_spec = KernelSpec(
@@ -52,7 +63,7 @@ class Kernel:
                     "{connection_file}",
                 ],
                 language="python",
-                metadata=_abilities() if over_tcp else {},
+                metadata=_kernel_metadata() if over_tcp else {},
             )
 
         self.manager = OwnPython(connection_file=str(self.scratch / "kernel.json"))
@@ -77,39 +88,43 @@ class Kernel:
             )
 
     def call(self, function: Callable[[], None]) -> None:
-        """Run one of the library's functions there, outside any chapter."""
+        """Run one of the library's functions in the kernel, outside any chapter, and wait for it to end."""
         from jupyter_core.utils import run_sync
 
         code = f"__import__('{function.__module__}', fromlist=['']).{function.__name__}()"
-        asked = self.client.execute(code, silent=True, store_history=False)
+        request_id = self.client.execute(code, silent=True, store_history=False)
         while self.manager.is_alive():
             with suppress(Empty):
                 reply = run_sync(self.client.get_shell_msg)(timeout=0.2)
-                if reply["parent_header"].get("msg_id") == asked:
+                if reply["parent_header"].get("msg_id") == request_id:
                     if reply["content"]["status"] != "ok":
                         raise RuntimeError(reply["content"].get("evalue"))
                     return
         raise RuntimeError("it has stopped")
 
     def start_afresh(self) -> None:
-        """Forget the chapter before."""
+        """Clear what the previous chapter left in the kernel, and mark where the next one begins in the log."""
         self.call(sharing.start_afresh)
-        self._start = self._log.stat().st_size
+        self._log_start = self._log.stat().st_size
 
     def reads(self) -> Reads:
-        return Reads.from_log(self._log.read_bytes(), self._start)
+        """Return what the latest chapter has read."""
+        return Reads.from_log(self._log.read_bytes(), self._log_start)
 
-    def last_words(self) -> str:
+    def last_error_line(self) -> str:
+        """Return the last line that the kernel process wrote to its error output."""
         return self._messages.read_text(encoding="utf-8", errors="replace").strip().rpartition("\n")[2]
 
     def kill(self) -> None:
+        """Kill the kernel process, if there is one, and wait until it has ended."""
         with suppress(AttributeError, OSError):
             process = self.manager.provisioner.process  # type: ignore[union-attr]
             process.kill()
-            # The manager would look again only after a pause.
+            # Wait here, since the manager would notice the end only after a pause.
             process.wait()
 
     def close(self) -> None:
+        """Shut the kernel down, and remove its temporary folder."""
         if self.client:
             self.client.stop_channels()
         if self.manager.has_kernel:

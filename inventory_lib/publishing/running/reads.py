@@ -1,4 +1,4 @@
-"""What a chapter read, from its kernel's log, and whether that still holds."""
+"""The files that a chapter read according to its kernel's log, and whether they have changed since."""
 
 import json
 import os
@@ -13,53 +13,81 @@ from inventory_lib.publishing.running import watch
 
 @dataclass(frozen=True)
 class Reads:
-    # Each file, with the hash that it then had. One that was looked for in vain counts too.
+    """The files that a chapter read.
+
+    Attributes
+    ----------
+    files
+        The path of each file, with the hash that it then had. A file that was looked for but did not exist counts
+        too, with an empty hash.
+    selections
+        The calls of `load_years`, each with its arguments, its files and a hash of the figures that it returned.
+    selected_from
+        The files that were read only through those calls. A change to other years in them does not matter.
+    """
+
     files: list[tuple[str, str]]
-    # The calls of `load_years`, and the files that were read through those alone.
     selections: list[dict[str, Any]]
     selected_from: list[str]
 
     @classmethod
     def from_log(cls, log: bytes, start: int) -> "Reads":
-        """Of the chapter that began at `start`. What an earlier one read to import a module counts for it too."""
-        earlier, own = (
-            list(filter(None, os.fsdecode(part).split("\0"))) for part in (log[:start], log[start:])
-        )
-        files, selections = set(), []
-        whole: set[str] = set()
+        """Collect the reads of the chapter that began at byte `start` of the log that `watch` wrote.
+
+        What an earlier chapter read while importing a module counts too, since a module is imported only once.
+        """
+        earlier_imports = [entry for entry in _entries(log[:start]) if entry[0] == watch.IMPORTED]
+        files: set[tuple[str, str]] = set()
+        selections = []
+        # The files that the chapter depends on as a whole, and those read since `load_years` last began or ended.
+        used_whole: set[str] = set()
         pending: set[str] = set()
-        for entry in [*(each for each in earlier if each[0] == watch.IMPORTED), *own, watch.SELECTING]:
-            if entry[0] == watch.SELECTED:
-                selections.append(json.loads(entry[1:]))
-                pending -= set(selections[-1]["files"])
-            if entry[0] in (watch.SELECTING, watch.SELECTED):
-                whole, pending = whole | pending, set()
+        for entry in earlier_imports + _entries(log[start:]):
+            kind, content = entry[0], entry[1:]
+            if kind == watch.SELECTED:
+                selection = json.loads(content)
+                selections.append(selection)
+                pending -= set(selection["files"])
+            if kind in (watch.SELECTING, watch.SELECTED):
+                used_whole |= pending
+                pending = set()
             else:
-                state, _, name = entry[1:].partition(":")
-                files.add((name, state))
+                file_hash, _, name = content.partition(":")
+                files.add((name, file_hash))
                 pending.add(name)
-        return cls(sorted(files), selections, sorted({name for name, _ in files} - whole))
+        used_whole |= pending
+        return cls(sorted(files), selections, sorted({name for name, _ in files} - used_whole))
 
     @property
     def is_consistent(self) -> bool:
-        """Whether it saw one version of each file."""
+        """Whether the chapter saw only one version of each file."""
         return len(dict(self.files)) == len(self.files)
 
     def renewed(self) -> "Reads | None":
-        """With today's hashes, if the chapter would get the same from these files today."""
-        now = {name: watch.state_of(name) for name, _ in self.files}
-        changed = {name for name, state in self.files if now[name] != state}
+        """Return these reads with the files' present hashes, or None if the chapter would now get other input."""
+        hashes_now = {name: watch.state_of(name) for name, _ in self.files}
+        changed = {name for name, file_hash in self.files if hashes_now[name] != file_hash}
         if not changed:
             return self
-        if changed <= set(self.selected_from) and all(map(_is_the_same, self.selections)):
-            still = all(watch.state_of(name) == now[name] for name in changed)
-            return replace(self, files=list(now.items())) if still else None
-        return None
+        if not changed.issubset(self.selected_from):
+            return None
+        if not all(_gives_same_figures(selection) for selection in self.selections):
+            return None
+        # A file may have changed again while the selections were being repeated.
+        if any(watch.state_of(name) != hashes_now[name] for name in changed):
+            return None
+        return replace(self, files=list(hashes_now.items()))
 
 
-def _is_the_same(selection: dict[str, Any]) -> bool:
+def _entries(log: bytes) -> list[str]:
+    """Split a part of the log into its entries, each of which ends in a null character."""
+    return [entry for entry in os.fsdecode(log).split("\0") if entry]
+
+
+def _gives_same_figures(selection: dict[str, Any]) -> bool:
+    """Whether a logged call of `load_years` still returns the same figures."""
     try:
-        # As in a kernel, where no command's code page applies.
+        # Run in an empty context, as in a kernel, so that a text encoding set by the command does not apply.
         inputs = Context().run(load_years, **selection["arguments"])
     except InputError:
         return False

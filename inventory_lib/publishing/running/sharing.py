@@ -1,7 +1,7 @@
-"""Chapters that may follow one another in a kernel, which spares each its two seconds of imports.
+"""Decide which chapters may follow one another in a kernel, which spares each its two seconds of imports.
 
 Any code can leave something behind, such as a pandas option. So a chapter shares a kernel only if its code equals
-that of the installed copy, for which a test holds that sharing changes no output.
+that of the installed copy, for which a test checks that sharing changes no output.
 """
 
 import ast
@@ -13,16 +13,18 @@ from inventory_lib.inputs.settings import BUNDLED
 
 
 def _sets_defaults(cell: Cell) -> bool:
-    """Whether it does no more than give parameters a value. `load_chapters` has seen that those are plain."""
+    """Whether a cell only assigns parameters. `load_chapters` has already checked that the values are literals."""
     return "parameters" in tags(cell) and all(
-        isinstance(each, ast.Assign) and [type(target) for target in each.targets] == [ast.Name]
-        for each in ast.parse(cell["source"]).body
+        isinstance(statement, ast.Assign) and [type(target) for target in statement.targets] == [ast.Name]
+        for statement in ast.parse(cell["source"]).body
     )
 
 
 def _code(notebook: Notebook) -> list[str]:
-    cells = (cell for cell in notebook["cells"] if cell["cell_type"] == "code" and not _sets_defaults(cell))
-    return [source for cell in cells if (source := cell["source"].strip())]
+    """Return the source of each code cell that is not empty and does more than assign parameters."""
+    cells = [cell for cell in notebook["cells"] if cell["cell_type"] == "code" and not _sets_defaults(cell)]
+    sources = [cell["source"].strip() for cell in cells]
+    return [source for source in sources if source]
 
 
 def may_share(name: str, notebook: Notebook) -> bool:
@@ -32,13 +34,14 @@ def may_share(name: str, notebook: Notebook) -> bool:
 
 
 def start_afresh() -> None:
-    """In the kernel, between two chapters."""
+    """Clear a kernel's variables, the library's caches and the record of shown warnings. Runs between chapters."""
     sys.modules["IPython"].get_ipython().reset()
-    # A remembered result would hide from the next chapter's log the file that it came from.
+    # With a cached result, the next chapter would not open the file behind it, and its log would miss that file.
     for name, module in list(sys.modules.items()):
-        for each in vars(module).values() if name.startswith("inventory_lib.") else []:
-            if hasattr(type(each), "cache_clear"):
-                each.cache_clear()
-    # Entering makes Python forget which warnings it has shown.
+        if name.startswith("inventory_lib."):
+            for member in vars(module).values():
+                if hasattr(type(member), "cache_clear"):
+                    member.cache_clear()
+    # Entering this block makes Python forget which warnings it has shown.
     with warnings.catch_warnings():
         pass
