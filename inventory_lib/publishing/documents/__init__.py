@@ -1,1 +1,1 @@
-"""Executed chapters as a site and a PDF."""
+"""Turn executed chapters into a site, a PDF and a Word file."""

@@ -16,6 +16,7 @@ _LEXER, _FORMATTER = PythonLexer(), HtmlFormatter(nowrap=True)
 
 
 def _formula(latex: str, options: dict[str, Any]) -> str:
+    """Convert a LaTeX formula to MathML. A formula that cannot be converted is shown as code."""
     try:
         # The converter passes angle brackets in \text through as markup.
         safe = latex.replace("<", r"\lt ").replace(">", r"\gt ")
@@ -26,23 +27,24 @@ def _formula(latex: str, options: dict[str, Any]) -> str:
 
 @cache
 def parser(*, formulas: bool = True) -> MarkdownIt:
-    """Raw HTML is off, so a tag in the text is shown as typed."""
+    """Return the Markdown parser. Raw HTML is off, so a tag in the text is shown as typed."""
     markdown = MarkdownIt("commonmark", {"html": False}).enable("table")
-    return (
+    if formulas:
         markdown.use(dollarmath_plugin, renderer=_formula, allow_space=False, allow_labels=False)
-        if formulas
-        else markdown
-    )
+    return markdown
 
 
 def markdown_html(text: str, *, formulas: bool = True) -> Markup:
+    """Render Markdown as HTML. With `formulas`, LaTeX between dollar signs becomes MathML."""
     return Markup(parser(formulas=formulas).render(text))
 
 
 @lru_cache(maxsize=1024)
 def code_html(source: str) -> Markup:
+    """Render Python code as HTML with syntax highlighting."""
     return Markup(highlight(source, _LEXER, _FORMATTER))
 
 
 def code_css() -> str:
+    """Return the style sheet that colours the output of `code_html`."""
     return str(HtmlFormatter(style="friendly").get_style_defs(".code pre"))  # type: ignore[no-untyped-call,unused-ignore]

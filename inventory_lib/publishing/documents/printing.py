@@ -1,4 +1,4 @@
-"""What the PDF and the Word file set alike."""
+"""The table layout and the wording that the PDF and the Word file have in common."""
 
 import re
 from dataclasses import dataclass
@@ -7,9 +7,13 @@ from inventory_lib.publishing.documents.html_tree import Node
 from inventory_lib.publishing.documents.site import Block
 from inventory_lib.reporting.tables import LONG_TEXT
 
+# A table with more rows is not printed; the reader is referred to its CSV file.
 LONGEST_TABLE = 90
-# In letters of a table: a line of an upright page, a cell's padding, a bold letter, and the least for long text.
-LINE, _PADDING, _BOLD, _NARROW = 112, 2.4, 1.2, 28
+# Widths are counted in average letters of a table's font.
+LINE = 112  # a line of a portrait page
+_PADDING = 2.4  # the padding of a cell
+_BOLD = 1.2  # a bold letter
+_NARROW = 28  # the narrowest column that long text may have
 # Text this short, such as a unit, stays on one line.
 _UNBROKEN = 13
 _TITLE = re.compile(r"<h1>.*?</h1>", re.DOTALL)
@@ -17,85 +21,146 @@ _TITLE = re.compile(r"<h1>.*?</h1>", re.DOTALL)
 
 @dataclass(frozen=True)
 class Row:
+    """A row of a printed table.
+
+    Attributes
+    ----------
+    cells
+        The cells of the columns that are printed as columns.
+    below
+        Long texts for which no column is wide enough. Each runs under the row, after its column's heading.
+    """
+
     cells: list[Node]
-    # Long text for which no column is wide enough. It runs under the row, after its heading.
     below: list[Node]
 
 
 @dataclass(frozen=True)
 class TableLayout:
+    """How a table is fitted to a printed page.
+
+    Attributes
+    ----------
+    head
+        The heading cells.
+    rows
+        The rows under the heading.
+    right
+        For each column, whether it is aligned to the right.
+    widths
+        The width of each column, in letters. They add up to more than a line if `scale` is below 1.
+    scale
+        The factor, at most 1, by which the font must shrink for the table to fit.
+    roomy
+        Whether the table fits the line without wrapping any cell under the heading.
+    """
+
     head: list[Node]
     rows: list[Row]
     right: list[bool]
-    # In letters. They add up to more than a line where the letters must be smaller, by `scale`.
     widths: list[float]
     scale: float
     roomy: bool
 
 
 def _width(text: str) -> float:
-    """In mean letters. Digits and capitals are wider, and a number or unit must not break."""
+    """Estimate the width of a text in average letters. Digits and capitals count as wider."""
     return len(text) + 0.25 * sum(map(str.isdigit, text)) + 0.5 * sum(map(str.isupper, text))
 
 
+def _column_widths(title: str, texts: list[str]) -> tuple[float, float]:
+    """Return the least width of a column, which fits its longest word, and the width at which no cell wraps."""
+    unbreakable = [min(_width(word), _NARROW) for text in texts for word in text.split()]
+    unbreakable += [_width(text) for text in texts if len(text) <= _UNBROKEN]
+    unbreakable += [_BOLD * len(word) for word in title.split()]
+    least = _PADDING + max([1, *unbreakable])
+    unwrapped = [_PADDING + len(text) for text in texts]
+    return least, max([least, *unwrapped])
+
+
+def _row(cells: list[Node], titles: list[str], kept: list[int], moved: list[int]) -> Row:
+    """Make a row of the `kept` columns, with the text of the `moved` columns under it."""
+    below = [
+        Node("", {}, [f"{titles[column]}: ", *cells[column].children])
+        for column in moved
+        if cells[column].text.strip()
+    ]
+    return Row([cells[column] for column in kept], below)
+
+
 def table_layout(table: Node, line: float) -> TableLayout | None:
-    """Each column has room for its longest word. Long text shares what is left of the line."""
-    head, *body = [row.all("th", "td") for row in table.all("tr")] or [[]]
-    if not head:
+    """Fit an HTML table to a line of `line` letters. Returns None for a table without a heading row.
+
+    Each column gets room for its longest word, and what is left of the line is shared out among the columns that
+    would wrap. While a column of long text comes out too narrow, the longest such column moves under the rows.
+    """
+    all_rows = [row.all("th", "td") for row in table.all("tr")]
+    if not all_rows or not all_rows[0]:
         return None
-    body = [(row + [Node("")] * len(head))[: len(head)] for row in body]
+    head = all_rows[0]
+    # Pad or cut each row to the length of the heading.
+    body = [(row + [Node("")] * len(head))[: len(head)] for row in all_rows[1:]]
     titles = [
         " ".join(part.text if isinstance(part, Node) else part for part in cell.children) for cell in head
     ]
-    least, whole = [], []
-    for at, title in enumerate(titles):
-        texts = [row[at].text for row in body]
-        words = [min(_width(word), _NARROW) for text in texts for word in text.split()]
-        words += [_width(text) for text in texts if len(text) <= _UNBROKEN]
-        least.append(_PADDING + max([1, *words, *(_BOLD * len(word) for word in title.split())]))
-        whole.append(max([least[-1], *(_PADDING + len(text) for text in texts)]))
+    least, unwrapped = [], []
+    for column, title in enumerate(titles):
+        least_width, unwrapped_width = _column_widths(title, [row[column].text for row in body])
+        least.append(least_width)
+        unwrapped.append(unwrapped_width)
+
     kept = list(range(len(head)))
     while True:
-        needed, wanted = sum(least[at] for at in kept), sum(whole[at] - least[at] for at in kept)
-        granted = min(max(line - needed, 0) / (wanted or 1), 1)
-        widths = {at: least[at] + granted * (whole[at] - least[at]) for at in kept}
-        narrow = [at for at in kept[1:] if whole[at] > LONG_TEXT + _PADDING and widths[at] < _NARROW]
-        if not narrow:
+        needed = sum(least[column] for column in kept)
+        extra_wanted = sum(unwrapped[column] - least[column] for column in kept)
+        share_granted = min(max(line - needed, 0) / (extra_wanted or 1), 1)
+        widths = {
+            column: least[column] + share_granted * (unwrapped[column] - least[column]) for column in kept
+        }
+        too_narrow = [
+            column
+            for column in kept[1:]
+            if unwrapped[column] > LONG_TEXT + _PADDING and widths[column] < _NARROW
+        ]
+        if not too_narrow:
             break
-        kept.remove(max(narrow, key=whole.__getitem__))
-    moved = [at for at in range(len(head)) if at not in kept]
-    rows = [
-        Row(
-            [row[at] for at in kept],
-            [Node("", {}, [f"{titles[at]}: ", *row[at].children]) for at in moved if row[at].text.strip()],
-        )
-        for row in body
-    ]
+        kept.remove(max(too_narrow, key=lambda column: unwrapped[column]))
+    moved = [column for column in range(len(head)) if column not in kept]
+
+    # A table with text under its rows is stretched to fill the line.
+    stretch = max(line / sum(widths.values()), 1) if moved else 1
     return TableLayout(
-        [head[at] for at in kept],
-        rows,
-        ["right" in (head[at].attributes.get("style") or "") for at in kept],
-        [width * (max(line / sum(widths.values()), 1) if moved else 1) for width in widths.values()],
-        min(1, line / needed),
-        roomy=needed + wanted < line and not moved,
+        head=[head[column] for column in kept],
+        rows=[_row(cells, titles, kept, moved) for cells in body],
+        right=["right" in (head[column].attributes.get("style") or "") for column in kept],
+        widths=[width * stretch for width in widths.values()],
+        scale=min(1, line / needed),
+        roomy=needed + extra_wanted < line and not moved,
     )
 
 
 def rows_elsewhere(table: Block) -> str:
+    """Return the sentence that is printed in place of a table that is too long."""
     return f"Its {table['rows']} rows are in tables/{table['name']}.csv."
 
 
 def note_heading(note: Block) -> str:
+    """Return the line above a note: its author, date and status, and any warning about it."""
     return f"Note by {note['author']}, {note['date']}{note['standing']}. {note['flag']}"
 
 
 def picture_stand_in(image: Node) -> str:
-    return f"[{': '.join(filter(None, ['Picture on the web page', image.attributes.get('alt')]))}]"
+    """Return the text that is printed in place of a picture inside prose or a note."""
+    description = image.attributes.get("alt")
+    if description:
+        return f"[Picture on the web page: {description}]"
+    return "[Picture on the web page]"
 
 
 def without_title(blocks: list[Block]) -> list[Block]:
-    """The chapter's own title is on the cover."""
-    for at, block in enumerate(blocks):
+    """Return a chapter's blocks without its title, which is printed on the cover."""
+    for index, block in enumerate(blocks):
         if block["kind"] == "prose" and _TITLE.search(block["html"]):
-            return [*blocks[:at], block | {"html": _TITLE.sub("", block["html"], count=1)}, *blocks[at + 1 :]]
+            untitled = block | {"html": _TITLE.sub("", block["html"], count=1)}
+            return [*blocks[:index], untitled, *blocks[index + 1 :]]
     return blocks

@@ -1,4 +1,8 @@
-"""The chains that a page's emissions open, as data for its script."""
+"""Let a reader click on an emission in a table to see how it was calculated.
+
+A chain is the tree of quantities behind one emission, down to the inputs. The chains go into the page as JSON,
+which `templates/trace.js` displays.
+"""
 
 import itertools
 import re
@@ -22,16 +26,29 @@ from inventory_lib.soils.terms import Sum, Term
 
 @dataclass(frozen=True, eq=False)
 class Link:
-    """A quantity and what it is made of. `trace.js` names its texts."""
+    """A quantity in a chain, with the quantities that it is calculated from.
+
+    Attributes
+    ----------
+    texts
+        Its name, value, unit, how it is calculated, status, citation and place, in the order that `trace.js` expects.
+    parts
+        The quantities that it is calculated from. An input has none.
+    is_source
+        Whether it is the emission of one source, which can have notes.
+    notes
+        For each note and reply, its heading and then its text.
+    """
 
     texts: tuple[str, ...]
     parts: tuple["Link", ...]
     is_source: bool = False
-    # Of each note and reply, its heading and then its text.
     notes: tuple[str, ...] = ()
 
 
 class Tracer:
+    """Adds chains to pages, from the calculation graph of a run and the reviewers' notes on its figures."""
+
     def __init__(self, graph: Graph, notes: Iterable[FigureNote]) -> None:
         self._graph, self._cells = graph, Cells(graph)
         self._links: dict[Term, Link] = {}
@@ -40,24 +57,31 @@ class Tracer:
             self._notes[note.year, note.source].append(note)
 
     def add_to(self, page: WebPage) -> None:
-        """Make a button of each emission in the page's tables."""
-        packed = _Packed()
+        """Make a button of each emission in the page's tables, and store the chains that they open in the page."""
+        packed = _PackedChains()
         for block in page.blocks:
-            if block.get("csv") and (cells := self._cells.of(block)):
-                chains = {at: packed.number(self._chain(each)) for at, each in cells.items()}
+            if not block.get("csv"):
+                continue
+            selections = self._cells.of(block)
+            if selections:
+                chains = {
+                    cell: packed.number(self._chain(selection)) for cell, selection in selections.items()
+                }
                 block |= {"html": _with_buttons(block["html"], chains), "traced": True}
         if packed.links:
             data = {"texts": list(packed.texts), "links": list(packed.links)}
             page.chains = htmlsafe_json_dumps(data, separators=(",", ":"))
 
     def _chain(self, selection: Selection) -> Link:
+        """Build the chain of one table cell, from the emissions that the cell adds up."""
         by_source: dict[Balance, list[Term]] = defaultdict(list)
         for balance, row in selection.rows:
             by_source[balance].append(row.n2o)
-        sources = [self._source(balance, terms) for balance, terms in by_source.items()]
+        sources = [self._source_total(balance, terms) for balance, terms in by_source.items()]
         total = sources[0] if len(sources) == 1 else Sum(sources)
-        when = f"{selection.year}{' (preliminary)' * total.provisional}"
-        title = f"{selection.title}, {when}"
+        title = f"{selection.title}, {selection.year}"
+        if total.provisional:
+            title += " (preliminary)"
         if len(sources) > 1:
             total.named("All these sources", "kg N2O")
         if selection.in_co2eq:
@@ -65,23 +89,32 @@ class Tracer:
         link = self._link(total)
         return replace(link, texts=(chemical(title), *link.texts[1:]))
 
-    def _source(self, balance: Balance, terms: list[Term]) -> Term:
-        in_part = ", in part" * (len(terms) < len(balance.emissions))
-        total = Sum(terms).named(label(balance.source) + in_part, "kg N2O")
+    def _source_total(self, balance: Balance, terms: list[Term]) -> Term:
+        """Add up emissions of one source (kg N2O), and record the link of that sum with the source's notes."""
+        name = label(balance.source)
+        if len(terms) < len(balance.emissions):
+            name += ", in part"
+        total = Sum(terms).named(name, "kg N2O")
+        notes = self._note_texts(balance)
+        self._links[total] = replace(self._link(total), is_source=True, notes=notes)
+        return total
+
+    def _note_texts(self, balance: Balance) -> tuple[str, ...]:
+        """Return the heading and the text of each note and reply on a source in one year."""
         texts: list[str] = []
         for note in self._notes[balance.year, balance.source]:
             thread = note.thread
-            standing = f"no. {thread.number}, {'resolved' if thread.resolved else 'open'}"
-            heading = f"Note by {thread.author}, {thread.date} ({standing})"
+            status = f"no. {thread.number}, {'resolved' if thread.resolved else 'open'}"
+            heading = f"Note by {thread.author}, {thread.date} ({status})"
             if not logbook.same(Sum([row.n2o for row in balance.emissions]).value, note.n2o_kg):
                 heading += ". The figure has changed since this note was written"
             texts += [heading, thread.text]
             for reply in thread.replies:
                 texts += [f"Reply by {reply.author}, {reply.date}", reply.text]
-        self._links[total] = replace(self._link(total), is_source=True, notes=tuple(texts))
-        return total
+        return tuple(texts)
 
     def _link(self, term: Term) -> Link:
+        """Return the link of a term of the calculation, which is built only once."""
         if term not in self._links:
             step = step_of(term)
             unit = "" if step.notation else step.unit
@@ -90,8 +123,8 @@ class Tracer:
         return self._links[term]
 
 
-class _Packed:
-    """Each text and each link once, by number."""
+class _PackedChains:
+    """The chains of one page in compact form: each text and each link is stored once, and referred to by number."""
 
     def __init__(self) -> None:
         self.texts: dict[str, int] = {}
@@ -99,23 +132,27 @@ class _Packed:
         self._numbers: dict[Link, int] = {}
 
     def number(self, link: Link) -> int:
+        """Store a link and its parts if they are new, and return the link's number."""
         if link not in self._numbers:
-            texts, notes = (
-                tuple([self.texts.setdefault(text, len(self.texts)) for text in each])
-                for each in (link.texts, link.notes)
-            )
-            row = (texts, tuple(map(self.number, link.parts)), *([notes] if link.is_source else []))
+            texts = self._text_numbers(link.texts)
+            notes = self._text_numbers(link.notes)
+            parts = tuple(map(self.number, link.parts))
+            row = (texts, parts, notes) if link.is_source else (texts, parts)
             self._numbers[link] = self.links.setdefault(row, len(self.links))
         return self._numbers[link]
 
+    def _text_numbers(self, texts: tuple[str, ...]) -> tuple[int, ...]:
+        return tuple([self.texts.setdefault(text, len(self.texts)) for text in texts])
+
 
 def _with_buttons(html: str, chains: dict[int, int]) -> Markup:
-    count = itertools.count()
+    """Turn cells of a table into buttons. `chains` gives the number of a chain by the number of its cell."""
+    cell_numbers = itertools.count()
 
-    def cell(match: re.Match[str]) -> str:
-        chain = chains.get(next(count))
-        return (
-            match[0] if chain is None else f'{match[1]}<button data-chain="{chain}">{match[2]}</button></td>'
-        )
+    def with_button(cell: re.Match[str]) -> str:
+        chain = chains.get(next(cell_numbers))
+        if chain is None:
+            return cell[0]
+        return f'{cell[1]}<button data-chain="{chain}">{cell[2]}</button></td>'
 
-    return Markup(CELL.sub(cell, str(html)))
+    return Markup(CELL.sub(with_button, str(html)))

@@ -5,7 +5,8 @@ import re
 from inventory_lib.publishing.documents.html_tree import Node, parse
 from inventory_lib.publishing.documents.printing import LINE, picture_stand_in, table_layout
 
-_TABLE_SIZE = 9.0
+_TABLE_SIZE = 9.0  # points
+# The Typst function that is wrapped round the content of an HTML tag.
 _WRAPPERS = {
     "strong": "strong",
     "b": "strong",
@@ -14,39 +15,48 @@ _WRAPPERS = {
     "blockquote": "quote(block: true)",
     "mark": "highlight",
 }
+# MathML's layouts in Typst, with a place for each of their parts.
 _LAYOUTS = {
     "mfrac": "frac({}, {})",
     "msqrt": "sqrt({})",
     "msub": "attach({}, b: {})",
     "msup": "attach({}, t: {})",
+    "munder": "attach({}, b: {})",
+    "mover": "attach({}, t: {})",
+    "msubsup": "attach({}, b: {}, t: {})",
+    "munderover": "attach({}, b: {}, t: {})",
 }
-_LAYOUTS |= {"munder": _LAYOUTS["msub"], "mover": _LAYOUTS["msup"]} | dict.fromkeys(
-    ["msubsup", "munderover"], "attach({}, b: {}, t: {})"
-)
 
 
 def literal(text: str) -> str:
+    """Quote a text as a Typst string, with its quotes, backslashes and control characters escaped."""
     return '"' + re.sub(r'["\\\x00-\x1f]', lambda match: f"\\u{{{ord(match[0]):x}}}", text) + '"'
 
 
 def from_html(html: str) -> str:
+    """Convert HTML to Typst markup."""
     return _content(parse(html))
 
 
 def _content(node: Node) -> str:
+    """Convert the children of an element to Typst."""
     return "".join(_element(child) if isinstance(child, Node) else _words(child) for child in node.children)
 
 
 def _words(text: str) -> str:
-    words = re.sub(r"[ \t\r\n]+", " ", text)
-    return (
-        " " * words.startswith(" ")
-        + (f"#{literal(words.strip(' '))};" if words.strip(" ") else "")
-        + " " * words.endswith(" ")
-    )
+    """Convert running text to Typst. As in HTML, a run of white space counts as one space."""
+    collapsed = re.sub(r"[ \t\r\n]+", " ", text)
+    words = collapsed.strip(" ")
+    markup = f"#{literal(words)};" if words else ""
+    if collapsed.startswith(" "):
+        markup = " " + markup
+    if collapsed.endswith(" "):
+        markup += " "
+    return markup
 
 
 def _element(node: Node) -> str:
+    """Convert an element to Typst. Of an unknown tag, only the content is kept."""
     match node.tag:
         case "style" | "script" | "caption":
             return ""
@@ -59,8 +69,10 @@ def _element(node: Node) -> str:
             start = node.attributes.get("start") or ""
             first = f"start: {int(start)}, " if node.tag == "ol" and start.isdecimal() else ""
             return f"\n#{'list' if node.tag == 'ul' else 'enum'}({first}{items})\n"
-        case "a" if (address := node.attributes.get("href") or "").startswith(("http://", "https://")):
-            return f"#link({literal(address)})[{_content(node)}];"
+        case "a":
+            address = node.attributes.get("href") or ""
+            if address.startswith(("http://", "https://")):
+                return f"#link({literal(address)})[{_content(node)}];"
         case "img":
             return f"#emph({literal(picture_stand_in(node))});"
         case "br":
@@ -73,32 +85,42 @@ def _element(node: Node) -> str:
             return f"$ {_math(node)} $" if node.attributes.get("display") == "block" else f"${_math(node)}$"
         case "table":
             return _table(node)
-    return f"#{_WRAPPERS[node.tag]}[{_content(node)}];" if node.tag in _WRAPPERS else _content(node)
+    if node.tag in _WRAPPERS:
+        return f"#{_WRAPPERS[node.tag]}[{_content(node)}];"
+    return _content(node)
 
 
 def _table(node: Node) -> str:
-    if not (table := table_layout(node, LINE)):
+    layout = table_layout(node, LINE)
+    if not layout:
         return ""
-    aligned = "".join("right," if right else "left," for right in table.right)
-    head, rows = "".join(f"[{_content(cell)}]," for cell in table.head), []
-    for row in table.rows:
-        opened = "table.cell(stroke: (bottom: none))" if row.below else ""
-        rows += [f"{opened}[{_content(cell)}]," for cell in row.cells]
+    alignments = "".join("right," if right else "left," for right in layout.right)
+    head = "".join(f"[{_content(cell)}]," for cell in layout.head)
+    cells = []
+    for row in layout.rows:
+        # No rule separates a row from the text that runs under it.
+        cell_function = "table.cell(stroke: (bottom: none))" if row.below else ""
+        cells += [f"{cell_function}[{_content(cell)}]," for cell in row.cells]
         if row.below:
             text = "#linebreak();".join(map(_content, row.below))
-            rows.append(
-                f"table.cell(colspan: {len(table.head)}, align: left, inset: (top: 0pt, left: 1.5em))[#emph[{text}]],"
+            cells.append(
+                f"table.cell(colspan: {len(layout.head)}, align: left, inset: (top: 0pt, left: 1.5em))[#emph[{text}]],"
             )
-    columns = len(table.head) if table.roomy else f"({''.join(f'{width:.1f}fr,' for width in table.widths)})"
-    size = _TABLE_SIZE * table.scale
+    if layout.roomy:
+        # Given only the number of columns, Typst makes each as wide as its content.
+        columns = str(len(layout.head))
+    else:
+        fractions = "".join(f"{width:.1f}fr," for width in layout.widths)
+        columns = f"({fractions})"
+    size = _TABLE_SIZE * layout.scale
     return (
         f"#[#show table: set text(size: {size:.1f}pt)\n#table(columns: {columns}, inset: (x: "
-        f"{size / 2:.1f}pt, y: 3.6pt), align: ({aligned}), table.header({head}), {' '.join(rows)})];"
+        f"{size / 2:.1f}pt, y: 3.6pt), align: ({alignments}), table.header({head}), {' '.join(cells)})];"
     )
 
 
 def _math(node: Node) -> str:
-    """From MathML."""
+    """Convert a MathML element to a Typst formula."""
     parts = [_math(child) for child in node.children if isinstance(child, Node)]
     if node.tag == "mspace":
         return "quad"

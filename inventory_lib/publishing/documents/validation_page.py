@@ -26,6 +26,7 @@ Every published figure that this run reproduces, beside its computed value. The 
 A printed figure is rounded, so a small one can deviate by many per cent and still agree. All rows are in
 [validation.csv](tables/validation.csv), with the reason for each class.
 """
+# How many of the largest deviations the page lists.
 _MISSES = 15
 
 
@@ -34,33 +35,37 @@ def _table(name: str, caption: str, frame: pd.DataFrame) -> Block:
 
 
 def _summary(rows: pd.DataFrame) -> pd.DataFrame:
-    marks = {"independent": INDEPENDENT, "arithmetic": ARITHMETIC, "input": INPUT}
+    """Count the figures of each comparison by kind of match, with their median and largest deviation (%)."""
     rows = rows.assign(
-        off=rows["deviation_pct"].abs(), **{name: rows["match"] == kind for name, kind in marks.items()}
+        absolute_deviation_pct=rows["deviation_pct"].abs(),
+        independent=rows["match"] == INDEPENDENT,
+        arithmetic=rows["match"] == ARITHMETIC,
+        input=rows["match"] == INPUT,
     )
     groups = rows.groupby([rows["title"].rename("chapter"), "comparison"], sort=False)
     return groups.agg(
         figures=("item", "size"),
         independent=("independent", "sum"),
-        median_deviation_pct=("off", "median"),
-        largest_deviation_pct=("off", "max"),
+        median_deviation_pct=("absolute_deviation_pct", "median"),
+        largest_deviation_pct=("absolute_deviation_pct", "max"),
         arithmetic=("arithmetic", "sum"),
         input_or_calibrated=("input", "sum"),
     ).reset_index()
 
 
 def _real_tests(page: WebPage, rows: pd.DataFrame) -> list[Block]:
+    """Make the section on the independent comparisons: their number, a summary and the largest deviations."""
     tests = rows[rows["match"] == INDEPENDENT].sort_values("deviation_pct", key=lambda pct: -pct.abs())
-    told = page.prose(
+    introduction = page.prose(
         f"## The real tests\n\nOf the {len(rows)} figures, **{len(tests)}** are real tests. "
         "Many are years of one series or cells of one table, and so stand or fall together."
     )
     if tests.empty:
-        return [told]
+        return [introduction]
     summary = _summary(tests.sort_index()).drop(columns=["independent", "arithmetic", "input_or_calibrated"])
     misses = tests[["title", *COLUMNS[: COLUMNS.index("match")]]].rename(columns={"title": "chapter"})
     return [
-        told,
+        introduction,
         _table("validation", "The real tests alone", summary),
         _table("validation", "The largest misses among them", misses.head(_MISSES)),
     ]
@@ -69,34 +74,43 @@ def _real_tests(page: WebPage, rows: pd.DataFrame) -> list[Block]:
 def validation_page(
     folder: Path, chapters: Mapping[str, WebPage], notebooks: Mapping[str, Notebook]
 ) -> WebPage:
-    """Also writes the page's own tables."""
+    """Make the validation page, and write its tables as CSV files.
+
+    Parameters
+    ----------
+    folder
+        The report's folder, which must already have the subfolder `tables`.
+    chapters
+        The pages of the chapters, by name, from which the titles are taken.
+    notebooks
+        The executed notebooks whose comparisons are collected, by name.
+    """
     page = WebPage("validation", has_notebook=False)
     page.blocks.append(page.prose(_INTRODUCTION))
-    found = {
+    comparisons_by_chapter = {
         name: [(about, data) for about, data in shown(notebook, "table") if about.get("validates")]
         for name, notebook in notebooks.items()
     }
-    tables = [
-        pd.read_csv(io.StringIO(about["csv"]), dtype={"item": str}).assign(
-            chapter=name, title=chapters[name].title, comparison=about["caption"]
-        )
-        for name, own in found.items()
-        for about, _ in own
-    ]
+    tables = []
+    for name, comparisons in comparisons_by_chapter.items():
+        for about, _ in comparisons:
+            table = pd.read_csv(io.StringIO(about["csv"]), dtype={"item": str})
+            tables.append(table.assign(chapter=name, title=chapters[name].title, comparison=about["caption"]))
     rows = pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=["chapter", *COLUMNS])
     (folder / "tables/validation.csv").write_bytes(csv_text(rows[["chapter", *COLUMNS]]).encode())
     if not tables:
         page.blocks.append(page.prose("The chapters of this run compare nothing with a published figure."))
         return page
-    (folder / "tables/validation_summary.csv").write_bytes(csv_text(summary := _summary(rows)).encode())
+    summary = _summary(rows)
+    (folder / "tables/validation_summary.csv").write_bytes(csv_text(summary).encode())
     page.blocks += _real_tests(page, rows.fillna({"unit": ""}))
     page.blocks += [
         page.prose("## All comparisons"),
         _table("validation_summary", "All comparisons", summary),
     ]
-    for name, own in found.items():
-        page.blocks += [page.prose(f"## {plain(chapters[name].title)}")] if own else []
-        page.blocks += [
-            table_block(about["table"], about["caption"], data["text/html"]) for about, data in own
-        ]
+    for name, comparisons in comparisons_by_chapter.items():
+        if comparisons:
+            page.blocks.append(page.prose(f"## {plain(chapters[name].title)}"))
+        for about, data in comparisons:
+            page.blocks.append(table_block(about["table"], about["caption"], data["text/html"]))
     return page

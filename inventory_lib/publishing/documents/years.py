@@ -15,12 +15,17 @@ from inventory_lib.reporting.tables import table_html
 
 
 def write_index(out: Path, by_year: list[Inputs]) -> None:
-    inputs, years = by_year[-1], [each.year for each in by_year]
+    """Write `index.html` into `out`, with the emissions of all years as `emissions.svg` and `emissions.csv`.
+
+    `by_year` holds the inputs of each year's report, in order of year.
+    """
+    inputs = by_year[-1]
+    years = [year_inputs.year for year_inputs in by_year]
     result = soils.calculate(inputs)
     totals = soils.totals(result)
-    totals["change_pct"] = soils.change_pct(totals["n2o_kg"].shift(), totals["n2o_kg"]).where(
-        totals["year"].diff() == 1
-    )
+    change_pct = soils.change_pct(totals["n2o_kg"].shift(), totals["n2o_kg"])
+    # After a gap in the series there is no year before to compare with.
+    totals["change_pct"] = change_pct.where(totals["year"].diff() == 1)
     table = totals[totals["year"].isin(years)][
         ["year", "n2o_kg", "co2eq_kg", "change_pct", "status", "provisional"]
     ]
