@@ -22,22 +22,25 @@ _KEYS = {"contents": ["sha256"], "submissions": ["id"], "files": ["submission", 
 _REFUSE = "BEGIN SELECT RAISE(ABORT, 'the register is append-only'); END"
 
 
-def _guard(connection: sqlite3.Connection) -> None:
-    """INSERT OR REPLACE deletes without a trigger in most programs, so the insert itself is refused.
+def _make_append_only(connection: sqlite3.Connection) -> None:
+    """Add the triggers that refuse to update, delete or replace a row, if the register lacks them.
 
+    INSERT OR REPLACE deletes without firing a trigger in most programs, so the insert itself is refused.
     An older register gets the triggers that it lacks when it is next written.
     """
     for table, keys in _KEYS.items():
-        taken = " AND ".join(f"{key} = NEW.{key}" for key in keys)
-        for name, event in {
+        same_key = " AND ".join(f"{key} = NEW.{key}" for key in keys)
+        events = {
             "update": f"UPDATE ON {table}",
             "delete": f"DELETE ON {table}",
-            "replace": f"INSERT ON {table} WHEN EXISTS (SELECT 1 FROM {table} WHERE {taken})",
-        }.items():
+            "replace": f"INSERT ON {table} WHEN EXISTS (SELECT 1 FROM {table} WHERE {same_key})",
+        }
+        for name, event in events.items():
             connection.execute(f"CREATE TRIGGER IF NOT EXISTS no_{name}_of_{table} BEFORE {event} {_REFUSE}")
 
 
-def _empty() -> sqlite3.Connection:
+def _empty_register() -> sqlite3.Connection:
+    """Create a register in memory, with all its tables and no rows."""
     connection = sqlite3.connect(":memory:", isolation_level=None)
     connection.executescript(resources.files(__package__).joinpath("schema.sql").read_text(encoding="utf-8"))
     connection.executescript(f"PRAGMA user_version = {FORMAT}; PRAGMA application_id = {APPLICATION_ID};")
@@ -45,45 +48,72 @@ def _empty() -> sqlite3.Connection:
 
 
 def damaged(path: Path, cause: object) -> InputError:
+    """Make the error for a register file that is damaged."""
     return InputError(
         f"{path}: the register is damaged ({cause}). Nothing was changed. Restore it from a backup."
     )
 
 
+def _begin(connection: sqlite3.Connection, path: Path, *, write: bool) -> None:
+    """Start a transaction and check the file's format. For writing, bring an older format up to date."""
+    connection.row_factory = sqlite3.Row
+    connection.execute("PRAGMA foreign_keys = ON")
+    connection.execute("PRAGMA recursive_triggers = ON")
+    connection.execute("BEGIN IMMEDIATE" if write else "BEGIN")
+    if connection.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:
+        raise damaged(path, "it is empty, or another program's file")
+    version = connection.execute("PRAGMA user_version").fetchone()[0]
+    if version not in (1, FORMAT):
+        raise InputError(
+            f"{path}: format {version} is from a newer release; this one reads up to {FORMAT}. "
+            "Upgrade the program."
+        )
+    if write:
+        _make_append_only(connection)
+        if version != FORMAT:
+            connection.execute(f"PRAGMA user_version = {FORMAT}")
+
+
 @contextmanager
 def transaction(path: Path, *, write: bool = False) -> Iterator[sqlite3.Connection]:
-    """All or nothing, one writer at a time. A register that does not exist yet reads as empty."""
+    """Open the register for a `with` block, whose changes are stored all together or not at all.
+
+    Parameters
+    ----------
+    path
+        The register's file. One that does not exist yet reads as empty, and is created by the first write.
+    write
+        Whether the block may write. Writers take the workspace's lock, so there is one at a time.
+
+    Yields
+    ------
+    Connection
+        Its rows can be indexed by column name.
+
+    Raises
+    ------
+    InputError
+        If the file is damaged, of a newer format or not usable now, or if it refuses a change.
+    """
     # Tells a report that its chapter depends on this file.
     sys.audit("inventory.read", path)
     try:
         with ExitStack() as stack:
-            change = stack.enter_context(changing(path.parent)) if write else None
+            change = None
             if write:
+                change = stack.enter_context(changing(path.parent))
                 require_writable(real_path(path))
             exists = path.exists()
-            connection = (
-                sqlite3.connect(path, timeout=WAIT_SECONDS, isolation_level=None) if exists else _empty()
-            )
+            if exists:
+                connection = sqlite3.connect(path, timeout=WAIT_SECONDS, isolation_level=None)
+            else:
+                connection = _empty_register()
             stack.callback(connection.close)
-            connection.row_factory = sqlite3.Row
-            connection.execute("PRAGMA foreign_keys = ON")
-            connection.execute("PRAGMA recursive_triggers = ON")
-            connection.execute("BEGIN IMMEDIATE" if write else "BEGIN")
-            if connection.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:
-                raise damaged(path, "it is empty, or another program's file")
-            if (version := connection.execute("PRAGMA user_version").fetchone()[0]) not in (1, FORMAT):
-                raise InputError(
-                    f"{path}: format {version} is from a newer release; this one reads up to {FORMAT}. "
-                    "Upgrade the program."
-                )
-            if write:
-                _guard(connection)
-                if version != FORMAT:
-                    connection.execute(f"PRAGMA user_version = {FORMAT}")
+            _begin(connection, path, write=write)
             yield connection
             connection.execute("COMMIT")
             if change and not exists:
-                # It appears whole, so that an empty file is always a damaged register and never a new one.
+                # A new register is written in one go, so an empty file always means damage.
                 change.write(path, connection.serialize())
     except UnicodeEncodeError as error:
         raise not_text(error) from None
@@ -99,7 +129,10 @@ def transaction(path: Path, *, write: bool = False) -> Iterator[sqlite3.Connecti
 
 
 def put(connection: sqlite3.Connection, content: bytes) -> str:
-    """Submissions share the files that did not change."""
+    """Store a file's content, compressed, and return its SHA-256 hash.
+
+    Content that is there already is not stored again, so submissions share the files that did not change.
+    """
     digest = hashlib.sha256(content).hexdigest()
     if not connection.execute("SELECT 1 FROM contents WHERE sha256 = ?", [digest]).fetchone():
         connection.execute("INSERT INTO contents VALUES (?, ?)", [digest, zlib.compress(content)])
@@ -107,16 +140,18 @@ def put(connection: sqlite3.Connection, content: bytes) -> str:
 
 
 def get(connection: sqlite3.Connection, digest: str) -> bytes:
+    """Return the stored content that has this SHA-256 hash, after checking that it is intact."""
     row = connection.execute("SELECT deflated FROM contents WHERE sha256 = ?", [digest]).fetchone()
     with suppress(zlib.error, TypeError):
-        if hashlib.sha256(content := zlib.decompress(row[0])).hexdigest() == digest:
+        content = zlib.decompress(row[0])
+        if hashlib.sha256(content).hexdigest() == digest:
             return content
     raise sqlite3.DatabaseError("a stored file does not match its checksum")
 
 
 def logbook_copy(source: sqlite3.Connection) -> "closing[sqlite3.Connection]":
-    """In memory, to take notes into without writing."""
-    copy = _empty()
+    """Copy the logbook into memory for a `with` block, so that notes can be added without writing the file."""
+    copy = _empty_register()
     copy.row_factory = sqlite3.Row
     rows = source.execute("SELECT * FROM logbook ORDER BY entry")
     copy.executemany("INSERT INTO logbook VALUES (?, ?, ?, ?, ?, ?, ?, ?)", rows)
@@ -124,20 +159,24 @@ def logbook_copy(source: sqlite3.Connection) -> "closing[sqlite3.Connection]":
 
 
 def copy_until(source: sqlite3.Connection, entry: float) -> bytes:
-    """The register as it stood at one entry of its logbook. What has become internal since is so in it too."""
-    known = "(SELECT submission FROM logbook WHERE entry <= :entry)"
+    """Return the bytes of a register file that holds everything up to and including one logbook entry.
+
+    A note that was made internal after that entry is internal in the copy too.
+    """
+    submitted = "(SELECT submission FROM logbook WHERE entry <= :entry)"
     conditions = {
-        "contents": f"sha256 IN (SELECT sha256 FROM files WHERE submission IN {known})",
-        "submissions": f"id IN {known}",
-        "files": f"submission IN {known}",
+        "contents": f"sha256 IN (SELECT sha256 FROM files WHERE submission IN {submitted})",
+        "submissions": f"id IN {submitted}",
+        "files": f"submission IN {submitted}",
         "logbook": "entry <= :entry OR (event = 'note made internal' AND json_extract(details, '$.note') <= :entry)",
     }
-    with closing(_empty()) as copy:
-        _guard(copy)
+    with closing(_empty_register()) as copy:
+        _make_append_only(copy)
         for table, condition in conditions.items():
             rows = source.execute(
                 f"SELECT * FROM {table} WHERE {condition} ORDER BY {', '.join(_KEYS[table])}",
                 {"entry": entry},
             )
-            copy.executemany(f"INSERT INTO {table} VALUES ({', '.join('?' * len(rows.description))})", rows)
+            placeholders = ", ".join("?" for _ in rows.description)
+            copy.executemany(f"INSERT INTO {table} VALUES ({placeholders})", rows)
         return copy.serialize()

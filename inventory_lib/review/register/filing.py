@@ -19,65 +19,89 @@ from inventory_lib.review.register.snapshots import RESULTS
 from inventory_lib.review.register.submissions import DRAFT, FINAL, VALIDATED, Reason, Submission
 from inventory_lib.soils.calculation import results_where_possible
 
+# The folders whose files decide whether a workspace has changed since a submission or report.
 # Notebooks are not among these, since JupyterLab saves one that was only looked at.
-_DECIDING = ("data/", "parameters/", "text/", "activity/", "crop_areas/")
+_COMPARED_FOLDERS = ("data/", "parameters/", "text/", "activity/", "crop_areas/")
 
 
 class Present:
-    """The inputs as they are now. Their files are hashed once, however many submissions are held against them."""
+    """The inputs as they are now, for comparing with what a submission or a report was made from.
+
+    Each file is hashed once, however many submissions are compared.
+    """
 
     def __init__(self, inputs: Inputs) -> None:
-        self.inputs, self._state = inputs, cache(state)
+        self.inputs = inputs
+        self._hash_of = cache(state)
 
     @cached_property
     def _files(self) -> dict[str, Path]:
-        return {name: path for name, path in self.inputs.files().items() if name.startswith(_DECIDING)}
+        return {
+            name: path for name, path in self.inputs.files().items() if name.startswith(_COMPARED_FOLDERS)
+        }
 
     @cached_property
     def _results(self) -> pd.DataFrame:
         return results_where_possible(self.inputs)
 
     def has_files(self, stored: dict[str, str]) -> bool:
-        """Whether these are the hashes of the workspace's files. One that a later release bundles is no change."""
+        """Return whether the workspace's files have the hashes in `stored`, which are by file name.
+
+        A file that a later release adds to the bundled copy does not count as a change.
+        """
         in_bundle = self.inputs.workspace.root == BUNDLED
         names = [name for name, path in self._files.items() if in_bundle or path != BUNDLED / name]
-        names += [name for name in stored if name.startswith(_DECIDING)]
+        names += [name for name in stored if name.startswith(_COMPARED_FOLDERS)]
         return all(
-            name in self._files and stored.get(name) == self._state(self._files[name]) for name in names
+            name in self._files and stored.get(name) == self._hash_of(self._files[name]) for name in names
         )
 
     def is_held_by(self, connection: sqlite3.Connection, row: Submission) -> bool:
-        """Whether a submission is of exactly these inputs."""
+        """Return whether a submission has the same year, method, files and total emission as these inputs."""
         query = "SELECT name, sha256 FROM files WHERE submission = ?"
-        stored = dict(map(tuple, connection.execute(query, [row.submission])))
-        if (row.year, row.method) != (self.inputs.year, self.inputs.method.label) or not self.has_files(
-            stored
-        ):
+        hashes = dict(map(tuple, connection.execute(query, [row.submission])))
+        if (row.year, row.method) != (self.inputs.year, self.inputs.method.label):
+            return False
+        if not self.has_files(hashes):
             return False
         # A flag, or a later release, can give other results from the same files.
-        then, now = json.loads(database.get(connection, stored[RESULTS])), self._results
+        stored_results = json.loads(database.get(connection, hashes[RESULTS]))
+        present_results = self._results
         return all(
-            math.isclose(math.fsum(then[name]), math.fsum(now[name])) for name in ("n2o_kg", "co2eq_kg")
+            math.isclose(math.fsum(stored_results[column]), math.fsum(present_results[column]))
+            for column in ("n2o_kg", "co2eq_kg")
         )
 
 
 @dataclass(frozen=True, eq=False)
 class Filing:
-    """Make one with `filing`. `submission` is None for figures that were never submitted."""
+    """Where a set of inputs stands in the register. Make one with `filing`.
+
+    Attributes
+    ----------
+    submission
+        The number of the submission that holds these figures, or None if they were never submitted.
+    previous
+        The number of the final submission that these figures follow, or None if there is none.
+    state
+        The state in words, with who signed and when, such as "Draft: not submitted".
+    reasons
+        The reasons that were given, by the name of their documentation sheet.
+    improvements
+        The actions that are planned or open, and those closed since the previous submission. It has the columns
+        of `Register.actions`.
+    """
 
     _inputs: Inputs
     submission: int | None
-    # The final submission that these figures follow.
     previous: int | None
     state: str
-    # By the name of their documentation sheet.
     reasons: dict[str, Reason]
-    # The actions that are planned or open, and those closed since the previous submission.
     improvements: pd.DataFrame
 
     @cached_property
     def recalculation(self) -> Comparison | None:
-        """Against the previous submission, if there is one that has any of these years."""
+        """The comparison with the previous submission, or None if there is none or it shares no year."""
         if not self.previous:
             return None
         with database.transaction(self._inputs.workspace.root / database.FILE_NAME) as connection:
@@ -89,7 +113,8 @@ class Filing:
         return earlier.recalculation(self._inputs, soils.calculate(self._inputs), names)
 
 
-def _state(connection: sqlite3.Connection, row: Submission) -> str:
+def _state_text(connection: sqlite3.Connection, row: Submission) -> str:
+    """Describe a submission's state, with who took each step and on which day."""
     verbs = {DRAFT: "submitted", VALIDATED: "validated", FINAL: "finalised"}
     signed = [
         f"{verb} by {entry.who} on {entry.at[:10]}"
@@ -100,23 +125,58 @@ def _state(connection: sqlite3.Connection, row: Submission) -> str:
     return f"{row.state.capitalize()}: submission {row.submission}, {'; '.join(signed)}"
 
 
+def _latest_submission_of(connection: sqlite3.Connection, inputs: Inputs) -> Submission | None:
+    """Find the latest submission that holds these inputs, if any does."""
+    present = Present(inputs)
+    for number in reversed(submissions.every(connection)["submission"].tolist()):
+        row = submissions.one(connection, number)
+        if present.is_held_by(connection, row):
+            return row
+    return None
+
+
 def filing(inputs: Inputs, submission: int | str | None = None) -> Filing:
-    """By default of the latest submission that holds these inputs, if any does."""
+    """Look up in the register whether these inputs were submitted, and how far their sign-off has come.
+
+    Parameters
+    ----------
+    inputs
+        From `load_inputs`. The register is that of their workspace.
+    submission
+        The number of a submission. By default the latest one that holds these inputs, if any does.
+
+    Returns
+    -------
+    Filing
+        With `submission` and `previous` (numbers, or None), `state` (in words), `reasons` (by documentation
+        sheet), `improvements` (a table of actions) and `recalculation` (a `Comparison` with the previous final
+        submission, or None).
+
+    Raises
+    ------
+    InputError
+        If the register has no submission of that number.
+
+    Examples
+    --------
+    >>> from inventory_lib import load_inputs
+    >>> filing(load_inputs()).state
+    'Draft: not submitted'
+    """
     with database.transaction(inputs.workspace.root / database.FILE_NAME) as connection:
-        numbers = [submission] if submission else submissions.every(connection)["submission"].tolist()[::-1]
-        rows = (submissions.one(connection, number) for number in numbers)
-        present = Present(inputs)
-        row = next((each for each in rows if submission or present.is_held_by(connection, each)), None)
+        row = (
+            submissions.one(connection, submission)
+            if submission
+            else _latest_submission_of(connection, inputs)
+        )
         previous = row.previous if row else submissions.latest_final(connection)
         until = submissions.last_entry(row) if row else math.inf
         since = submissions.one(connection, previous).entry if previous else 0
         actions = logbook.actions(connection, until)
-        done_before = logbook.actions(connection, since).query("state == 'closed'")["action"]
-        return Filing(
-            inputs,
-            row.submission if row else None,
-            previous,
-            _state(connection, row) if row else "Draft: not submitted",
-            submissions.reasons(connection, row) if row else {},
-            actions[~actions["action"].isin(done_before)],
-        )
+        closed_before = logbook.actions(connection, since).query("state == 'closed'")["action"]
+        improvements = actions[~actions["action"].isin(closed_before)]
+        if row is None:
+            return Filing(inputs, None, previous, "Draft: not submitted", {}, improvements)
+        state_text = _state_text(connection, row)
+        reasons = submissions.reasons(connection, row)
+        return Filing(inputs, row.submission, previous, state_text, reasons, improvements)

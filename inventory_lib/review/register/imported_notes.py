@@ -20,106 +20,164 @@ from inventory_lib.review.register.notes import MADE_INTERNAL, ON_FIGURE, REPLY,
 
 @dataclass(frozen=True)
 class Placed:
+    """A cell comment, with the year and source that it is about."""
+
     comment: Comment
     figure: Figure
 
 
-def _where(comment: Comment) -> str:
+def _cell_name(comment: Comment) -> str:
     return f"Sheet '{comment.sheet}', cell {comment.cell}"
 
 
+def _headings_above(sheet: Sheet, row: int) -> list[str]:
+    """Return the nearest row above `row` that has a cell 'year' or 'source', in lower case; else an empty list."""
+    for cells in reversed(sheet.rows[:row]):
+        headings = [cell.strip().casefold() for cell in cells]
+        if "year" in headings or "source" in headings:
+            return headings
+    return []
+
+
 def _year_and_source(comment: Comment, sheet: Sheet | None, inputs: Inputs) -> tuple[str, str]:
-    """By what the cell's row holds under the headings, or by its own heading, wherever the row now stands."""
+    """Find the year and source of a comment's cell, in its row or else in the heading of its column.
+
+    They are read from the cells, since a reviewer may have sorted or inserted rows.
+    """
     from openpyxl.utils import coordinate_to_tuple
 
     if sheet is None:
         raise InputError("its sheet is hidden.")
     if not re.fullmatch(r"[A-Z]{1,3}[1-9]\d*", comment.cell):
         raise InputError("it is on no single cell.")
-    row, column = (each - 1 for each in coordinate_to_tuple(comment.cell))
-    above = ([cell.strip().casefold() for cell in cells] for cells in reversed(sheet.rows[:row]))
-    headings = next((each for each in above if {"year", "source"} & set(each)), [])
-    own = headings[column] if column < len(headings) else ""
-    held = {
+    row, column = (number - 1 for number in coordinate_to_tuple(comment.cell))
+    headings = _headings_above(sheet, row)
+    heading = headings[column] if column < len(headings) else ""
+    in_row = {
         name: sheet.cell(row, headings.index(name)).strip() for name in ("year", "source") if name in headings
     }
-    by_heading = [name for name in inputs.method.sources if own in (name, f"{name}_n2o_kg")]
-    year = held.get("year", own if read_year(own) else "")
-    source = held.get("source", by_heading[0] if by_heading else "")
-    if missing := [name for name, value in (("year", year), ("source", source)) if not value]:
+    year_in_heading = heading if read_year(heading) else ""
+    source_in_heading = next(
+        (name for name in inputs.method.sources if heading in (name, f"{name}_n2o_kg")), ""
+    )
+    year = in_row.get("year", year_in_heading)
+    source = in_row.get("source", source_in_heading)
+    missing = [name for name, value in (("year", year), ("source", source)) if not value]
+    if missing:
         raise InputError(f"its row has no {' and no '.join(missing)}.")
     return year, source
 
 
 def place(inputs: Inputs, path: Path) -> tuple[list[Placed], list[str]]:
-    """The comments that have a year and source, and a line with the whole text of each other one."""
-    placed, left, figure = [], [], cache(partial(Figure.of, inputs))
+    """Read the comments of an xlsx file, and find the year and source of each.
+
+    Returns
+    -------
+    placed
+        The comments that have a year and source.
+    not_taken
+        A line for each other comment, with the reason and its whole text.
+    """
+    placed = []
+    not_taken = []
+    figure_of = cache(partial(Figure.of, inputs))
     for comment, sheet in read_comments(path):
         try:
             if not comment.remark.text:
                 raise InputError("it is empty.")
-            placed.append(Placed(comment, figure(*_year_and_source(comment, sheet, inputs))))
+            year, source = _year_and_source(comment, sheet, inputs)
+            placed.append(Placed(comment, figure_of(year, source)))
         except InputError as error:
-            said = "; ".join(f"{each.author}: {each.text!r}" for each in (comment.remark, *comment.replies))
-            left.append(f"{_where(comment)}: not taken; {error} Add it with 'inventory note add'. {said}")
-    return placed, left
-
-
-def _says(entry: Entry, remark: Remark) -> bool:
-    """Another program may have dropped a comment's id or its author."""
-    ids, authors = {entry.details.get("comment", ""), remark.id}, {entry.who, remark.author}
-    same_one = len(ids) == 1 if all(ids) else len(authors - {UNKNOWN}) <= 1
-    return same_one and entry.text.split() == remark.text.split()
-
-
-def _known(connection: sqlite3.Connection, placed: Placed) -> History | None:
-    remark, figure = placed.comment.remark, placed.figure
-    for each in notes.histories(connection):
-        about = each.first.details
-        if each.first.event == ON_FIGURE and (
-            (remark.id and about.get("comment") == remark.id)
-            or (
-                (about["year"], about["source"]) == (figure.year, figure.source) and _says(each.first, remark)
+            remarks = [comment.remark, *comment.replies]
+            texts = "; ".join(f"{remark.author}: {remark.text!r}" for remark in remarks)
+            not_taken.append(
+                f"{_cell_name(comment)}: not taken; {error} Add it with 'inventory note add'. {texts}"
             )
-        ):
-            return each
+    return placed, not_taken
+
+
+def _is_same_remark(entry: Entry, remark: Remark) -> bool:
+    """Return whether a logbook entry records this remark: the same words, with the same id or else author.
+
+    Another program may have dropped a comment's id or its author, so a missing one is no difference.
+    """
+    if entry.text.split() != remark.text.split():
+        return False
+    logged_id = entry.details.get("comment", "")
+    if logged_id and remark.id:
+        return bool(logged_id == remark.id)
+    return entry.who == remark.author or UNKNOWN in (entry.who, remark.author)
+
+
+def _find_note(connection: sqlite3.Connection, placed: Placed) -> History | None:
+    """Find the note that this comment became at an earlier import, by its id or by its figure and words."""
+    remark, figure = placed.comment.remark, placed.figure
+    for history in notes.histories(connection):
+        if history.first.event != ON_FIGURE:
+            continue
+        details = history.first.details
+        if remark.id and details.get("comment") == remark.id:
+            return history
+        same_figure = (details["year"], details["source"]) == (figure.year, figure.source)
+        if same_figure and _is_same_remark(history.first, remark):
+            return history
     return None
 
 
 def _origin(remark: Remark, by: str) -> dict[str, object]:
+    """Return the details that the logbook keeps of an imported remark."""
     return {"comment": remark.id, "date": remark.date, "imported_by": by}
 
 
+def _take_thread(connection: sqlite3.Connection, comment: Comment, history: History, by: str) -> list[str]:
+    """Add a comment's new replies and its resolved state to its note. Returns what was done, in words."""
+    number = history.first.entry
+    logged = history.of(ON_FIGURE, REPLY)
+    # The comment itself counts too: if it was reworded since, the new wording joins its own thread.
+    remarks = [comment.remark, *comment.replies]
+    new_remarks = [
+        remark
+        for remark in remarks
+        if remark.text and not any(_is_same_remark(entry, remark) for entry in logged)
+    ]
+    if not history.standing:
+        return [f"not taken is the reply of {remark.author}: {remark.text!r}" for remark in new_remarks]
+
+    outcomes = []
+    for remark in new_remarks:
+        notes.follow_up(connection, number, REPLY, remark.author, remark.text, **_origin(remark, by))
+    if new_remarks:
+        outcomes.append(f"new replies: {len(new_remarks)}")
+    # An older copy of the workbook must not resolve a note that has had replies in the register since.
+    file_has_whole_thread = all(any(_is_same_remark(entry, remark) for remark in remarks) for entry in logged)
+    if comment.done and file_has_whole_thread and (new_remarks or not history.resolved):
+        # The file does not say who resolved it.
+        notes.follow_up(connection, number, RESOLVED, UNKNOWN, imported_by=by)
+        outcomes.append("resolved")
+    return outcomes
+
+
 def take(connection: sqlite3.Connection, placed: Placed, by: str, *, internal: bool) -> str:
-    """Returns a line on what became of it."""
-    comment, remark = placed.comment, placed.comment.remark
+    """Add a comment and its replies to the register, as far as they are new. Returns a line on what was done.
+
+    `by` is who imports it. With `internal`, the note is kept out of all that is published.
+    """
+    comment = placed.comment
+    remark = comment.remark
     internal = internal or is_internal(remark.text)
-    if history := _known(connection, placed):
-        done = ["known already" if history.standing else "known already, and withdrawn"]
+    history = _find_note(connection, placed)
+    if history:
+        outcomes = ["known already" if history.standing else "known already, and withdrawn"]
     else:
         added = notes.add(
             connection, placed.figure, remark.text, remark.author, internal=internal, **_origin(remark, by)
         )
-        history, done = notes.standing(connection, added), ["taken, internal" if internal else "taken"]
-    number, heard = history.first.entry, history.of(ON_FIGURE, REPLY)
+        history = notes.standing(connection, added)
+        outcomes = ["taken, internal" if internal else "taken"]
+    number = history.first.entry
     if internal and not history.internal:
         notes.follow_up(connection, number, MADE_INTERNAL, by)
-        done.append("now internal")
-    # A comment that was reworded since joins its own thread.
-    new = [
-        each for each in (remark, *comment.replies) if each.text and not any(_says(e, each) for e in heard)
-    ]
-    for each in new:
-        if history.standing:
-            notes.follow_up(connection, number, REPLY, each.author, each.text, **_origin(each, by))
-        else:
-            done.append(f"not taken is the reply of {each.author}: {each.text!r}")
-    if history.standing and new:
-        done.append(f"new replies: {len(new)}")
-    # An older copy does not close what the register has discussed since.
-    in_copy = all(any(_says(e, each) for each in (remark, *comment.replies)) for e in heard)
-    if history.standing and comment.done and in_copy and (new or not history.resolved):
-        # The file does not say who resolved it.
-        notes.follow_up(connection, number, RESOLVED, UNKNOWN, imported_by=by)
-        done.append("resolved")
-    return f"{_where(comment)}: note {number} on {history.thread().about}, by {history.first.who}: {'; '.join(done)}."
+        outcomes.append("now internal")
+    outcomes += _take_thread(connection, comment, history, by)
+    note = f"note {number} on {history.thread().about}, by {history.first.who}"
+    return f"{_cell_name(comment)}: {note}: {'; '.join(outcomes)}."

@@ -1,4 +1,4 @@
-"""Steps (O) to (Q): store, check, explain and sign off."""
+"""`Register`: store, check, explain and sign off a submission, as in steps (O) to (Q) of the protocol."""
 
 import json
 import sqlite3
@@ -38,11 +38,41 @@ from inventory_lib.review.register.snapshots import (
 from inventory_lib.review.register.submissions import DRAFT, FINAL, VALIDATED, Reason
 from inventory_lib.soils.summaries import source_totals
 
+# The number of a submission, action or note, or a year. From a command line it comes as text.
 Number = int | str
 
 
 class Register:
-    """The register of a workspace. `by` is a person's name; by default INVENTORY_USER or the login name."""
+    """The register of a workspace: its submissions, logbook, actions and notes.
+
+    A submission goes from draft (`submit`) to validated (`validate`) to final (`finalise`). Rows are only ever added
+    to the register. A method that writes takes `by`, the name for the logbook; by default that is the environment
+    variable INVENTORY_USER, or else the login name.
+
+    Parameters
+    ----------
+    workspace
+        The workspace or its folder. By default the one around the notebook or the current folder, or else the
+        bundled copy, which can only be read.
+
+    Attributes
+    ----------
+    workspace
+        The workspace that was found.
+    path
+        The file register.sqlite. It is created at the first write.
+
+    Examples
+    --------
+    >>> from inventory_lib.importers import init_workspace
+    >>> _ = init_workspace("work")
+    >>> register = Register("work")
+    >>> register.open_action("Ask for the new manure figures", by="Ann")
+    1
+    >>> register.actions()[["action", "state", "opened_by"]]
+       action state opened_by
+    0       1  open       Ann
+    """
 
     def __init__(self, workspace: str | Path | Workspace | None = None) -> None:
         self.workspace = Workspace.find(workspace, look_up=True)
@@ -68,9 +98,26 @@ class Register:
         by: str | None = None,
         progress: Callable[[str], None] = lambda _: None,
     ) -> int:
-        """Store the workspace's files, results, findings and required sheets as a draft; returns its number.
+        """Store the workspace's files, results, findings and required documentation sheets as a draft.
 
-        `parameters` are those of `make_report`. The notes in the folder `report` are taken first.
+        Parameters
+        ----------
+        title
+            A description for the list of submissions.
+        parameters
+            Notebook parameters as for `make_report`, such as {"year": 2012}. Files that they name are stored too.
+        report
+            The report folder whose notebook notes are taken into the register first. By default report/ in the
+            workspace.
+        by
+            Who submits.
+        progress
+            Called with a line on the number of notebook notes, and with a warning if other reports hold more.
+
+        Returns
+        -------
+        int
+            The number of the new submission.
         """
         self.workspace.require_editable()
         snapshot = Snapshot.take(self.workspace, parameters or {})
@@ -82,9 +129,9 @@ class Register:
         with snapshot.opened() as inputs:
             result = soils.calculate(inputs)
             sheets = {
-                name: comparison_json(each)
-                for name, each in self._comparisons(inputs, result, previous).items()
-                if each.sheet_years
+                name: comparison_json(comparison)
+                for name, comparison in self._comparisons(inputs, result, previous).items()
+                if comparison.sheet_years
             }
             outcomes = {
                 RESULTS: table_json(result),
@@ -96,8 +143,6 @@ class Register:
             "year": inputs.year,
             "preliminary": inputs.year in inputs.provisional_years,
             "method": inputs.method.label,
-        }
-        about |= {
             "title": title,
             "n2o_kg": float(result["n2o_kg"][result["year"] == inputs.year].sum()),
             "previous": previous,
@@ -110,29 +155,67 @@ class Register:
     def _comparisons(
         self, inputs: Inputs, result: pd.DataFrame, previous: int | None
     ) -> dict[str, Comparison]:
-        found, known = {}, inputs.years[:-1]
+        """Make the comparisons that may need a documentation sheet, by the name of that sheet.
+
+        These are the recalculation since the `previous` final submission, and the trend into each new year.
+        Without a previous submission, only the last year is new.
+        """
+        comparisons = {}
+        old_years = inputs.years[:-1]
         if previous:
             earlier = self._snapshot(previous)
-            known = earlier.results["year"].tolist()
-            if changed := earlier.recalculation(
+            old_years = earlier.results["year"].tolist()
+            recalculation = earlier.recalculation(
                 inputs, result, (f"submission {previous}", "this submission")
-            ):
-                found["recalculation"] = changed
-        for before, year in pairwise(inputs.years):
-            if year not in known:
-                found[f"trend-{year}"] = compare_years(inputs, before, year)
-        return found
+            )
+            if recalculation:
+                comparisons["recalculation"] = recalculation
+        for year_before, year in pairwise(inputs.years):
+            if year not in old_years:
+                comparisons[f"trend-{year}"] = compare_years(inputs, year_before, year)
+        return comparisons
 
     def validate(self, submission: Number, remark: str = "", *, by: str | None = None) -> None:
-        """The work-package leader's sign-off: the results reproduce, and no error is open."""
+        """Mark a draft as validated. This is the work-package leader's sign-off.
+
+        Parameters
+        ----------
+        submission
+            The number of a draft.
+        remark
+            A remark for the logbook.
+        by
+            Who signs.
+
+        Raises
+        ------
+        InputError
+            If it is not a draft, its results do not reproduce, or it has an error without an explanation.
+        """
         self.verify(submission)
         self._advance(submission, DRAFT, VALIDATED, remark, by)
 
     def finalise(self, submission: Number, remark: str = "", *, by: str | None = None) -> None:
-        """The working group's sign-off: no error, action or sheet is open. It cannot be undone."""
+        """Mark a validated submission as final. This is the working group's sign-off, and cannot be undone.
+
+        Parameters
+        ----------
+        submission
+            The number of a validated submission.
+        remark
+            A remark for the logbook.
+        by
+            Who signs.
+
+        Raises
+        ------
+        InputError
+            If it does not have the state validated, or `open_points` still lists anything.
+        """
         self._advance(submission, VALIDATED, FINAL, remark, by)
 
     def _advance(self, submission: Number, old: str, new: str, remark: str, by: str | None) -> None:
+        """Move a submission from the state `old` to `new`, unless an open point stands in the way."""
         with self._writing() as connection:
             row = _changeable(connection, submission)
             if row.state != old:
@@ -151,25 +234,70 @@ class Register:
             logbook.add(connection, new, by, remark, submission=row.submission)
 
     def explain(self, finding: str, reason: str, findings: pd.DataFrame, *, by: str | None = None) -> None:
-        """Explain one of `findings`, a table from `check` or from `Register.findings`."""
-        found = dict(zip(findings["id"], findings["found"], strict=True))
-        if finding not in found:
-            raise InputError(f"{unknown('finding', finding, found)} See 'inventory check'.")
+        """Record why a finding of the checks is acceptable. An explained error no longer holds up a sign-off.
+
+        The explanation holds for later submissions too, until the figure found changes.
+
+        Parameters
+        ----------
+        finding
+            The finding's id, such as "magnitude-fertiliser_n-2005".
+        reason
+            The explanation. It must not be empty.
+        findings
+            A table from `check` or `Register.findings` that holds the finding.
+        by
+            Who explains it.
+        """
+        values = dict(zip(findings["id"], findings["found"], strict=True))
+        if finding not in values:
+            raise InputError(f"{unknown('finding', finding, values)} See 'inventory check'.")
         with self._writing() as connection:
             reason = logbook.required(reason, "reason")
-            logbook.add(connection, "finding explained", by, reason, subject=finding, found=found[finding])
+            logbook.add(connection, "finding explained", by, reason, subject=finding, found=values[finding])
 
     def give_reason(self, submission: Number, sheet: str, reason: str, *, by: str | None = None) -> None:
-        """Complete a documentation sheet. A recalculation that is too small to need one may get a reason too."""
+        """Complete a documentation sheet with the reason for its change.
+
+        A recalculation that is too small to need a sheet may get a reason too.
+
+        Parameters
+        ----------
+        submission
+            The number of a submission that is not final.
+        sheet
+            The sheet's name: "recalculation", or such as "trend-2012".
+        reason
+            Why the figures changed. It must not be empty, and takes the place of an earlier reason.
+        by
+            Who gives the reason.
+        """
         with self._writing() as connection:
             row = _changeable(connection, submission)
-            names = [*submissions.sheets(connection, row), *(["recalculation"] if row.previous else [])]
+            names = list(submissions.sheets(connection, row))
+            if row.previous:
+                names.append("recalculation")
             _require_sheet(submission, sheet, names)
             reason = logbook.required(reason, "reason")
             logbook.add(connection, "reason given", by, reason, submission=row.submission, subject=sheet)
 
     def open_action(self, text: str, *, by: str | None = None, planned: bool = False) -> int:
-        """A `planned` one is an improvement for a later year, and does not hold up a sign-off."""
+        """Add an action to the action list. While it is open, no submission can become final.
+
+        Parameters
+        ----------
+        text
+            What has to be done.
+        by
+            Who opens it.
+        planned
+            Whether it is an improvement for a later year. Such an action does not hold up a sign-off.
+
+        Returns
+        -------
+        int
+            The action's number.
+        """
         with self._writing() as connection:
             number = len(logbook.actions(connection)) + 1
             text = logbook.required(text, "action")
@@ -177,8 +305,20 @@ class Register:
             return number
 
     def close_action(self, action: Number, outcome: str, *, by: str | None = None) -> None:
+        """Close an open or planned action. It cannot be opened again.
+
+        Parameters
+        ----------
+        action
+            The action's number.
+        outcome
+            What was done or decided. It must not be empty.
+        by
+            Who closes it.
+        """
         with self._writing() as connection:
-            if str(action) not in map(str, logbook.actions(connection).query("state != 'closed'")["action"]):
+            not_closed = logbook.actions(connection).query("state != 'closed'")
+            if str(action) not in map(str, not_closed["action"]):
                 raise InputError(
                     f"There is no open action {quoted(action)}. See 'inventory register actions'."
                 )
@@ -194,131 +334,386 @@ class Register:
         by: str | None = None,
         internal: bool = False,
     ) -> int:
-        """Attach a note to a year and source, with the emission as it is now. An `internal` one is never published."""
+        """Attach a note to a year and source. Their emission is stored with it, so that a later change is flagged.
+
+        Parameters
+        ----------
+        inputs
+            From `load_inputs`; the emission is calculated from these.
+        year
+            A year of the inputs.
+        source
+            A source of their method, such as "manure".
+        text
+            The note. One that starts with "Internal:" is internal too.
+        by
+            Who writes it.
+        internal
+            Whether to keep the note and its replies out of all that is published.
+
+        Returns
+        -------
+        int
+            The note's number.
+        """
         figure = notes.Figure.of(inputs, year, source)
         with self._writing() as connection:
             return notes.add(connection, figure, logbook.required(text, "note"), by, internal=internal)
 
     def reply(self, note: Number, text: str, *, by: str | None = None) -> None:
-        """That opens a resolved note again."""
+        """Answer a note. If it was resolved, this opens it again.
+
+        Parameters
+        ----------
+        note
+            The note's number.
+        text
+            The reply. One that starts with "Internal:" is not published.
+        by
+            Who replies.
+        """
         with self._writing() as connection:
             number = notes.standing(connection, note).first.entry
             notes.follow_up(connection, number, notes.REPLY, by, logbook.required(text, "reply"))
 
     def resolve_note(self, note: Number, *, by: str | None = None) -> None:
+        """Mark an open note as dealt with. A published note stays in the report, with its replies.
+
+        Parameters
+        ----------
+        note
+            The note's number.
+        by
+            Who resolves it.
+        """
         with self._writing() as connection:
-            if (history := notes.standing(connection, note)).resolved:
+            history = notes.standing(connection, note)
+            if history.resolved:
                 raise InputError(f"Note {note} is resolved already. A reply opens it again.")
             notes.follow_up(connection, history.first.entry, notes.RESOLVED, by)
 
     def withdraw_note(self, note: Number, *, by: str | None = None) -> None:
-        """It leaves the list of notes, and stays in the logbook."""
+        """Take a note out of the list of notes and out of the report. It stays in the logbook.
+
+        Parameters
+        ----------
+        note
+            The note's number.
+        by
+            Who withdraws it.
+        """
         with self._writing() as connection:
             notes.follow_up(connection, notes.standing(connection, note).first.entry, notes.WITHDRAWN, by)
 
     def take_notebook_notes(self, report: str | Path | None = None) -> None:
-        """Take in what was saved in a report's notebooks. If that is nothing new, nothing is written."""
+        """Take the notes that were added, edited or deleted in a report's notebooks into the register.
+
+        If there is nothing new, nothing is written.
+
+        Parameters
+        ----------
+        report
+            The report's folder. By default report/ in the workspace.
+        """
         root = self.workspace.root
         folders = [notebook_notes.settled(Path(report or root / REPORT))]
         with self._reading() as connection, database.logbook_copy(connection) as copy:
-            news = notebook_notes.take(copy, root, folders)
-        if news:
+            has_news = notebook_notes.take(copy, root, folders)
+        if has_news:
             with self._writing() as connection:
                 notebook_notes.take(connection, root, folders)
 
     def import_notes(
         self, inputs: Inputs, path: str | Path, *, by: str | None = None, internal: bool = False
     ) -> list[str]:
-        """Take the cell comments of a copy of results.xlsx. Returns a line on each; `by` is who imports them."""
+        """Take the cell comments in a copy of results.xlsx as notes on years and sources.
+
+        A comment that was imported before is not added again, but its new replies are.
+
+        Parameters
+        ----------
+        inputs
+            From `load_inputs`; the emission that is stored with each note is calculated from these.
+        path
+            The xlsx file with the comments.
+        by
+            Who imports them. Each note keeps the author of its comment.
+        internal
+            Whether to keep these notes out of all that is published.
+
+        Returns
+        -------
+        list of str
+            A line for each comment: taken, known already, or not taken and why. If the file has no comments, one
+            line that says so.
+        """
         self.workspace.require_editable()
-        placed, left = imported_notes.place(inputs, Path(path))
+        placed, not_taken = imported_notes.place(inputs, Path(path))
+        if not placed and not not_taken:
+            return [f"{Path(path).name} has no cell comments."]
         if not placed:
-            return left or [f"{Path(path).name} has no cell comments."]
+            return not_taken
         with self._writing() as connection:
             who = current_user(by)
-            return [imported_notes.take(connection, each, who, internal=internal) for each in placed] + left
+            lines = [imported_notes.take(connection, comment, who, internal=internal) for comment in placed]
+        return lines + not_taken
 
     def threads(self, result: pd.DataFrame | None = None) -> list[Thread]:
-        """Every note of both kinds, internal ones too, so not for a chapter. `result` gives the flags of `notes`."""
-        now = None if result is None else source_totals(result)
+        """Return every note that is not withdrawn, with its replies.
+
+        Notebook notes and internal notes are among them, so a chapter must not show this list.
+
+        Parameters
+        ----------
+        result
+            A table from `calculate`. If given, a note on a year and source is flagged where its emission differs.
+
+        Returns
+        -------
+        list of Thread
+            Oldest first.
+        """
+        emissions = None if result is None else source_totals(result)
         with self._reading() as connection:
-            return [each.thread(now) for each in notes.histories(connection) if each.standing]
+            return [history.thread(emissions) for history in notes.histories(connection) if history.standing]
 
     def open_notes(self, submission: Number) -> list[Thread]:
-        """Those that are not resolved; for a final submission, those that were not at its sign-off."""
+        """Return the notes that are neither resolved nor withdrawn, internal ones too.
+
+        Parameters
+        ----------
+        submission
+            The number of a submission. For a final one, the notes are as they stood at its sign-off.
+
+        Returns
+        -------
+        list of Thread
+            Oldest first.
+        """
         with self._reading() as connection:
             until = submissions.last_entry(submissions.one(connection, submission))
             return [
-                each.thread()
-                for each in notes.histories(connection, until)
-                if each.standing and not each.resolved
+                history.thread()
+                for history in notes.histories(connection, until)
+                if history.standing and not history.resolved
             ]
 
     def submissions(self) -> pd.DataFrame:
+        """List all submissions, oldest first.
+
+        Returns
+        -------
+        DataFrame
+            `submission` (its number), `year`, `preliminary` (whether that year is provisional), `method` (with its
+            options), `title`, `n2o_kg` (the total of that year, kg N2O), `previous` (the final submission that it
+            follows), `state` ("draft", "validated" or "final"), and `who` gave it that state `at` what time (UTC).
+        """
         with self._reading() as connection:
             return submissions.every(connection)
 
     def results(self, submission: Number) -> pd.DataFrame:
+        """Return the results that were stored with a submission.
+
+        Parameters
+        ----------
+        submission
+            The submission's number.
+
+        Returns
+        -------
+        DataFrame
+            The table of `calculate` as it was then, with `n_input_kg` (kg N), `n2o_kg` (kg N2O) and `co2eq_kg`
+            (kg CO2 equivalent) by year, source, subsource and soil.
+        """
         return self._snapshot(submission).results
 
     def findings(self, submission: Number) -> pd.DataFrame:
+        """Return the findings that were stored with a submission, with their explanations.
+
+        Parameters
+        ----------
+        submission
+            The submission's number. For a final one, the explanations are as they stood at its sign-off.
+
+        Returns
+        -------
+        DataFrame
+            The columns of `check`, and `explanation` and `explained_by`, which are empty where there is none.
+        """
         with self._reading() as connection:
             return submissions.findings(connection, submissions.one(connection, submission))
 
     def explained(self, findings: pd.DataFrame) -> pd.DataFrame:
-        """A table from `check`, with the explanations on record."""
+        """Add the explanations on record to a table of findings.
+
+        Parameters
+        ----------
+        findings
+            A table from `check`.
+
+        Returns
+        -------
+        DataFrame
+            A copy with the columns `explanation` and `explained_by`. They are empty if a finding was never explained,
+            or if its figure has changed since.
+        """
         with self._reading() as connection:
             return logbook.explained(connection, findings)
 
     def sheets(self, submission: Number) -> dict[str, tuple[Comparison, Reason | None]]:
-        """The required sheets by name, each with the `text`, `who` and `at` of its reason, if given."""
+        """Return the documentation sheets that a submission needs.
+
+        Parameters
+        ----------
+        submission
+            The submission's number.
+
+        Returns
+        -------
+        dict
+            By name ("recalculation", or such as "trend-2012"), a pair as `sheet` returns it.
+        """
         with self._reading() as connection:
             return submissions.sheets(connection, submissions.one(connection, submission))
 
     def sheet(self, submission: Number, name: str) -> tuple[Comparison, Reason | None]:
+        """Return one documentation sheet of a submission.
+
+        Parameters
+        ----------
+        submission
+            The submission's number.
+        name
+            The sheet's name: "recalculation", or such as "trend-2012".
+
+        Returns
+        -------
+        comparison
+            The change that the sheet documents.
+        reason
+            A dict with the reason's `text`, `who` gave it and `at` what time (UTC), or None if there is none yet.
+
+        Raises
+        ------
+        InputError
+            If the submission needs no sheet of that name.
+        """
         sheets = self.sheets(submission)
         _require_sheet(submission, name, sheets)
         return sheets[name]
 
     def open_points(self, submission: Number) -> pd.DataFrame:
+        """List what keeps a submission from becoming final.
+
+        Parameters
+        ----------
+        submission
+            The submission's number.
+
+        Returns
+        -------
+        DataFrame
+            `kind`, `name` (an id, number or sheet name) and `message` (what to do). The kind is "error" for an
+            unexplained error, "action" for an open action, "sheet" for a sheet without a reason, or "submission" for
+            another one that became final in the meantime. A final submission has no rows.
+        """
         with self._reading() as connection:
             points = submissions.open_points(connection, submissions.one(connection, submission))
         return pd.DataFrame(points, columns=["kind", "name", "message"])
 
     def method_change(self, submission: Number) -> str:
-        """A sentence if its method is not that of the final submission before it; otherwise empty."""
+        """Warn if a submission uses another method or other options than the final submission before it.
+
+        Parameters
+        ----------
+        submission
+            The submission's number.
+
+        Returns
+        -------
+        str
+            The warning, or an empty string if the method is the same or there is no earlier final submission.
+        """
         with self._reading() as connection:
-            own = submissions.one(connection, submission)
-            before = submissions.one(connection, own.previous) if own.previous else own
-        if before.method == own.method:
+            row = submissions.one(connection, submission)
+            before = submissions.one(connection, row.previous) if row.previous else row
+        if before.method == row.method:
             return ""
         return (
-            f"Submission {own.submission} uses the method {own.method}, but the last final one, {before.submission}, "
+            f"Submission {row.submission} uses the method {row.method}, but the last final one, {before.submission}, "
             f"used {before.method}. If that is not meant, submit again with --method and --option, or name them in "
             "parameters/settings.yaml."
         )
 
     def actions(self) -> pd.DataFrame:
+        """Return the action list, closed actions included.
+
+        Returns
+        -------
+        DataFrame
+            `action` (its number), `state` ("open", "planned" or "closed"), `text`, `opened_by`, `opened_at`, and for
+            a closed action `outcome`, `closed_by` and `closed_at`. Times are in UTC.
+        """
         with self._reading() as connection:
             return logbook.actions(connection)
 
     def notes(self, result: pd.DataFrame, *, everything: bool = False) -> pd.DataFrame:
-        """The notes on years and sources, flagged where `result` has another figure.
+        """List the notes on years and sources, and flag those whose emission has changed.
 
-        Only with `everything` does it hold internal and notebook notes, which a chapter must not show.
+        Parameters
+        ----------
+        result
+            A table from `calculate`, to compare each note's emission with.
+        everything
+            Whether to include internal notes and replies, and notebook notes. A chapter must not show those.
+
+        Returns
+        -------
+        DataFrame
+            `note` (its number), `year`, `source`, `text`, `author`, `date`, `noted_n2o_kg` (kg N2O when the note was
+            written), `n2o_kg` (kg N2O in `result`), `flag` ("figure has changed", "not in this run" or empty),
+            `state` ("open" or "resolved") and `replies` (as one text). With `everything`, also `chapter` and
+            `internal`. Withdrawn notes are left out.
         """
         with self._reading() as connection:
             return notes.table(connection, result, everything=everything)
 
     def logbook(self, *, everything: bool = False) -> pd.DataFrame:
-        """As a chapter may show it, unless `everything` is asked for, as in `notes`."""
+        """Return the logbook, oldest entry first.
+
+        Parameters
+        ----------
+        everything
+            Whether to include the entries of internal notes and replies, and of notebook notes. A chapter must not
+            show those.
+
+        Returns
+        -------
+        DataFrame
+            `entry` (its number), `at` (UTC), `who`, `event`, `submission`, `subject` (such as a finding's id or an
+            action's number) and `text`.
+        """
         with self._reading() as connection:
             left_out = set() if everything else notes.unpublished(connection)
-            every = connection.execute("SELECT * FROM logbook ORDER BY entry")
-            rows = [dict(row) for row in every if row["entry"] not in left_out]
+            entries = connection.execute("SELECT * FROM logbook ORDER BY entry")
+            rows = [dict(row) for row in entries if row["entry"] not in left_out]
         return pd.DataFrame(rows, columns=logbook.COLUMNS).astype({"submission": "Int64"})
 
     def compare(self, previous: Number, current: Number) -> Comparison:
+        """Compare the stored results of two submissions.
+
+        Parameters
+        ----------
+        previous
+            The number of the submission to compare from.
+        current
+            The number of the submission to compare to.
+
+        Returns
+        -------
+        Comparison
+            The change in N2O by year and source, split by cause, as `review.compare` gives it.
+        """
         old, new = self._snapshot(previous), self._snapshot(current)
         with old.opened() as before, new.opened() as after:
             return compare(
@@ -329,19 +724,42 @@ class Register:
             )
 
     def verify(self, submission: Number) -> None:
-        """Check the whole file, and calculate the submission again from its stored inputs."""
+        """Check the register's file, and calculate a submission again from its stored inputs.
+
+        Parameters
+        ----------
+        submission
+            The submission's number.
+
+        Raises
+        ------
+        InputError
+            If the file is damaged, or the new results differ from the stored ones.
+        """
         with self._reading() as connection:
-            if (verdict := connection.execute("PRAGMA integrity_check(1)").fetchone()[0]) != "ok":
+            verdict = connection.execute("PRAGMA integrity_check(1)").fetchone()[0]
+            if verdict != "ok":
                 raise database.damaged(self.path, " ".join(verdict.split()))
-        raise_problems(
-            [
-                f"Submission {submission} does not reproduce; {each}"
-                for each in self._snapshot(submission).differences()
-            ]
-        )
+        differences = self._snapshot(submission).differences()
+        raise_problems([f"Submission {submission} does not reproduce; {line}" for line in differences])
 
     def restore(self, submission: Number, folder: str | Path) -> dict[str, Any]:
-        """Lay a submission out as a new workspace, with the register as it then stood. Returns its parameters."""
+        """Write a submission's files to a new workspace, with a copy of the register.
+
+        For a final submission the copy is the register as it stood at its sign-off; for any other, as it is now.
+
+        Parameters
+        ----------
+        submission
+            The submission's number.
+        folder
+            The folder of the new workspace. It must be new or empty.
+
+        Returns
+        -------
+        dict
+            The submission's notebook parameters. Those that name a file or folder point into `folder`.
+        """
         folder = Path(folder)
         self.workspace.require_output(folder)
         with self._reading() as connection:
@@ -350,18 +768,22 @@ class Register:
             register = database.copy_until(connection, submissions.last_entry(row))
         with creating(folder) as change:
             change.make_folder(folder / "data")
-            for path, content in (snapshot.placed(folder) | {folder / database.FILE_NAME: register}).items():
+            files = snapshot.placed(folder)
+            files[folder / database.FILE_NAME] = register
+            for path, content in files.items():
                 change.write(path, content)
         return snapshot.parameters_in(folder)
 
 
 def _require_sheet(submission: Number, name: str, names: Collection[str]) -> None:
+    """Raise an InputError unless `name` is among the `names` of a submission's sheets."""
     if name not in names:
         cause = unknown("sheet", name, names) if names else "it needs no sheet."
         raise InputError(f"Submission {submission}: {cause}")
 
 
 def _changeable(connection: sqlite3.Connection, submission: Number) -> submissions.Submission:
+    """Return a submission, or raise an InputError if it is final."""
     row = submissions.one(connection, submission)
     if row.state == FINAL:
         raise InputError(

@@ -25,7 +25,7 @@ class Discussion:
 
 @dataclass(frozen=True)
 class FigureNote:
-    """What is published of a note on a year and source. `n2o_kg` is the emission when it was written."""
+    """What is published of a note on a year and source. `n2o_kg` is the emission (kg N2O) when it was written."""
 
     year: int
     source: str
@@ -35,37 +35,58 @@ class FigureNote:
 
 @dataclass(frozen=True)
 class ReportNotes:
+    """All notes that go into one report.
+
+    Attributes
+    ----------
+    by_chapter
+        The notebook notes. Internal ones are among them, with a text that is marked 'Internal:'.
+    discussions
+        The threads of the notebook notes that may be published, by chapter and cell id.
+    on_figures
+        The notes on years and sources that may be published.
+    """
+
     by_chapter: annotations.Notes
-    # By chapter and cell id.
     discussions: dict[str, dict[str, Discussion]] = field(default_factory=dict)
     on_figures: list[FigureNote] = field(default_factory=list)
 
 
 def _in_use(register: Register) -> bool:
-    """The bundled copy is no workspace, unless someone works in it and has started a register there."""
-    space = register.workspace
-    works_in_it = not space.data_set and Path.cwd().resolve().is_relative_to(BUNDLED)
-    return space.root != BUNDLED or (works_in_it and register.path.exists())
+    """Return whether reports keep their notes in this register.
+
+    They do in any workspace. In the bundled copy they do only if someone works in it and has started a register.
+    """
+    workspace = register.workspace
+    works_in_bundle = not workspace.data_set and Path.cwd().resolve().is_relative_to(BUNDLED)
+    return workspace.root != BUNDLED or (works_in_bundle and register.path.exists())
 
 
 def report_has_news(register: Register) -> bool:
+    """Return whether the workspace's report holds notes, edits or deletions that the register lacks."""
     root = register.workspace.root
     with database.transaction(register.path) as connection:
         return _in_use(register) and notebook_notes.has_news(connection, root, root / REPORT)
 
 
 def internal_cells(register: Register) -> set[Key]:
-    """A report of an earlier state leaves these out too."""
+    """Return the chapter and cell id of each notebook note that is internal now.
+
+    The report of an earlier submission leaves these out too, even if they were not internal then.
+    """
     root = register.workspace.root
     with database.transaction(register.path) as connection, database.logbook_copy(connection) as copy:
-        # A submission's report does not depend on the present one being whole.
+        # A submission's report can be made even if the present report is damaged.
         with suppress(InputError):
             notebook_notes.take(copy, root, [root / REPORT])
-        return {key for key, each in notebook_notes.by_cell(copy).items() if each.internal}
+        return {key for key, history in notebook_notes.by_cell(copy).items() if history.internal}
 
 
 def take_for_report(workspace: Workspace, report: Path, progress: Callable[[str], None]) -> None:
-    """A register that cannot be written does not stop a report, which then carries the notes itself."""
+    """Before a run, take the notes of the workspace's report and of the folder `report` into the register.
+
+    A register that cannot be written does not stop the run: `progress` is told, and the report keeps the notes itself.
+    """
     register = Register(workspace)
     if not _in_use(register):
         return
@@ -77,33 +98,59 @@ def take_for_report(workspace: Workspace, report: Path, progress: Callable[[str]
 
 
 def _on_figures(histories: list[notes.History]) -> Iterator[FigureNote]:
-    for each in histories:
-        if each.standing and each.is_public_on_figure:
-            about, thread = each.first.details, each.thread()
+    """Yield the notes on years and sources that may be published, without their internal replies."""
+    for history in histories:
+        if history.standing and history.is_public_on_figure:
+            details = history.first.details
+            thread = history.thread()
             public = replace(thread, replies=notes.public_replies(thread))
-            yield FigureNote(about["year"], about["source"], about["n2o_kg"], public)
+            yield FigureNote(details["year"], details["source"], details["n2o_kg"], public)
+
+
+def _in_notebook_order(keys: Collection[Key], report: Path) -> list[Key]:
+    """Sort notes as the report's notebooks have them, so that those under one cell keep their order.
+
+    Notes that are in no notebook come last.
+    """
+    saved = []
+    for notebook in annotations.saved_notebooks(report):
+        saved += [(notebook.chapter, cell.note.id) for cell in notebook.cells]
+    in_notebooks = [key for key in saved if key in keys]
+    return list(dict.fromkeys([*in_notebooks, *keys]))
 
 
 def notes_for_report(workspace: Workspace, report: Path, internal: Collection[Key] = ()) -> ReportNotes:
+    """Collect the notes for a report from the register and from the report's notebooks. Nothing is written.
+
+    Parameters
+    ----------
+    workspace
+        The workspace whose register is read.
+    report
+        The report's folder.
+    internal
+        The chapter and cell id of further notes to treat as internal, from `internal_cells`.
+    """
     register = Register(workspace)
     if not _in_use(register):
         return ReportNotes(annotations.collect_notes(report))
     with database.transaction(register.path) as connection, database.logbook_copy(connection) as copy:
+        # Only a note that is in the register itself has a number, and so a thread to show.
         numbered = notebook_notes.by_cell(connection)
         notebook_notes.take(copy, workspace.root, [report])
         histories = notebook_notes.by_cell(copy)
-        found = ReportNotes({}, on_figures=list(_on_figures(notes.histories(connection))))
-    # Notes under one cell keep the order that they have in the notebook.
-    saved = [
-        (each.chapter, cell.note.id) for each in annotations.saved_notebooks(report) for cell in each.cells
-    ]
-    for chapter, name in dict.fromkeys([*(key for key in saved if key in histories), *histories]):
-        history = histories[chapter, name]
-        if history.standing:
-            note, thread = notebook_notes.note_of(history.versions[-1]), history.thread()
-            note = note.as_internal() if history.internal or (chapter, name) in internal else note
-            found.by_chapter.setdefault(chapter, []).append(note)
-            if (chapter, name) in numbered and not note.internal:
-                discussion = Discussion(thread.number, thread.resolved, notes.public_replies(thread))
-                found.discussions.setdefault(chapter, {})[name] = discussion
-    return found
+        report_notes = ReportNotes({}, on_figures=list(_on_figures(notes.histories(connection))))
+    for key in _in_notebook_order(histories, report):
+        history = histories[key]
+        if not history.standing:
+            continue
+        chapter, cell_id = key
+        note = notebook_notes.note_of(history.versions[-1])
+        if history.internal or key in internal:
+            note = note.as_internal()
+        report_notes.by_chapter.setdefault(chapter, []).append(note)
+        if key in numbered and not note.internal:
+            thread = history.thread()
+            discussion = Discussion(thread.number, thread.resolved, notes.public_replies(thread))
+            report_notes.discussions.setdefault(chapter, {})[cell_id] = discussion
+    return report_notes

@@ -28,13 +28,17 @@ _AMOUNTS = ["n_input_kg", "emission_factor", "n2o_kg", "co2eq_kg"]
 
 
 def table_json(table: pd.DataFrame) -> dict[str, list[Any]]:
-    """JSON keeps every digit, and keeps NO and NA as text."""
+    """Convert a table to lists by column, for storing as JSON.
+
+    JSON is used since it keeps every digit, and keeps the notation keys NO and NA as text.
+    """
     return {
         name: [None if value is pd.NA else value for value in table[name].tolist()] for name in table.columns
     }
 
 
 def comparison_json(comparison: Comparison) -> dict[str, Any]:
+    """Convert a comparison to dicts and lists, for storing as JSON."""
     return vars(comparison) | {
         "changes": table_json(comparison.changes),
         "totals": table_json(comparison.totals),
@@ -43,6 +47,7 @@ def comparison_json(comparison: Comparison) -> dict[str, Any]:
 
 
 def comparison_from(stored: Mapping[str, Any]) -> Comparison:
+    """Rebuild a comparison from what `comparison_json` made of it."""
     changes, totals = pd.DataFrame(stored["changes"]), pd.DataFrame(stored["totals"])
     # The first release stored no causes.
     causes = pd.DataFrame(stored["by_input"]) if "by_input" in stored else causes_table()
@@ -53,29 +58,46 @@ def comparison_from(stored: Mapping[str, Any]) -> Comparison:
 
 @dataclass(frozen=True, eq=False)
 class Snapshot:
-    """A parameter that names a file names it relative to the snapshot."""
+    """A copy in memory of all that a submission is made from.
+
+    Attributes
+    ----------
+    parameters
+        The notebook parameters. One that names a file or folder holds its name within the snapshot.
+    files
+        The content of each file, by its path relative to the workspace. A stored submission also has its results,
+        findings and sheets here.
+    """
 
     parameters: dict[str, Any]
     files: dict[str, bytes]
 
     @classmethod
     def take(cls, workspace: Workspace, parameters: Mapping[str, Any]) -> "Snapshot":
-        """Under the workspace's lock, so that it holds no half of an import."""
-        given = {name: value for name, value in parameters.items() if value is not None}
-        given |= {name: real_path(Path(value)) for name, value in given.items() if names_path(name) and value}
+        """Copy the workspace's files, and those that the parameters name.
+
+        This holds the workspace's lock, so that the copy never has half of an import.
+        """
+        settings = {name: value for name, value in parameters.items() if value is not None}
+        settings |= {
+            name: real_path(Path(value)) for name, value in settings.items() if names_path(name) and value
+        }
+        named_paths = {name: value for name, value in settings.items() if isinstance(value, Path)}
         with changing(workspace.root):
-            inputs = load_inputs(workspace, **{name: given[name] for name in INPUT_SETTINGS if name in given})
+            inputs = load_inputs(
+                workspace, **{name: settings[name] for name in INPUT_SETTINGS if name in settings}
+            )
             paths = inputs.files()
-            for name, path in [(name, value) for name, value in given.items() if isinstance(value, Path)]:
-                given[name] = f"{name}/{path.name}"
-                paths |= {
-                    f"{name}/{each.relative_to(path.parent).as_posix()}": each for each in files_of(path)
-                }
+            # What a parameter names is stored in a folder that is called after the parameter.
+            for name, path in named_paths.items():
+                settings[name] = f"{name}/{path.name}"
+                for file in files_of(path):
+                    paths[f"{name}/{file.relative_to(path.parent).as_posix()}"] = file
             files = {name: path.read_bytes() for name, path in paths.items()}
-        return cls(given | {"method": inputs.method.name, "year": inputs.year}, files)
+        return cls(settings | {"method": inputs.method.name, "year": inputs.year}, files)
 
     def placed(self, folder: Path) -> dict[Path, bytes]:
-        """The files, laid out as a workspace in `folder`."""
+        """Return each file's content by the path that it gets in a workspace at `folder`. Nothing is written."""
         for name in self.files:
             if not stays_inside(name):
                 raise InputError(
@@ -84,6 +106,7 @@ class Snapshot:
         return {folder / name: content for name, content in self.files.items()}
 
     def parameters_in(self, folder: Path) -> dict[str, Any]:
+        """Return the parameters, with those that name a file or folder pointing into `folder`."""
         return {
             name: str(folder / value) if names_path(name) and value else value
             for name, value in self.parameters.items()
@@ -91,6 +114,7 @@ class Snapshot:
 
     @contextmanager
     def opened(self) -> Iterator[Inputs]:
+        """Write the files to a temporary workspace, and yield its inputs for a `with` block."""
         with tempfile.TemporaryDirectory(prefix="submission-", ignore_cleanup_errors=True) as scratch:
             folder = Path(scratch)
             (folder / "data").mkdir()
@@ -104,19 +128,23 @@ class Snapshot:
 
     @property
     def results(self) -> pd.DataFrame:
+        """The stored results, with the columns of `calculate`."""
         return pd.DataFrame(json.loads(self.files[RESULTS]))
 
     def recalculation(
         self, inputs: Inputs, result: pd.DataFrame, names: tuple[str, str]
     ) -> Comparison | None:
-        """From this submission to these inputs and their result, if they share a year."""
+        """Compare this submission with newer inputs and their result. Returns None if they share no year.
+
+        `names` are what the comparison calls the old and the new side.
+        """
         with self.opened() as old:
             if set(old.years) & set(inputs.years):
                 return compare(old, inputs, names=names, results=(self.results, result))
         return None
 
     def differences(self) -> list[str]:
-        """Where a fresh calculation from the stored files departs from the stored results."""
+        """Calculate again from the stored files, and return a line for each row that differs from the stored one."""
         with self.opened() as inputs:
             both = self.results.merge(
                 soils.calculate(inputs), "outer", on=["year", *KEYS], suffixes=("", "_now")

@@ -1,4 +1,4 @@
-"""Submissions in the database, and what stands between each and its sign-off."""
+"""Store and read submissions, and list what each still needs before its sign-off."""
 
 import json
 import math
@@ -17,6 +17,7 @@ from inventory_lib.review.register.snapshots import FINDINGS, SHEETS, Snapshot, 
 
 DRAFT, VALIDATED, FINAL = "draft", "validated", "final"
 COLUMNS = ["submission", "year", "preliminary", "method", "title", "n2o_kg", "previous", "state", "who", "at"]
+# A submission's state is the latest of its sign-off events in the logbook.
 _WITH_STATE = f"""
     SELECT id AS submission, year, preliminary, method, title, n2o_kg, previous, parameters,
         event AS state, who, at, entry
@@ -28,7 +29,11 @@ _WITH_STATE = f"""
 
 @dataclass(frozen=True)
 class Submission:
-    """With its state, and the entry of the logbook that gave it that."""
+    """One submission, with its present state.
+
+    `parameters` holds the notebook parameters as JSON, and `entry` is the number of the logbook entry that gave the
+    submission its state. The other attributes are the columns of `Register.submissions`.
+    """
 
     submission: int
     year: int
@@ -45,34 +50,42 @@ class Submission:
 
 
 class Reason(TypedDict):
+    """The reason on a documentation sheet: its text, who gave it, and when (UTC)."""
+
     text: str
     who: str
     at: str
 
 
 def every(connection: sqlite3.Connection) -> pd.DataFrame:
+    """Return all submissions, oldest first. See `Register.submissions` for the columns."""
     rows = [dict(row) for row in connection.execute(f"{_WITH_STATE} ORDER BY id")]
     return pd.DataFrame(rows, columns=COLUMNS).astype({"preliminary": bool, "previous": "Int64"})
 
 
 def one(connection: sqlite3.Connection, submission: int | str) -> Submission:
-    if row := connection.execute(f"{_WITH_STATE} WHERE id = ?", [str(submission)]).fetchone():
+    """Return the submission with this number. Raises InputError if there is none."""
+    row = connection.execute(f"{_WITH_STATE} WHERE id = ?", [str(submission)]).fetchone()
+    if row:
         return Submission(**row)
     last = connection.execute("SELECT max(id) FROM submissions").fetchone()[0]
-    remedy = (
-        f"Choose from {year_ranges(range(1, last + 1))}."
-        if last
-        else "Store one with 'inventory register submit'."
-    )
+    if last:
+        remedy = f"Choose from {year_ranges(range(1, last + 1))}."
+    else:
+        remedy = "Store one with 'inventory register submit'."
     raise InputError(f"The register has no submission {quoted(submission)}. {remedy}")
 
 
 def last_entry(row: Submission) -> float:
-    """A final submission does not see what was logged after it."""
+    """Return the number of the last logbook entry that counts for a submission.
+
+    For a final one that is its sign-off. For any other it is infinity: all later entries count.
+    """
     return float(row.entry) if row.state == FINAL else math.inf
 
 
 def latest_final(connection: sqlite3.Connection) -> int | None:
+    """Return the number of the submission that was finalised last, or None if none is final."""
     row = connection.execute(
         "SELECT submission FROM logbook WHERE event = ? ORDER BY entry DESC LIMIT 1", [FINAL]
     ).fetchone()
@@ -82,8 +95,10 @@ def latest_final(connection: sqlite3.Connection) -> int | None:
 def insert(
     connection: sqlite3.Connection, about: Mapping[str, object], snapshot: Snapshot, who: str | None
 ) -> int:
+    """Store a snapshot as a draft, and return its number. `about` holds its row of the submissions table."""
     row = dict(about) | {"parameters": json.dumps(snapshot.parameters)}
-    query = f"INSERT INTO submissions ({', '.join(row)}) VALUES ({', '.join('?' * len(row))})"
+    placeholders = ", ".join("?" for _ in row)
+    query = f"INSERT INTO submissions ({', '.join(row)}) VALUES ({placeholders})"
     number = int(connection.execute(query, list(row.values())).lastrowid or 0)
     files = [(number, name, database.put(connection, content)) for name, content in snapshot.files.items()]
     connection.executemany("INSERT INTO files VALUES (?, ?, ?)", files)
@@ -92,6 +107,7 @@ def insert(
 
 
 def snapshot(connection: sqlite3.Connection, row: Submission) -> Snapshot:
+    """Read a submission's parameters and all its files."""
     files = connection.execute(
         "SELECT name, sha256 FROM files WHERE submission = ?", [row.submission]
     ).fetchall()
@@ -100,19 +116,22 @@ def snapshot(connection: sqlite3.Connection, row: Submission) -> Snapshot:
     )
 
 
-def _stored(connection: sqlite3.Connection, row: Submission, name: str) -> Any:
-    found = connection.execute(
+def _stored_json(connection: sqlite3.Connection, row: Submission, name: str) -> Any:
+    """Read one JSON file of a submission. If it is missing, the register counts as damaged."""
+    file = connection.execute(
         "SELECT sha256 FROM files WHERE submission = ? AND name = ?", [row.submission, name]
     ).fetchone()
-    return json.loads(database.get(connection, found[0] if found else ""))
+    return json.loads(database.get(connection, file["sha256"] if file else ""))
 
 
 def findings(connection: sqlite3.Connection, row: Submission) -> pd.DataFrame:
-    table = pd.DataFrame(_stored(connection, row, FINDINGS)).astype({"year": "Int64"})
+    """Return a submission's stored findings, with the explanations that count for it."""
+    table = pd.DataFrame(_stored_json(connection, row, FINDINGS)).astype({"year": "Int64"})
     return logbook.explained(connection, table, last_entry(row))
 
 
 def reasons(connection: sqlite3.Connection, row: Submission) -> dict[str, Reason]:
+    """Return the latest reason that was given for each of a submission's sheets, by the sheet's name."""
     query = "SELECT * FROM logbook WHERE submission = ? AND event = 'reason given' ORDER BY entry"
     return {
         entry["subject"]: cast(Reason, dict(entry)) for entry in connection.execute(query, [row.submission])
@@ -120,48 +139,33 @@ def reasons(connection: sqlite3.Connection, row: Submission) -> dict[str, Reason
 
 
 def sheets(connection: sqlite3.Connection, row: Submission) -> dict[str, tuple[Comparison, Reason | None]]:
-    """Each required sheet, with the logbook entry that gives its reason."""
-    given = reasons(connection, row)
+    """Return each required documentation sheet by name: its comparison, and its reason if one was given."""
+    reason_by_sheet = reasons(connection, row)
     return {
-        name: (comparison_from(stored), given.get(name))
-        for name, stored in _stored(connection, row, SHEETS).items()
+        name: (comparison_from(stored), reason_by_sheet.get(name))
+        for name, stored in _stored_json(connection, row, SHEETS).items()
     }
 
 
 def open_points(connection: sqlite3.Connection, row: Submission) -> list[tuple[str, str, str]]:
-    """Each as its kind, its name and what to do."""
+    """List what keeps a submission from becoming final, each as its kind, its name and what to do."""
     if row.state == FINAL:
         return []
-    number = row.submission
-    points = [
-        (
-            "error",
-            each["id"],
-            f"{each['message']} Submit corrected data, or use 'inventory register explain {each['id']} REASON'.",
-        )
-        for each in findings(connection, row).to_dict("records")
-        if each["severity"] == ERROR and not each["explanation"]
-    ]
-    points += [
-        (
-            "action",
-            str(each["action"]),
-            f"{quoted(each['text'])} is open. Use 'inventory register close {each['action']} OUTCOME'.",
-        )
-        for each in logbook.actions(connection).to_dict("records")
-        if each["state"] == "open"
-    ]
-    points += [
-        ("sheet", name, f"It has no reason yet. Use 'inventory register reason {number} {name} REASON'.")
-        for name, (_, reason) in sheets(connection, row).items()
-        if reason is None
-    ]
-    if (latest := latest_final(connection)) != row.previous:
-        points.append(
-            (
-                "submission",
-                str(latest),
-                "It became final after this one was stored. Submit again, to compare with it.",
-            )
-        )
+    points = []
+    for finding in findings(connection, row).to_dict("records"):
+        if finding["severity"] == ERROR and not finding["explanation"]:
+            remedy = f"Submit corrected data, or use 'inventory register explain {finding['id']} REASON'."
+            points.append(("error", finding["id"], f"{finding['message']} {remedy}"))
+    for action in logbook.actions(connection).to_dict("records"):
+        if action["state"] == "open":
+            remedy = f"Use 'inventory register close {action['action']} OUTCOME'."
+            points.append(("action", str(action["action"]), f"{quoted(action['text'])} is open. {remedy}"))
+    for name, (_, reason) in sheets(connection, row).items():
+        if reason is None:
+            remedy = f"Use 'inventory register reason {row.submission} {name} REASON'."
+            points.append(("sheet", name, f"It has no reason yet. {remedy}"))
+    latest = latest_final(connection)
+    if latest != row.previous:
+        message = "It became final after this one was stored. Submit again, to compare with it."
+        points.append(("submission", str(latest), message))
     return points
