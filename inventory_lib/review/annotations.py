@@ -1,4 +1,8 @@
-"""Markdown cells that analysts add to executed notebooks, carried from one report to the next."""
+"""Notebook notes: Markdown cells that analysts add to a report's notebooks, carried from one report to the next.
+
+A report records in each notebook's metadata which cells are the chapter's own. Any other Markdown cell is a note.
+The notes that a report shows are also listed in its annotations.json.
+"""
 
 import hashlib
 import json
@@ -20,6 +24,7 @@ from inventory_lib.review.people import UNKNOWN
 STORE = "annotations.json"
 # Format 2 holds an internal note, which a release that knows only format 1 would publish.
 FORMATS = (1, 2)
+# The id of the heading above the orphans: the notes whose cell is no longer in the chapter.
 _ORPHANS = "notes-without-a-cell"
 # Where a submission from a register of format 1, and a workspace restored from it, holds its notes.
 RESTORED = f"stored/{STORE}"
@@ -30,44 +35,81 @@ _INTERNAL = re.compile(r"^[ \t#>*_\[(-]*intern(al)?[ \t*_]*([:\])]|\r?$)", re.IG
 
 
 def is_internal(text: str) -> bool:
-    """Whether a line starts with 'Internal:', in any of the ways that people type that."""
+    """Return whether any line starts with 'Internal:' or 'Intern:', in any of the ways that people type that."""
     return bool(_INTERNAL.search(text))
 
 
 @dataclass(frozen=True)
 class Note:
+    """A Markdown cell that someone added to a report's notebook.
+
+    Attributes
+    ----------
+    id
+        The id of its cell.
+    text
+        The Markdown as typed, signature included.
+    author
+        The name in its signature, or "unknown".
+    date
+        The day that it was saved, as YYYY-MM-DD.
+    anchor
+        The id of the chapter's cell that it follows; empty at the top of the notebook.
+    watched
+        The id of the cell whose outputs it is about; empty if there is none.
+    fingerprint
+        A hash of those outputs when the note was written.
+    attachments
+        Pictures that were pasted into the cell, as the notebook stores them.
+    """
+
     id: str
     text: str
     author: str
     date: str
-    # The cell that it follows; empty at the top.
     anchor: str
-    # The cell whose outputs it is about, and what those were.
     watched: str
     fingerprint: str
     attachments: dict[str, Any] = field(default_factory=dict)
 
     @property
     def internal(self) -> bool:
+        """Whether its text is marked 'Internal:', which keeps it out of all that is published."""
         return is_internal(self.text)
 
     def as_internal(self) -> "Note":
+        """Return the note with 'Internal: ' before its text, unless it is internal already."""
         return self if self.internal else replace(self, text=f"Internal: {self.text}")
 
 
+# By chapter.
 Notes = dict[str, list[Note]]
 
 
 @dataclass(frozen=True)
 class Saved:
-    """A note as it stands in a notebook, and as a report wrote it there, if one did."""
+    """A note's cell in a saved notebook.
+
+    Attributes
+    ----------
+    note
+        The note as the cell now has it.
+    written
+        The note as a report wrote it into that cell; None if no report did.
+    among_orphans
+        Whether the cell stands under the heading 'Notes whose cell has gone'.
+    """
 
     note: Note
     written: Note | None
     among_orphans: bool
 
     def merged(self, before: Note | None) -> Note:
-        """With the date, author and figure of `before`, as far as the cell has not changed."""
+        """Return the note, keeping what still holds of its earlier version `before`.
+
+        An edited note is taken as it is. One that was only moved keeps its author and date. An untouched one also
+        keeps the fingerprint of the outputs that it was written about. An orphan keeps its old place.
+        """
         note = self.note
         if before is None:
             return note
@@ -82,50 +124,90 @@ class Saved:
 
 @dataclass(frozen=True)
 class SavedNotebook:
+    """The notes in one notebook file of a report.
+
+    Attributes
+    ----------
+    path
+        The file.
+    chapter
+        The chapter's name, which differs from the file's if the file is a copy.
+    cells
+        Its notes, from top to bottom.
+    deleted
+        The ids of the notes that a report wrote into this very file, and that it no longer has.
+    """
+
     path: Path
     chapter: str
     cells: list[Saved]
-    # The notes that a report wrote into this very file, and that it no longer has.
     deleted: set[str]
 
 
 def signed(text: str) -> tuple[str, str]:
-    """A note's text, and the name on its last line. A list with dashes has no signature."""
-    if not (last := _SIGNATURE.search(text)):
+    """Split a note into its text and the name in its signature, a last line such as '-- Name'.
+
+    Without a signature, the whole text and "unknown" are returned. The last item of a list with dashes is no
+    signature.
+    """
+    signature = _SIGNATURE.search(text)
+    if not signature:
         return text, UNKNOWN
-    body, name = text[: last.start()], last[2].strip()
-    set_apart = body.rstrip(" \t\r").endswith("\n")
-    in_list = body.rstrip().endswith(":") or last[1] in _LIST_ITEM.findall(body)
-    like_a_name = len(name.split()) <= _WORDS_IN_A_NAME and (set_apart or name[0].isupper())
-    return (body, name) if not in_list and (last[1] == "--" or like_a_name) else (text, UNKNOWN)
+    body = text[: signature.start()]
+    dash = signature[1]
+    name = signature[2].strip()
+    after_blank_line = body.rstrip(" \t\r").endswith("\n")
+    in_list = body.rstrip().endswith(":") or dash in _LIST_ITEM.findall(body)
+    like_a_name = len(name.split()) <= _WORDS_IN_A_NAME and (after_blank_line or name[0].isupper())
+    if not in_list and (dash == "--" or like_a_name):
+        return body, name
+    return text, UNKNOWN
+
+
+def _output_text(output: dict[str, Any]) -> str:
+    """Return what one output of a cell shows: a table's CSV, or else its picture, HTML or plain text."""
+    csv: str | None = output.get("metadata", {}).get(METADATA_KEY, {}).get("csv")
+    if csv:
+        return csv
+    data = output.get("data", {})
+    for kind in ("image/svg+xml", "image/png", "text/html", "text/plain"):
+        if kind in data:
+            return joined(data[kind])
+    return joined(output.get("text", ""))
 
 
 def fingerprint(cell: Cell) -> str:
-    """Of what the cell shows. JupyterLab splits the same text into lines in its own way."""
-    shown = []
-    for output in cell.get("outputs", []):
-        data = output.get("data", {})
-        about = output.get("metadata", {}).get(METADATA_KEY, {})
-        kind = next(
-            (kind for kind in ("image/svg+xml", "image/png", "text/html", "text/plain") if kind in data), ""
-        )
-        shown.append(about.get("csv") or joined(data.get(kind, output.get("text", ""))))
-    return hashlib.sha256("".join(shown).encode()).hexdigest()[:16]
+    """Return a short hash of what a cell's outputs show.
+
+    Lines are joined first, since JupyterLab splits the same text into lines in its own way.
+    """
+    shown = "".join(_output_text(output) for output in cell.get("outputs", []))
+    return hashlib.sha256(shown.encode()).hexdigest()[:16]
 
 
 def store_text(notes: Notes) -> str:
-    chapters = {name: [asdict(note) for note in found] for name, found in notes.items() if found}
-    version = FORMATS[any(note.internal for found in notes.values() for note in found)]
+    """Return the content of annotations.json for these notes: format 2 if any is internal, or else format 1."""
+    chapters = {}
+    version = FORMATS[0]
+    for chapter, chapter_notes in notes.items():
+        if chapter_notes:
+            chapters[chapter] = [asdict(note) for note in chapter_notes]
+        if any(note.internal for note in chapter_notes):
+            version = FORMATS[1]
     return json.dumps({"format": version, "chapters": chapters}, indent=1, ensure_ascii=False)
 
 
 def stored_notes(path: Path) -> Notes:
+    """Read the notes in an annotations.json. A file that does not exist has none."""
     if not path.exists():
         return {}
     try:
         content = json.loads(path.read_bytes())
         if content["format"] in FORMATS:
-            return {name: [Note(**note) for note in found] for name, found in content["chapters"].items()}
+            return {
+                chapter: [Note(**record) for record in records]
+                for chapter, records in content["chapters"].items()
+            }
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
         raise InputError(
             f"{path}: damaged. Move it away; the notes in the notebooks are then read afresh."
@@ -138,79 +220,90 @@ def _notebooks(report: Path) -> list[Path]:
 
 
 def note_files(report: Path) -> list[Path]:
-    """The files that `collect_notes` reads."""
+    """Return the files of a report that can hold notes: its annotations.json and its notebooks."""
     return [path for path in (report / STORE, *_notebooks(report)) if path.is_file()]
 
 
 def saved_notebooks(report: Path) -> Iterator[SavedNotebook]:
-    """Those that may hold a note: a notebook that a run wrote without any, and nobody changed, is not read."""
-    written = read_manifest(report).get("outputs", {})
-    noted = stored_notes(report / STORE) if written.get(STORE) == state(report / STORE) else None
+    """Yield the notes of each notebook in a report folder that may hold any.
+
+    To save time, a notebook is not read if the run wrote it without notes and nobody has changed it since.
+    """
+    written_hashes = read_manifest(report).get("outputs", {})
+    store_is_unchanged = written_hashes.get(STORE) == state(report / STORE)
+    stored = stored_notes(report / STORE) if store_is_unchanged else {}
     for path in _notebooks(report):
-        if (
-            noted is not None
-            and path.stem not in noted
-            and written.get(f"notebooks/{path.name}") == state(path)
-        ):
+        written_without_notes = store_is_unchanged and path.stem not in stored
+        if written_without_notes and written_hashes.get(f"notebooks/{path.name}") == state(path):
             continue
         notebook = read_notebook(path)
-        if "cells" in (record := notebook.get("metadata", {}).get(METADATA_KEY, {})):
-            chapter = str(record.get("chapter") or re.sub(r"-Copy\d+$", "", path.stem))
-            cells = list(_saved(notebook, path))
-            # Tidying a copy under another name deletes nothing.
-            held = set(record.get("notes", [])) if chapter == path.stem else set()
-            yield SavedNotebook(path, chapter, cells, held - {cell.note.id for cell in cells})
+        record = notebook.get("metadata", {}).get(METADATA_KEY, {})
+        if "cells" not in record:
+            continue
+        chapter = str(record.get("chapter") or re.sub(r"-Copy\d+$", "", path.stem))
+        cells = list(_note_cells(notebook, path))
+        # Removing a note from a copy under another name does not delete the note.
+        written_ids = set(record.get("notes", [])) if chapter == path.stem else set()
+        yield SavedNotebook(path, chapter, cells, written_ids - {cell.note.id for cell in cells})
 
 
 def collect_notes(report: Path) -> Notes:
-    """The notes of a report without a register: those on record, brought up to date from its notebooks."""
+    """Return the notes of a report without a register: its annotations.json, updated from its notebooks."""
     notes = stored_notes(report / STORE)
-    for copy in saved_notebooks(report):
-        known = {note.id: note for note in notes.get(copy.chapter, [])}
-        renamed = copy.chapter != copy.path.stem
-        found = [
+    for notebook in saved_notebooks(report):
+        known = {note.id: note for note in notes.get(notebook.chapter, [])}
+        is_renamed = notebook.chapter != notebook.path.stem
+        in_notebook = [
             cell.merged(known.get(cell.note.id) or cell.written)
-            for cell in copy.cells
-            if not (renamed and cell.note.id in known)
+            for cell in notebook.cells
+            if not (is_renamed and cell.note.id in known)
         ]
-        # A note that this copy of the notebook never held was not deleted from it.
-        gone = copy.deleted | {note.id for note in found}
-        notes[copy.chapter] = found + [note for note in known.values() if note.id not in gone]
+        # A note that this copy of the notebook never held was not deleted from it, and so is kept.
+        deleted_or_updated = notebook.deleted | {note.id for note in in_notebook}
+        kept = [note for note in known.values() if note.id not in deleted_or_updated]
+        notes[notebook.chapter] = in_notebook + kept
     return notes
 
 
 def own_cells(notebook: Notebook) -> list[Cell]:
-    """Those that the chapter itself gave to an executed notebook."""
+    """Return the cells of an executed notebook that come from the chapter itself, and so are not notes."""
     names = notebook.get("metadata", {}).get(METADATA_KEY, {}).get("cells", [])
     return [cell for cell in notebook["cells"] if cell.get("id") in names]
 
 
-def _saved(notebook: Notebook, path: Path) -> Iterator[Saved]:
-    record, own = notebook["metadata"][METADATA_KEY], own_cells(notebook)
-    passed, among_orphans = 0, False
+def _note_cells(notebook: Notebook, path: Path) -> Iterator[Saved]:
+    """Yield each Markdown cell that someone added to an executed notebook, as a note."""
+    chapter_ids = notebook["metadata"][METADATA_KEY]["cells"]
+    chapter_cells = own_cells(notebook)
+    cells_above = 0
+    among_orphans = False
     for cell in notebook["cells"]:
-        name = cell.get("id") or f"note-{hashlib.sha256(cell['source'].encode()).hexdigest()[:16]}"
-        if name in record["cells"]:
-            passed += 1
-        elif name == _ORPHANS:
+        cell_id = cell.get("id") or f"note-{hashlib.sha256(cell['source'].encode()).hexdigest()[:16]}"
+        if cell_id in chapter_ids:
+            cells_above += 1
+        elif cell_id == _ORPHANS:
             among_orphans = True
         elif cell["cell_type"] == "markdown" and cell["source"].strip():
-            watched: Cell = next((each for each in own[max(passed - 1, 0) :] if has_results(each)), {})
+            # A note is about the outputs of the cell above it or, if that has none, of the next cell that has.
+            candidates = chapter_cells[max(cells_above - 1, 0) :]
+            watched: Cell = next(filter(has_results, candidates), {})
+            # Only a signature says who typed it; a file's owner or who runs the report may be someone else.
+            _, author = signed(cell["source"])
             note = Note(
-                name,
-                cell["source"],
-                # Neither a file's owner nor who runs the report says who typed it.
-                signed(cell["source"])[1],
-                datetime.fromtimestamp(path.stat().st_mtime).date().isoformat(),
-                own[passed - 1]["id"] if passed else "",
-                watched.get("id", ""),
-                fingerprint(watched),
-                cell.get("attachments", {}),
+                id=cell_id,
+                text=cell["source"],
+                author=author,
+                date=datetime.fromtimestamp(path.stat().st_mtime).date().isoformat(),
+                anchor=chapter_cells[cells_above - 1]["id"] if cells_above else "",
+                watched=watched.get("id", ""),
+                fingerprint=fingerprint(watched),
+                attachments=cell.get("attachments", {}),
             )
-            yield Saved(note, _recorded(cell), among_orphans)
+            yield Saved(note, _written_note(cell), among_orphans)
 
 
-def _recorded(cell: Cell) -> Note | None:
+def _written_note(cell: Cell) -> Note | None:
+    """Return the note as a report wrote it into this cell's metadata, or None if no report did."""
     with suppress(KeyError, TypeError):
         note = Note(**cell["metadata"][METADATA_KEY]["note"])
         # A pasted copy has the metadata of another cell.
@@ -218,31 +311,44 @@ def _recorded(cell: Cell) -> Note | None:
     return None
 
 
+def _cell_of(note: Note, note_state: str) -> Cell:
+    """Make the Markdown cell of a note, with the note and its state in the cell's metadata."""
+    metadata = {"note": asdict(replace(note, attachments={})), "state": note_state}
+    cell: Cell = {
+        "id": note.id,
+        "cell_type": "markdown",
+        "source": note.text,
+        "metadata": {METADATA_KEY: metadata},
+    }
+    if note.attachments:
+        cell["attachments"] = note.attachments
+    return cell
+
+
 def with_notes(chapter: str, notebook: Notebook, notes: list[Note]) -> Notebook:
-    """A freshly executed notebook with each note back in its place, and its `state` in the cell's metadata."""
-    own = {cell["id"]: cell for cell in notebook["cells"]}
+    """Return a freshly executed notebook with each of the chapter's notes back in its place.
 
-    def as_cell(note: Note, state: str = "") -> Cell:
-        if not state and note.watched and fingerprint(own.get(note.watched, {})) != note.fingerprint:
-            state = "changed"
-        about = {"note": asdict(replace(note, attachments={})), "state": state}
-        cell = {
-            "id": note.id,
-            "cell_type": "markdown",
-            "source": note.text,
-            "metadata": {METADATA_KEY: about},
-        }
-        return cell | ({"attachments": note.attachments} if note.attachments else {})
-
+    The metadata of a note's cell has its `state`: "changed" if the outputs that it is about have changed, "orphan"
+    if the cell that it followed has gone, and otherwise empty. Orphans come at the end, under their own heading.
+    """
+    chapter_cells = {cell["id"]: cell for cell in notebook["cells"]}
     # A note that was copied into the chapter itself is now part of it.
-    notes = [note for note in notes if note.id not in own]
-    cells = []
-    for anchor in ["", *own]:
-        cells += [
-            *([own[anchor]] if anchor else []),
-            *(as_cell(note) for note in notes if note.anchor == anchor),
-        ]
-    if orphans := [as_cell(note, "orphan") for note in notes if note.anchor and note.anchor not in own]:
+    notes = [note for note in notes if note.id not in chapter_cells]
+
+    def notes_after(anchor: str) -> Iterator[Cell]:
+        for note in notes:
+            if note.anchor == anchor:
+                changed = (
+                    note.watched and fingerprint(chapter_cells.get(note.watched, {})) != note.fingerprint
+                )
+                yield _cell_of(note, "changed" if changed else "")
+
+    cells = list(notes_after(""))
+    for cell_id, cell in chapter_cells.items():
+        cells.append(cell)
+        cells.extend(notes_after(cell_id))
+    orphans = [_cell_of(note, "orphan") for note in notes if note.anchor and note.anchor not in chapter_cells]
+    if orphans:
         heading = {
             "id": _ORPHANS,
             "cell_type": "markdown",
@@ -252,7 +358,7 @@ def with_notes(chapter: str, notebook: Notebook, notes: list[Note]) -> Notebook:
         cells += [heading, *orphans]
     record = notebook["metadata"].get(METADATA_KEY, {}) | {
         "chapter": chapter,
-        "cells": list(own),
+        "cells": list(chapter_cells),
         "notes": [note.id for note in notes],
     }
     return notebook | {"cells": cells, "metadata": notebook["metadata"] | {METADATA_KEY: record}}

@@ -1,4 +1,7 @@
-"""The cell comments of an xlsx file: Excel's classic notes and its threaded comments."""
+"""Read the cell comments of an xlsx file: Excel's classic notes and its threaded comments.
+
+An xlsx file is a zip archive of XML files, called parts, which refer to each other through .rels files.
+"""
 
 import io
 import posixpath
@@ -22,15 +25,18 @@ _STAND_IN = "tc="
 
 @dataclass(frozen=True)
 class Remark:
+    """One person's text in a comment or reply. Only a threaded comment has an `id` and a `date` (YYYY-MM-DD)."""
+
     text: str
     author: str
-    # Only a threaded comment has these.
     id: str = ""
     date: str = ""
 
 
 @dataclass(frozen=True)
 class Comment:
+    """A comment on a cell such as "B7", with its replies. `done` is whether it was marked as resolved."""
+
     sheet: str
     cell: str
     remark: Remark
@@ -45,100 +51,132 @@ def _xml(archive: zipfile.ZipFile, part: str) -> Element:
 
 
 def _links(archive: zipfile.ZipFile, part: str, kind: str) -> dict[str, str]:
-    """The parts of one kind that `part` refers to, by the id of the link."""
+    """Return the names of the parts of one kind that `part` refers to, by the id of the link."""
     folder, name = posixpath.split(part)
-    if (links := posixpath.join(folder, "_rels", f"{name}.rels")) not in archive.namelist():
+    links_part = posixpath.join(folder, "_rels", f"{name}.rels")
+    if links_part not in archive.namelist():
         return {}
-    return {
-        each.attrib["Id"]: posixpath.normpath(posixpath.join("/", folder, each.attrib["Target"])).lstrip("/")
-        for each in _xml(archive, links)
-        if each.attrib["Type"].casefold().endswith(f"/{kind}".casefold())
-    }
+    targets = {}
+    for link in _xml(archive, links_part):
+        if link.attrib["Type"].casefold().endswith(f"/{kind}".casefold()):
+            target = posixpath.normpath(posixpath.join("/", folder, link.attrib["Target"]))
+            targets[link.attrib["Id"]] = target.lstrip("/")
+    return targets
 
 
-def _text(text: str) -> str:
+def _plain_text(text: str) -> str:
+    """Decode Excel's escapes, such as _x000D_, and tidy the line ends."""
     text = re.sub(r"_x(00[0-9A-Fa-f]{2})_", lambda match: chr(int(match[1], 16)), text)
     return text.replace("\r\n", "\n").strip()
 
 
-def _name(name: str) -> str:
+def _author_name(name: str) -> str:
+    """Return the name, or "unknown" if it is empty or a program's placeholder."""
     return UNKNOWN if name.strip().casefold() in _NOBODY else name.strip()
 
 
-def _threaded(sheet: str, root: Element, people: dict[str, str]) -> Iterator[Comment]:
-    def remark(each: Element) -> Remark:
-        author = _name(people.get(each.get("personId", "").upper(), ""))
-        text = _text(each.findtext("{*}text", ""))
-        return Remark(text, author, each.get("id", "").upper(), each.get("dT", "")[:10])
+def _threaded_comments(sheet: str, root: Element, people: dict[str, str]) -> Iterator[Comment]:
+    """Yield the threaded comments in one part. `people` has the authors' names by their id."""
 
-    every = root.findall("{*}threadedComment")
-    heads = {each.get("id", "") for each in every if not each.get("parentId")}
-    for head in every:
-        if head.get("parentId") not in heads:
-            replies = tuple(remark(each) for each in every if each.get("parentId") == head.get("id", ""))
-            yield Comment(
-                sheet, head.get("ref", ""), remark(head), replies, head.get("done") in ("1", "true")
+    def remark(element: Element) -> Remark:
+        author = _author_name(people.get(element.get("personId", "").upper(), ""))
+        text = _plain_text(element.findtext("{*}text", ""))
+        return Remark(text, author, element.get("id", "").upper(), element.get("dT", "")[:10])
+
+    elements = root.findall("{*}threadedComment")
+    thread_ids = {element.get("id", "") for element in elements if not element.get("parentId")}
+    for first in elements:
+        # A reply whose thread is missing counts as a comment of its own.
+        if first.get("parentId") not in thread_ids:
+            replies = tuple(
+                remark(reply) for reply in elements if reply.get("parentId") == first.get("id", "")
             )
+            done = first.get("done") in ("1", "true")
+            yield Comment(sheet, first.get("ref", ""), remark(first), replies, done)
 
 
-def _classic(sheet: str, root: Element) -> Iterator[Comment]:
-    authors = {str(at): each.text or "" for at, each in enumerate(root.findall("{*}authors/{*}author"))}
-    for each in root.findall("{*}commentList/{*}comment"):
-        runs = [*each.findall("{*}text/{*}t"), *each.findall("{*}text/{*}r/{*}t")]
-        text, author = (
-            _text("".join(run.text or "" for run in runs)),
-            authors.get(each.get("authorId", ""), ""),
-        )
+def _stand_in_comment(sheet: str, cell: str, text: str, comment_id: str) -> Comment:
+    """Rebuild a threaded comment from the classic note that Excel wrote for it.
+
+    After a notice come the comment and its replies, each indented under a heading, without names.
+    """
+    texts = [_plain_text(part) for part in re.split(r"\n\w+ ?:\n(?: {4}|\t)", text)[1:]]
+    if not texts:
+        texts = [text]
+    replies = tuple(Remark(reply, UNKNOWN) for reply in texts[1:])
+    return Comment(sheet, cell, Remark(texts[0], UNKNOWN, comment_id), replies)
+
+
+def _classic_comments(sheet: str, root: Element) -> Iterator[Comment]:
+    """Yield the classic notes in one part."""
+    authors = {
+        str(index): author.text or "" for index, author in enumerate(root.findall("{*}authors/{*}author"))
+    }
+    for element in root.findall("{*}commentList/{*}comment"):
+        runs = [*element.findall("{*}text/{*}t"), *element.findall("{*}text/{*}r/{*}t")]
+        text = _plain_text("".join(run.text or "" for run in runs))
+        author = authors.get(element.get("authorId", ""), "")
+        cell = element.get("ref", "")
         if author.startswith(_STAND_IN):
-            # After a notice come the comment and its replies, each indented under a heading, without names.
-            first, *rest = [_text(part) for part in re.split(r"\n\w+ ?:\n(?: {4}|\t)", text)[1:]] or [text]
-            remark = Remark(first, UNKNOWN, author.removeprefix(_STAND_IN).upper())
-            yield Comment(sheet, each.get("ref", ""), remark, tuple(Remark(part, UNKNOWN) for part in rest))
+            yield _stand_in_comment(sheet, cell, text, author.removeprefix(_STAND_IN).upper())
         else:
-            text = text.removeprefix(f"{author}:").strip() if author else text
-            yield Comment(sheet, each.get("ref", ""), Remark(text, _name(author)))
+            # Excel starts the text with the author's name.
+            if author:
+                text = text.removeprefix(f"{author}:").strip()
+            yield Comment(sheet, cell, Remark(text, _author_name(author)))
+
+
+def _sheet_comments(
+    archive: zipfile.ZipFile, sheet_part: str, title: str, people: dict[str, str]
+) -> Iterator[Comment]:
+    """Yield a sheet's threaded comments, and then the classic notes that do not merely repeat one of them."""
+    threaded: list[Comment] = []
+    for part in _links(archive, sheet_part, "threadedComment").values():
+        threaded.extend(_threaded_comments(title, _xml(archive, part), people))
+    yield from threaded
+    ids = {comment.remark.id for comment in threaded}
+    cells = {comment.cell for comment in threaded}
+    for part in _links(archive, sheet_part, "comments").values():
+        for comment in _classic_comments(title, _xml(archive, part)):
+            is_repeat = comment.remark.id and (comment.remark.id in ids or comment.cell in cells)
+            if not is_repeat:
+                yield comment
 
 
 def _comments(archive: zipfile.ZipFile) -> Iterator[Comment]:
+    """Yield the comments of every worksheet."""
     (book,) = _links(archive, "", "officeDocument").values()
-    people = {
-        each.get("id", "").upper(): each.get("displayName", "")
-        for part in _links(archive, book, "person").values()
-        for each in _xml(archive, part)
-    }
-    parts = _links(archive, book, "worksheet")
+    people = {}
+    for part in _links(archive, book, "person").values():
+        for person in _xml(archive, part):
+            people[person.get("id", "").upper()] = person.get("displayName", "")
+    sheet_parts = _links(archive, book, "worksheet")
     for sheet in _xml(archive, book).findall("{*}sheets/{*}sheet"):
         link = next(value for key, value in sheet.attrib.items() if key.endswith("}id"))
-        if link not in parts:
-            continue
-        title = sheet.attrib["name"]
-        threaded = [
-            comment
-            for part in _links(archive, parts[link], "threadedComment").values()
-            for comment in _threaded(title, _xml(archive, part), people)
-        ]
-        yield from threaded
-        ids, cells = {each.remark.id for each in threaded}, {each.cell for each in threaded}
-        for part in _links(archive, parts[link], "comments").values():
-            for each in _classic(title, _xml(archive, part)):
-                if not (each.remark.id and (each.remark.id in ids or each.cell in cells)):
-                    yield each
+        if link in sheet_parts:
+            yield from _sheet_comments(archive, sheet_parts[link], sheet.attrib["name"], people)
 
 
 def read_comments(path: Path) -> list[tuple[Comment, Sheet | None]]:
-    """Each comment with the cells of its sheet. A hidden sheet has none."""
+    """Read the comments of an xlsx file, each with the cells of its sheet, or with None if that sheet is hidden.
+
+    Raises
+    ------
+    InputError
+        If the file is not an xlsx workbook, is damaged or too large, or has a password.
+    """
     content = read_bytes(path)
     refusal = InputError(
         f"{path.name}: not an xlsx workbook, or it is damaged or has a password. Save it from Excel as xlsx."
     )
     if not zipfile.is_zipfile(io.BytesIO(content)):
         raise refusal
-    # For the reader's limits on size, before anything is unpacked here.
+    # This reads no sheet, but applies the reader's limits on size before anything is unpacked here.
     read_workbook(content, path.name, lambda _: False)
     try:
         comments = list(_comments(zipfile.ZipFile(io.BytesIO(content))))
-    except Exception as error:  # zipfile, zlib and the XML parser each have their own
+    except Exception as error:  # zipfile, zlib and the XML parser each raise their own errors
         raise refusal from error
-    titles = {each.sheet for each in comments}
-    sheets = {each.name: each for each in read_workbook(content, path.name, titles.__contains__)}
-    return [(each, sheets.get(f"{path.name}, sheet '{each.sheet}'")) for each in comments]
+    titles = {comment.sheet for comment in comments}
+    sheets = {sheet.name: sheet for sheet in read_workbook(content, path.name, lambda title: title in titles)}
+    return [(comment, sheets.get(f"{path.name}, sheet '{comment.sheet}'")) for comment in comments]

@@ -1,4 +1,4 @@
-"""Who did it. Names are recorded as given; nothing here is a login."""
+"""The name that the logbook records for a user. It is taken as given, and never authenticated."""
 
 import getpass
 import os
@@ -8,8 +8,10 @@ UNKNOWN = "unknown"
 
 
 def current_user(name: str | None = None) -> str:
-    if given := (name or os.environ.get("INVENTORY_USER", "")).strip():
-        return given
+    """Return `name`, or else the environment variable INVENTORY_USER, the login name or "unknown"."""
+    user = (name or os.environ.get("INVENTORY_USER", "")).strip()
+    if user:
+        return user
     with suppress(OSError, KeyError, ImportError):
         return getpass.getuser()
     return UNKNOWN

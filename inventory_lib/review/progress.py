@@ -1,6 +1,5 @@
 """Where a workspace's year stands, along the steps of the protocol."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import pandas as pd
@@ -28,7 +27,17 @@ STEPS = {
 
 @dataclass(frozen=True)
 class Step:
-    """`todo` is empty once it is done."""
+    """One step of the yearly cycle, and how far it is.
+
+    Attributes
+    ----------
+    name
+        A key of `STEPS`.
+    standing
+        Where the step stands, in words. It may be empty for a step that is still to come.
+    todo
+        What to do next; empty once the step is done.
+    """
 
     name: str
     standing: str
@@ -36,17 +45,20 @@ class Step:
 
 
 def holds_present_figures(register: Register, submission: int, inputs: Inputs) -> bool:
+    """Return whether a submission has the same year, method, files and total emission as `inputs`."""
     with database.transaction(register.path) as connection:
         return Present(inputs).is_held_by(connection, submissions.one(connection, submission))
 
 
 def report_step(inputs: Inputs) -> Step:
-    if not (manifest := read_manifest(inputs.workspace.root / REPORT)):
+    """Say whether the workspace has a report, and whether that was made from these inputs."""
+    manifest = read_manifest(inputs.workspace.root / REPORT)
+    if not manifest:
         return Step("report", "There is no report yet.", "Run the report, and read it.")
     used = manifest.get("parameters", {})
     wanted = {"year": inputs.year, "method": inputs.method.name, "options": list(inputs.method.options)}
     same_files = Present(inputs).has_files(manifest.get("inputs", {}))
-    if not same_files or any(used.get(k) != v for k, v in wanted.items()):
+    if not same_files or any(used.get(name) != value for name, value in wanted.items()):
         return Step(
             "report", "Figures or text have changed since the report was made.", "Run the report again."
         )
@@ -55,7 +67,8 @@ def report_step(inputs: Inputs) -> Step:
     return Step("report", f"The report has the present figures. It was made on {manifest['created'][:10]}.")
 
 
-def _figures(inputs: Inputs, findings: pd.DataFrame) -> Step:
+def _figures_step(inputs: Inputs, findings: pd.DataFrame) -> Step:
+    """Say whether figures are missing, or an estimate is out of date."""
     missing = findings[findings["id"].str.startswith("missing-")]
     if len(missing):
         return Step(
@@ -67,48 +80,62 @@ def _figures(inputs: Inputs, findings: pd.DataFrame) -> Step:
     if len(outdated):
         standing = f"Figures have changed since {year_ranges(outdated['year'])} was estimated."
         return Step("figures", standing, "Estimate that year again.")
-    own = figures_of(inputs.activity[inputs.activity["year"] == inputs.year])
+    year_figures = figures_of(inputs.activity[inputs.activity["year"] == inputs.year])
     standing = f"The data runs from {inputs.years[0]} to {inputs.year}."
-    if estimated := sum(map(is_estimate, own)):
-        standing += f" Estimated in {inputs.year}: {estimated} of {len(own)} figures."
+    estimated = sum(is_estimate(figure) for figure in year_figures)
+    if estimated:
+        standing += f" Estimated in {inputs.year}: {estimated} of {len(year_figures)} figures."
     return Step("figures", standing)
 
 
-def _checks(findings: pd.DataFrame) -> Step:
+def _checks_step(findings: pd.DataFrame) -> Step:
     errors, standing = tally(findings)
     return Step("checks", standing, "Correct or explain each error." if errors else "")
 
 
-def _signing(inputs: Inputs, register: Register) -> Iterator[Step]:
-    every = register.submissions().to_dict("records")
-    last = every[-1] if every else None
-    if not last or not holds_present_figures(register, last["submission"], inputs):
-        standing = (
-            f"The last submission, {last['submission']}, is {last['state']}, and the workspace has changed since."
-            if last
-            else "Nothing is submitted yet."
+def _unsubmitted_steps(standing: str) -> list[Step]:
+    """Return the steps submit, validate and finalise, all still to do."""
+    return [
+        Step("submit", standing, "Submit the present figures."),
+        Step("validate", "", "Validate the submission."),
+        Step("finalise", "", "Finalise the submission."),
+    ]
+
+
+def _signing_steps(inputs: Inputs, register: Register) -> list[Step]:
+    """Return the steps submit, validate and finalise, as the last submission has left them."""
+    rows = register.submissions().to_dict("records")
+    if not rows:
+        return _unsubmitted_steps("Nothing is submitted yet.")
+    last = rows[-1]
+    number, state = last["submission"], last["state"]
+    if not holds_present_figures(register, number, inputs):
+        return _unsubmitted_steps(
+            f"The last submission, {number}, is {state}, and the workspace has changed since."
         )
-        yield Step("submit", standing, "Submit the present figures.")
-        yield Step("validate", "", "Validate the submission.")
-        yield Step("finalise", "", "Finalise the submission.")
-        return
-    number, signed = last["submission"], f"{last['who']}, {last['at'][:10]}"
-    yield Step("submit", f"Submission {number} holds the present figures.")
-    if last["state"] == DRAFT:
-        yield Step("validate", "It is a draft.", f"Validate submission {number}.")
+
+    signed = f"{last['who']}, {last['at'][:10]}"
+    submit = Step("submit", f"Submission {number} holds the present figures.")
+    if state == FINAL:
+        return [submit, Step("validate", "It is validated."), Step("finalise", f"It is final ({signed}).")]
+    if state == DRAFT:
+        validate = Step("validate", "It is a draft.", f"Validate submission {number}.")
     else:
-        yield Step(
-            "validate", "It is validated." if last["state"] == FINAL else f"It is validated ({signed})."
+        validate = Step("validate", f"It is validated ({signed}).")
+    points = len(register.open_points(number))
+    if points:
+        finalise = Step(
+            "finalise", f"Open points: {points}.", f"Settle them, and finalise submission {number}."
         )
-    if last["state"] == FINAL:
-        yield Step("finalise", f"It is final ({signed}).")
-    elif points := len(register.open_points(number)):
-        yield Step("finalise", f"Open points: {points}.", f"Settle them, and finalise submission {number}.")
     else:
-        yield Step("finalise", "", f"Finalise submission {number}.")
+        finalise = Step("finalise", "", f"Finalise submission {number}.")
+    return [submit, validate, finalise]
 
 
 def steps(inputs: Inputs, findings: pd.DataFrame) -> list[Step]:
-    """`findings` are those of `check`, with their explanations."""
-    signing = list(_signing(inputs, Register(inputs.workspace)))
-    return [_figures(inputs, findings), _checks(findings), report_step(inputs), *signing]
+    """Return each step of the yearly cycle with how far it is, in the order of `STEPS`.
+
+    `findings` is the table of `check` with its explanations, as `Register.explained` gives it.
+    """
+    signing = _signing_steps(inputs, Register(inputs.workspace))
+    return [_figures_step(inputs, findings), _checks_step(findings), report_step(inputs), *signing]
