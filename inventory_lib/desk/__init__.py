@@ -1,4 +1,7 @@
-"""The yearly cycle in JupyterLab. It calls the library as the commands do, and has no rule of its own."""
+"""The desk: the yearly cycle as tabs with buttons in JupyterLab.
+
+It calls the same library functions as the commands do, and has no rules of its own.
+"""
 
 from inventory_lib.desk.frame import Desk
 

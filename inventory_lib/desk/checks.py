@@ -1,4 +1,4 @@
-"""Each finding on a plot of its series, and the action list."""
+"""The Checks tab: each finding on a plot of its series, and the action list."""
 
 from typing import Any
 
@@ -13,58 +13,86 @@ from inventory_lib.review.checks import ERROR, tally
 from inventory_lib.review.checks.subjects import series_of
 
 
-def _name(finding: dict[Any, Any]) -> str:
+def _finding_label(finding: dict[Any, Any]) -> str:
+    """Return a finding's line in the list: its severity, or 'Explained', and its id."""
     mark = "explained" if finding["explanation"] else finding["severity"]
     return f"{mark.capitalize()}: {finding['id']}"
 
 
 class Checks(Tab):
+    """The tab for explaining findings, and for opening and closing actions."""
+
     title = "Checks"
 
     def build(self) -> list[Any]:
-        self._counts, self._finding, self._plot, self._list = html(), html(), html(), html()
+        """Create the list of findings with its plot and buttons, and the action list."""
+        self._counts = html()
         self._chosen = self.choice("Finding", "48em", w.Select, rows=6)
+        self._finding = html()
+        self._plot = html()
+
         self._reason = text_box("Reason or action")
-        self._about = Actions(self.state, self._reason)
-        self._explaining = self._about.button("Explain", self._explain, writes=True, main=True)
-        self._about.button("Make it an action", self._make_action, writes=True)
-        self._about.button("Plan it as an improvement", self._plan, writes=True)
-        self._action, self._outcome = field(w.Dropdown, "Open action", "48em"), text_box("Outcome")
-        self._closing = Actions(self.state, self._action, self._outcome)
-        self._close_button = self._closing.button("Close the action", self._close, writes=True, ask=self._ask)
-        top = [self._counts, self._chosen, self._finding, self._plot, self._about.box]
-        return [*top, self._list, self._closing.box]
+        answering = Actions(self.state, self._reason)
+        self._explain_button = answering.button("Explain", self._explain, writes=True, main=True)
+        answering.button("Make it an action", self._make_action, writes=True)
+        answering.button("Plan it as an improvement", self._plan_improvement, writes=True)
+
+        self._action_list = html()
+        self._action = field(w.Dropdown, "Open action", "48em")
+        self._outcome = text_box("Outcome")
+        closing = Actions(self.state, self._action, self._outcome)
+        self._close_button = closing.button(
+            "Close the action", self._close, writes=True, ask=self._ask_to_close
+        )
+        return [
+            self._counts,
+            self._chosen,
+            self._finding,
+            self._plot,
+            answering.box,
+            self._action_list,
+            closing.box,
+        ]
 
     def refresh(self) -> None:
+        """List the findings and the actions, and show the chosen finding."""
         # What holds up a sign-off comes first, and then the year that is being filed.
-        findings = self.state.findings().assign(done=lambda each: each["explanation"] != "")
+        findings = self.state.findings().assign(done=lambda table: table["explanation"] != "")
         findings = findings.sort_values(
             ["done", "severity", "year"], ascending=[True, True, False], kind="stable"
         )
-        self._found = {each["id"]: each for each in findings.to_dict("records")}
-        self._counts.value = markup.heading(tally(findings)[1])
-        offer(self._chosen, [(_name(each), name) for name, each in self._found.items()])
-        finding = self._found.get(self._chosen.value)
-        self._finding.value, self._plot.value = (
-            (self._told(finding), self._drawn(finding)) if finding else ("", "")
+        self._findings_by_id = {finding["id"]: finding for finding in findings.to_dict("records")}
+        _, counts = tally(findings)
+        self._counts.value = markup.heading(counts)
+        offer(
+            self._chosen, [(_finding_label(finding), name) for name, finding in self._findings_by_id.items()]
         )
-        for control in (self._chosen, self._explaining):
-            visible(control, bool(finding))
+        chosen = self._findings_by_id.get(self._chosen.value)
+        if chosen:
+            self._finding.value, self._plot.value = self._finding_html(chosen), self._plot_html(chosen)
+        else:
+            self._finding.value = self._plot.value = ""
+        for control in (self._chosen, self._explain_button):
+            visible(control, bool(chosen))
         self._show_actions(self.state.register.actions())
 
-    def _told(self, finding: dict[Any, Any]) -> Markup:
+    def _finding_html(self, finding: dict[Any, Any]) -> Markup:
+        """Describe a finding: its message, amounts and rows, and its explanation if it has one."""
         amounts = (
             f"Expected {number(finding['expected'])}, found {number(finding['found'])} {finding['unit']}."
         )
-        lines = [finding["message"], chemical(amounts), *filter(None, [finding["rows"]])]
-        told = markup.message(lines, "error" if finding["severity"] == ERROR else "warning")
+        lines = [finding["message"], chemical(amounts)]
+        if finding["rows"]:
+            lines.append(finding["rows"])
+        description = markup.message(lines, "error" if finding["severity"] == ERROR else "warning")
         if finding["explanation"]:
-            told += markup.message(
+            description += markup.message(
                 f"Explained by {finding['explained_by']}: {finding['explanation']}", "done"
             )
-        return told
+        return description
 
-    def _drawn(self, finding: dict[Any, Any]) -> Markup:
+    def _plot_html(self, finding: dict[Any, Any]) -> Markup:
+        """Plot the series that a finding is about, with its year marked. Empty if there is no such series."""
         from inventory_lib.reporting.charts.series import marked_series
 
         inputs = self.state.now.inputs
@@ -78,11 +106,12 @@ class Checks(Tab):
 
     def _show_actions(self, actions: pd.DataFrame) -> None:
         shown = actions[["action", "state", "text", "opened_by", "outcome", "closed_by"]]
-        self._list.value = (
-            markup.heading("Actions") + markup.table(shown, "The action list") if len(shown) else ""
-        )
+        if len(shown):
+            self._action_list.value = markup.heading("Actions") + markup.table(shown, "The action list")
+        else:
+            self._action_list.value = ""
         waiting = actions[actions["state"] != "closed"].to_dict("records")
-        offer(self._action, [(f"{each['action']}: {each['text']}", each["action"]) for each in waiting])
+        offer(self._action, [(f"{row['action']}: {row['text']}", row["action"]) for row in waiting])
         for control in (self._action, self._outcome, self._close_button):
             visible(control, bool(waiting))
 
@@ -93,23 +122,24 @@ class Checks(Tab):
         return f"Explained {finding}."
 
     def _make_action(self) -> Answer:
-        text, finding = self._reason.value.strip(), self._found.get(self._chosen.value)
+        text = self._reason.value.strip()
+        finding = self._findings_by_id.get(self._chosen.value)
         if finding:
             text = f"{finding['id']}: {text or finding['message']}"
         opened = self.state.register.open_action(text, by=self.state.user)
         self._reason.value = ""
         return f"Opened action {opened}."
 
-    def _plan(self) -> Answer:
+    def _plan_improvement(self) -> Answer:
         planned = self.state.register.open_action(self._reason.value, by=self.state.user, planned=True)
         self._reason.value = ""
         return f"Action {planned} is a planned improvement. It does not hold up a sign-off."
 
-    def _ask(self) -> str:
-        self._asked = self._action.value
-        return f"Close action {self._asked}? It cannot be opened again."
+    def _ask_to_close(self) -> str:
+        self._action_to_close = self._action.value
+        return f"Close action {self._action_to_close}? It cannot be opened again."
 
     def _close(self) -> Answer:
-        self.state.register.close_action(self._asked, self._outcome.value, by=self.state.user)
+        self.state.register.close_action(self._action_to_close, self._outcome.value, by=self.state.user)
         self._outcome.value = ""
-        return f"Closed action {self._asked}."
+        return f"Closed action {self._action_to_close}."

@@ -28,22 +28,34 @@ _WATCH_SECONDS = 3
 
 
 class Desk:
-    """Shows itself as the last line of a cell. By default it is that of the workspace around the notebook."""
+    """The yearly cycle as tabs with buttons. Put `Desk()` on the last line of a cell in JupyterLab to show it.
+
+    The tabs bring in figures, check and trace them, keep notes, run the report and sign off a submission. The desk
+    asks for your name once, for the logbook, and warns when someone else changes the workspace.
+
+    Parameters
+    ----------
+    workspace
+        The workspace or its folder. By default the one around the notebook.
+    """
 
     def __init__(self, workspace: str | Path | Workspace | None = None) -> None:
         state = self._state = DeskState(Workspace.find(workspace, look_up=True), self._show)
-        others = [each(state) for each in (Figures, Checks, Trace, Changes, WhatIf, Notes, Report, Signing)]
+        others = [
+            tab_class(state)
+            for tab_class in (Figures, Checks, Trace, Changes, WhatIf, Notes, Report, Signing)
+        ]
         self._tabs: list[Tab] = [Year(state, self._go_to), *others]
         self._pages = w.Tab([tab.box for tab in self._tabs], titles=[tab.title for tab in self._tabs])
         self._pages.observe(lambda _: self._show(), "selected_index")
-        self._header, self._news = html(), html()
+        self._header, self._change_warning = html(), html()
 
         self._name = field(w.Text, "Your name", "24em")
         self._asking = Actions(state, self._name)
         self._asking.button("Start", self._start, main=True)
         self._rename = w.Button(description="Not you?", layout={"width": "auto"})
         self._rename.on_click(lambda _: self._ask_name(True))
-        self._changed = Actions(state, self._news)
+        self._changed = Actions(state, self._change_warning)
         self._changed.button("Show it as it is now", state.reload)
 
         style = resources.files(__package__).joinpath("desk.css").read_text(encoding="utf-8")
@@ -52,14 +64,16 @@ class Desk:
         self._box = w.VBox(parts).add_class("desk")
         self._ask_name(not state.user)
         self._show()
-        threading.Thread(target=_watch, args=[weakref.ref(self)], daemon=True).start()
+        threading.Thread(target=_watch_for_changes, args=[weakref.ref(self)], daemon=True).start()
 
     def _repr_mimebundle_(self, **settings: Any) -> Any:
+        """Tell Jupyter to show the widgets, with a line of text for a viewer that cannot."""
         return self._box._repr_mimebundle_(**settings) | {
             "text/plain": "The desk. Run this cell in JupyterLab."
         }
 
     def _ask_name(self, asking: bool) -> None:
+        """Show the question for the user's name in place of the tabs, or the other way round."""
         visible(self._asking.box, asking)
         visible(self._pages, not asking)
         visible(self._rename, not asking)
@@ -73,26 +87,36 @@ class Desk:
         self._pages.selected_index = self._pages.titles.index(title)
 
     def _show(self) -> None:
+        """Refresh the header and the tab that is open."""
         state = self._state
-        about = [f"Workspace {state.workspace.root.name}", *filter(None, [state.user])]
+        about = []
         with suppress(InputError):
-            about[:0] = [state.workspace.settings.territory, state.workspace.method]
+            about += [state.workspace.settings.territory, state.workspace.method]
+        about.append(f"Workspace {state.workspace.root.name}")
+        if state.user:
+            about.append(state.user)
         self._header.value = Markup("<h2>The desk</h2>") + markup.paragraph(" · ".join(about), "desk-quiet")
         self._tabs[self._pages.selected_index or 0].show()
         self._look_for_changes()
 
     def _look_for_changes(self) -> None:
+        """Show a warning if the workspace was changed elsewhere since it was read."""
         with self._state.busy:
             if changed := self._state.changed_files():
                 text = f"Someone has changed this workspace: {listing(changed, 'and')}."
-                self._news.value = markup.message(text, "warning")
+                self._change_warning.value = markup.message(text, "warning")
             visible(self._changed.box, bool(changed))
 
 
-def _watch(reference: "weakref.ref[Desk]") -> None:
+def _watch_for_changes(reference: "weakref.ref[Desk]") -> None:
+    """Look for changes every few seconds, for as long as the desk exists.
+
+    The thread holds only a weak reference while it sleeps, so that it does not keep an unused desk alive.
+    """
     while True:
         sleep(_WATCH_SECONDS)
-        if not (desk := reference()):
+        desk = reference()
+        if desk is None:
             return
         # A shared drive can be away for a moment.
         with suppress(OSError):

@@ -1,4 +1,4 @@
-"""Read, write and answer notes, the internal ones too."""
+"""The Notes tab: read, write and answer notes, the internal ones too."""
 
 from contextlib import suppress
 from typing import Any
@@ -25,30 +25,40 @@ from inventory_lib.review.register import Reply, Thread
 
 
 def thread_html(thread: Thread) -> Markup:
-    marks = ["resolved" if thread.resolved else "open", "internal" * thread.internal, thread.flag]
-    head = Markup("<b>Note {}: {}</b> {}").format(
-        thread.number, thread.about, Markup(" ").join(Markup("<mark>{}</mark>").format(m) for m in marks if m)
-    )
-    said = Markup().join(
-        markup.paragraph(f"{each.author}, {each.date}", "desk-quiet desk-by")
-        + markup.paragraph(each.text, "desk-typed")
-        for each in (Reply(text=thread.text, author=thread.author, date=thread.date), *thread.replies)
-    )
-    return Markup('<div class="desk-thread">{}{}</div>').format(markup.paragraph(head), said)
+    """Show a note with its state, and under it its text and each reply."""
+    marks = ["resolved" if thread.resolved else "open"]
+    if thread.internal:
+        marks.append("internal")
+    if thread.flag:
+        marks.append(thread.flag)
+    marks_html = Markup(" ").join(Markup("<mark>{}</mark>").format(mark) for mark in marks)
+    head = Markup("<b>Note {}: {}</b> {}").format(thread.number, thread.about, marks_html)
+
+    posts = [Reply(text=thread.text, author=thread.author, date=thread.date), *thread.replies]
+    body = Markup()
+    for post in posts:
+        body += markup.paragraph(f"{post.author}, {post.date}", "desk-quiet desk-by")
+        body += markup.paragraph(post.text, "desk-typed")
+    return Markup('<div class="desk-thread">{}{}</div>').format(markup.paragraph(head), body)
 
 
 class Notes(Tab):
+    """The tab that lists the notes with their replies, and takes new ones."""
+
     title = "Notes"
 
     def build(self) -> list[Any]:
-        self._which = self.choice("Show", "14em", options=[("open notes", False), ("all notes", True)])
+        """Create the list of notes, the controls to answer one, and those to add one."""
+        self._show_resolved = self.choice(
+            "Show", "14em", options=[("open notes", False), ("all notes", True)]
+        )
         self._threads = html()
         self._note, self._reply = field(w.Dropdown, "Note", "36em"), text_box("Reply")
         answering = Actions(self.state, self._note, self._reply)
-        self._answering = [
+        self._answer_controls = [
             self._note,
             self._reply,
-            answering.button("Send the reply", self._send, writes=True, main=True),
+            answering.button("Send the reply", self._send_reply, writes=True, main=True),
             answering.button("Resolve", self._resolve, writes=True, ask=lambda: self._ask("Resolve")),
             answering.button("Withdraw", self._withdraw, writes=True, ask=lambda: self._ask("Withdraw")),
         ]
@@ -58,35 +68,48 @@ class Notes(Tab):
         self._text = text_box("New note")
         adding = Actions(self.state, self._text)
         adding.button("Add the note", self._add, writes=True, main=True)
-        adding.upload("Take the comments in a copy of results.xlsx", self._take, writes=True)
+        adding.upload("Take the comments in a copy of results.xlsx", self._import_comments, writes=True)
         new = [html(markup.heading("A new note")), row(self._year, self._source, self._internal), adding.box]
-        return [self._which, self._threads, answering.box, *new]
+        return [self._show_resolved, self._threads, answering.box, *new]
 
     def refresh(self) -> None:
-        state, result = self.state, None
+        """Take in the notes that were saved in the report's notebooks, and list the open notes or all of them."""
+        state = self.state
         with state.own_change():
             state.register.take_notebook_notes()
-        # Notes are worth reading while the data cannot be calculated too.
+        # The notes are shown even if the data cannot be calculated, though then without flags.
+        result = None
         with suppress(InputError):
             offer_years(self._year, state.now.inputs)
             offer_sources(self._source, state.now.inputs)
             result = state.now.result
-        threads = [each for each in state.register.threads(result) if self._which.value or not each.resolved]
-        self._threads.value = Markup().join(map(thread_html, threads)) or markup.paragraph("There are none.")
-        offer(self._note, [(f"{each.number}: {each.about}", each.number) for each in threads])
-        for control in self._answering:
+        threads = state.register.threads(result)
+        if not self._show_resolved.value:
+            threads = [thread for thread in threads if not thread.resolved]
+        if threads:
+            self._threads.value = Markup().join(map(thread_html, threads))
+        else:
+            self._threads.value = markup.paragraph("There are none.")
+        offer(self._note, [(f"{thread.number}: {thread.about}", thread.number) for thread in threads])
+        for control in self._answer_controls:
             visible(control, bool(threads))
 
     def _add(self) -> Answer:
-        state, about = self.state, (self._year.value, self._source.value, self._text.value)
+        state = self.state
         number = state.register.add_note(
-            state.now.inputs, *about, by=state.user, internal=self._internal.value
+            state.now.inputs,
+            self._year.value,
+            self._source.value,
+            self._text.value,
+            by=state.user,
+            internal=self._internal.value,
         )
         self._text.value = ""
         return f"Added note {number}."
 
-    def _take(self, files: list[tuple[str, bytes]]) -> Answer:
-        state, lines = self.state, []
+    def _import_comments(self, files: list[tuple[str, bytes]]) -> Answer:
+        state = self.state
+        lines = []
         with on_disk(files) as paths:
             for path in paths:
                 lines += state.register.import_notes(
@@ -94,19 +117,20 @@ class Notes(Tab):
                 )
         return lines
 
-    def _send(self) -> Answer:
+    def _send_reply(self) -> Answer:
         self.state.register.reply(self._note.value, self._reply.value, by=self.state.user)
         self._reply.value = ""
         return f"Replied to note {self._note.value}."
 
     def _ask(self, verb: str) -> str:
-        self._asked = self._note.value
-        return f"{verb} note {self._asked}?"
+        """Return the question to confirm, and remember which note it is about."""
+        self._note_to_confirm = self._note.value
+        return f"{verb} note {self._note_to_confirm}?"
 
     def _withdraw(self) -> Answer:
-        self.state.register.withdraw_note(self._asked, by=self.state.user)
-        return f"Withdrew note {self._asked}."
+        self.state.register.withdraw_note(self._note_to_confirm, by=self.state.user)
+        return f"Withdrew note {self._note_to_confirm}."
 
     def _resolve(self) -> Answer:
-        self.state.register.resolve_note(self._asked, by=self.state.user)
-        return f"Resolved note {self._asked}."
+        self.state.register.resolve_note(self._note_to_confirm, by=self.state.user)
+        return f"Resolved note {self._note_to_confirm}."

@@ -1,4 +1,4 @@
-"""Submit, give reasons, validate and finalise."""
+"""The Sign-off tab: submit, give reasons, validate and finalise."""
 
 import re
 from typing import Any
@@ -20,6 +20,7 @@ from inventory_lib.review.documentation_sheet import sheet_markdown
 from inventory_lib.review.progress import holds_present_figures
 from inventory_lib.review.register.submissions import DRAFT, FINAL, VALIDATED
 
+# An open point's message ends with a command to type. The desk replaces that by where to click, for each kind.
 _COMMAND = re.compile(r" (Submit corrected data, or use|Use) 'inventory [^']*'\.$")
 _WHERE = {
     "error": "Correct it and submit again, or explain it, under Checks.",
@@ -29,9 +30,12 @@ _WHERE = {
 
 
 class Signing(Tab):
+    """The tab that takes a submission from draft to final."""
+
     title = "Sign-off"
 
     def build(self) -> list[Any]:
+        """Create the controls to submit, and those to complete and sign a stored submission."""
         state = self.state
         self._title = field(w.Text, "Title", "32em")
         submitting = Actions(state, self._title)
@@ -47,7 +51,7 @@ class Signing(Tab):
 
         self._remark, self._progress = field(w.Text, "Remark", "32em"), Progress()
         signing = Actions(state, self._remark)
-        self._steps = {
+        self._button_by_state = {
             DRAFT: signing.button(
                 "Validate", self._validate, writes=True, ask=self._ask_to_validate, main=True
             ),
@@ -55,71 +59,86 @@ class Signing(Tab):
                 "Finalise", self._finalise, writes=True, ask=self._ask_to_finalise, main=True
             ),
         }
-        signing.button("Make its report", self._report)
+        signing.button("Make its report", self._make_report)
         sheets = [self._sheet, self._sheet_text, self._reasons.box]
-        self._stored = w.VBox([self._number, self._standing, *sheets, signing.box, self._progress.box])
-        return [html(markup.heading("Submit the present figures")), submitting.box, self._stored]
+        self._submission_box = w.VBox(
+            [self._number, self._standing, *sheets, signing.box, self._progress.box]
+        )
+        return [html(markup.heading("Submit the present figures")), submitting.box, self._submission_box]
 
     def refresh(self) -> None:
-        register = self.state.register
-        self._every = {each["submission"]: each for each in register.submissions().to_dict("records")}
-        visible(self._stored, bool(self._every))
-        if not self._every:
+        """List the submissions, and show the chosen one with the button for its next step."""
+        rows = self.state.register.submissions().to_dict("records")
+        self._submissions = {row["submission"]: row for row in rows}
+        visible(self._submission_box, bool(rows))
+        if not rows:
             return
-        names = [
-            (f"{n}: {e['title'] or e['year']} ({e['state']})", n) for n, e in reversed(self._every.items())
+        options = [
+            (f"{number}: {row['title'] or row['year']} ({row['state']})", number)
+            for number, row in reversed(self._submissions.items())
         ]
-        offer(self._number, names)
-        if self._newest != max(self._every):
-            self._number.value = self._newest = max(self._every)
+        offer(self._number, options)
+        # A new submission is chosen when it first appears; after that, the user's choice stays.
+        if self._newest != max(self._submissions):
+            self._number.value = self._newest = max(self._submissions)
         number = self._number.value
-        state = self._every[number]["state"]
-        self._standing.value = self._told(number)
+        state = self._submissions[number]["state"]
+        self._standing.value = self._status_html(number)
         if number != self._reported:
             visible(self._progress.box, False)
         self._show_sheets(number, state)
         visible(self._remark, state != FINAL)
-        for before, button in self._steps.items():
-            visible(button, state == before)
+        for required_state, button in self._button_by_state.items():
+            visible(button, state == required_state)
 
     def _show_sheets(self, number: int, state: str) -> None:
+        """List a submission's documentation sheets, and show the chosen one."""
         sheets = self.state.register.sheets(number)
-        names = [(name + " (no reason yet)" * (not given), name) for name, (_, given) in sheets.items()]
-        if "recalculation" not in sheets and pd.notna(self._every[number]["previous"]) and state != FINAL:
-            names.append(("recalculation (needs no sheet; a reason may be given)", "recalculation"))
-        offer(self._sheet, names)
+        options = [
+            (name if reason else f"{name} (no reason yet)", name) for name, (_, reason) in sheets.items()
+        ]
+        has_previous = pd.notna(self._submissions[number]["previous"])
+        if "recalculation" not in sheets and has_previous and state != FINAL:
+            options.append(("recalculation (needs no sheet; a reason may be given)", "recalculation"))
+        offer(self._sheet, options)
         self._sheet_text.value = ""
-        if (name := self._sheet.value) in sheets:
-            text = markdown_html(sheet_markdown(name, *sheets[name], level=3), formulas=False)
-            self._sheet_text.value = waterfall(sheets[name][0]) + markup.scrolling(text)
-        visible(self._sheet, bool(names))
-        visible(self._reasons.box, bool(names) and state != FINAL)
+        chosen = self._sheet.value
+        if chosen in sheets:
+            comparison, reason = sheets[chosen]
+            text = markdown_html(sheet_markdown(chosen, comparison, reason, level=3), formulas=False)
+            self._sheet_text.value = waterfall(comparison) + markup.scrolling(text)
+        visible(self._sheet, bool(options))
+        visible(self._reasons.box, bool(options) and state != FINAL)
 
-    def _about(self, number: int) -> str:
-        each = self._every[number]
-        year = f"{each['year']}{' (preliminary)' if each['preliminary'] else ''}"
-        return f"{year}, {each['method']}, {amount(each['n2o_kg'], 'n2o_kg')}"
+    def _summary(self, number: int) -> str:
+        """Give a submission's year, method and total emission in one line."""
+        row = self._submissions[number]
+        year = f"{row['year']} (preliminary)" if row["preliminary"] else str(row["year"])
+        return f"{year}, {row['method']}, {amount(row['n2o_kg'], 'n2o_kg')}"
 
     def _warnings(self, number: int) -> list[str]:
+        """Warn if a submission changes the method, or if the workspace has changed since it was stored."""
         register = self.state.register
         lines = [register.method_change(number)]
         if not holds_present_figures(register, number, self.state.now.inputs):
             lines.append("The workspace now has other figures or text than this submission.")
-        return list(filter(None, lines))
+        return [line for line in lines if line]
 
-    def _told(self, number: int) -> Markup:
-        register, each = self.state.register, self._every[number]
-        told = markup.paragraph(
-            f"{self._about(number)}. State: {each['state']} ({each['who']}, {each['at']})."
+    def _status_html(self, number: int) -> Markup:
+        """Show a submission's state, warnings, open points and open notes."""
+        register = self.state.register
+        row = self._submissions[number]
+        status = markup.paragraph(
+            f"{self._summary(number)}. State: {row['state']} ({row['who']}, {row['at']})."
         )
         points = [
             f"Open {kind} {name}: {_COMMAND.sub('', text)} {_WHERE.get(kind, '')}"
             for kind, name, text in register.open_points(number).to_numpy()
         ]
-        told += markup.message([*self._warnings(number), *points], "warning")
+        status += markup.message([*self._warnings(number), *points], "warning")
         if notes := register.open_notes(number):
-            told += markup.heading("Open notes") + Markup().join(map(thread_html, notes))
-        return told
+            status += markup.heading("Open notes") + Markup().join(map(thread_html, notes))
+        return status
 
     def _ask_to_submit(self) -> str:
         self.state.require_saved()
@@ -139,14 +158,15 @@ class Signing(Tab):
         return f"Sheet {name} is complete."
 
     def _question(self, verb: str) -> str:
-        self._asked = number = self._number.value
-        notes = len(self.state.register.open_notes(number))
-        said = [
-            *self._warnings(number),
-            *([f"Open notes: {notes}."] if notes else []),
-            "This cannot be undone.",
-        ]
-        return " ".join([f"{verb} submission {number} ({self._about(number)})?", *said])
+        """Return the question to confirm a sign-off, and remember which submission it is about."""
+        number = self._number.value
+        self._submission_to_confirm = number
+        open_notes = len(self.state.register.open_notes(number))
+        sentences = [f"{verb} submission {number} ({self._summary(number)})?", *self._warnings(number)]
+        if open_notes:
+            sentences.append(f"Open notes: {open_notes}.")
+        sentences.append("This cannot be undone.")
+        return " ".join(sentences)
 
     def _ask_to_validate(self) -> str:
         return self._question("Validate")
@@ -157,16 +177,16 @@ class Signing(Tab):
         return self._question("Finalise")
 
     def _validate(self) -> Answer:
-        self.state.register.validate(self._asked, self._remark.value, by=self.state.user)
+        self.state.register.validate(self._submission_to_confirm, self._remark.value, by=self.state.user)
         self._remark.value = ""
-        return f"Submission {self._asked} is validated."
+        return f"Submission {self._submission_to_confirm} is validated."
 
     def _finalise(self) -> Answer:
-        self.state.register.finalise(self._asked, self._remark.value, by=self.state.user)
+        self.state.register.finalise(self._submission_to_confirm, self._remark.value, by=self.state.user)
         self._remark.value = ""
-        return f"Submission {self._asked} is final."
+        return f"Submission {self._submission_to_confirm} is final."
 
-    def _report(self) -> Answer:
+    def _make_report(self) -> Answer:
         self._reported = number = self._number.value
         folder = self.state.workspace.root / f"report-{number}"
         self._progress.start()
