@@ -1,4 +1,4 @@
-"""The series that a finding is about."""
+"""The time series that a finding is about, for a chart beside the finding."""
 
 from dataclasses import dataclass
 
@@ -11,23 +11,31 @@ from inventory_lib.soils.evaluation import in_words
 
 @dataclass(frozen=True, eq=False)
 class Subject:
+    """A time series with its label and unit. `values` is indexed by year."""
+
     label: str
     unit: str
-    # By year.
     values: "pd.Series[float]"
 
 
 def series_of(inputs: Inputs, subject: str) -> Subject:
-    """A variable or a crop, else the emission of a source, else that of all sources."""
-    activity, areas = inputs.activity.set_index("year"), inputs.crop_areas.set_index("year")
+    """Return the time series for the `subject` of a finding.
+
+    A variable gives its figures, a crop its area, "crop areas" the total area, and a source its emission.
+    Any other subject gives the emission of all sources.
+    """
+    activity = inputs.activity.set_index("year")
+    areas = inputs.crop_areas.set_index("year")
     if variable := inputs.catalogues.variables.get(subject):
-        return Subject(
-            variable.label, variable.unit, activity["value"][activity["variable"] == subject].dropna()
-        )
+        values = activity["value"][activity["variable"] == subject].dropna()
+        return Subject(variable.label, variable.unit, values)
     if subject in inputs.catalogues.crop_items:
         return Subject(subject, "ha", areas["area_ha"][areas["crop"] == subject].dropna())
     if subject == "crop areas":
         return Subject("All crops", "ha", areas.groupby("year")["area_ha"].sum())
-    result, is_source = results_where_possible(inputs), subject in inputs.method.sources
-    n2o_kg = (result[result["source"] == subject] if is_source else result).groupby("year")["n2o_kg"].sum()
-    return Subject(f"Emission from {in_words(subject) if is_source else 'all sources'}", "kg N2O", n2o_kg)
+    result = results_where_possible(inputs)
+    label = "Emission from all sources"
+    if subject in inputs.method.sources:
+        result = result[result["source"] == subject]
+        label = f"Emission from {in_words(subject)}"
+    return Subject(label, "kg N2O", result.groupby("year")["n2o_kg"].sum())
