@@ -9,47 +9,55 @@ from inventory_lib.reporting.wording import amount, chemical, number
 if TYPE_CHECKING:
     from inventory_lib.review.changes import Comparison
 
-_MOST_TOLD = 3
-# A smaller share of the largest cause is not worth a reader's time.
-_LEAST_TOLD = 0.05
+_MAX_CAUSES = 3
+# A cause below this share of the largest one is not worth a reader's time.
+_MIN_SHARE_OF_LARGEST = 0.05
 
 
 def signed(n2o_kg: float) -> str:
-    return "+" * (n2o_kg > 0) + amount(n2o_kg, "n2o_kg")
+    """Format a change in N2O with its unit, and with a plus sign if it is an increase."""
+    sign = "+" if n2o_kg > 0 else ""
+    return sign + amount(n2o_kg, "n2o_kg")
 
 
-def _values(previous: float, current: float, unit: str) -> str:
-    if math.isnan(previous + current):
+def _values_text(previous: float, current: float, unit: str) -> str:
+    """Return text such as "from 81 to 69 million kg N, ", or "" if the unit or either value is unknown."""
+    if not unit or math.isnan(previous + current):
         return ""
     divisor, prefix = (1e6, "million ") if max(abs(previous), abs(current)) >= 1e6 else (1, "")
-    shown = number(previous / divisor), number(current / divisor)
-    if shown[0] == shown[1]:
-        shown = f"{previous / divisor:,.10g}", f"{current / divisor:,.10g}"
-    return f"from {shown[0]} to {shown[1]}{'' if unit == 'fraction' else f' {prefix}{chemical(unit)}'}, "
+    before, after = number(previous / divisor), number(current / divisor)
+    if before == after:
+        # Rounding hides the change, so show more digits.
+        before, after = f"{previous / divisor:,.10g}", f"{current / divisor:,.10g}"
+    unit_text = "" if unit == "fraction" else f" {prefix}{chemical(unit)}"
+    return f"from {before} to {after}{unit_text}, "
 
 
-def _softness(statuses: str) -> str:
-    soft = [each for each in statuses.split(", ") if each not in ("", "reported")]
-    return f"; {listing(soft, 'and')}" if soft else ""
+def _status_text(statuses: str) -> str:
+    """Name the statuses other than "reported", as in "; assumed". Return "" if there are none."""
+    weaker = [status for status in statuses.split(", ") if status not in ("", "reported")]
+    return f"; {listing(weaker, 'and')}" if weaker else ""
 
 
 def causes_text(comparison: "Comparison", year: int | None = None) -> str:
-    """Plain text; empty if nothing changed. By default of the year that changed most."""
+    """Name up to three main causes of a change, in a sentence of plain text. Return "" if nothing changed.
+
+    `year` is by default the one that changed most.
+    """
     causes = comparison.causes(year)
-    told = causes[causes["change_n2o_kg"].abs() >= _LEAST_TOLD * causes["change_n2o_kg"].abs().max()]
-    parts = [
-        f"“{chemical(each['label'])}” ("
-        + (_values(each["previous_value"], each["current_value"], each["unit"]) if each["unit"] else "")
-        + f"{signed(each['change_n2o_kg'])}{_softness(each['status'])})"
-        for each in told.head(_MOST_TOLD).to_dict("records")
-    ]
+    sizes = causes["change_n2o_kg"].abs()
+    main_causes = causes[sizes >= _MIN_SHARE_OF_LARGEST * sizes.max()].head(_MAX_CAUSES)
+    parts = []
+    for cause in main_causes.to_dict("records"):
+        values = _values_text(cause["previous_value"], cause["current_value"], cause["unit"])
+        change = signed(cause["change_n2o_kg"])
+        parts.append(f"“{chemical(cause['label'])}” ({values}{change}{_status_text(cause['status'])})")
     if not parts:
         return ""
-    opening = (
-        "The cause is"
-        if len(causes) == 1
-        else "The main cause is"
-        if len(parts) == 1
-        else "The main causes are"
-    )
+    if len(causes) == 1:
+        opening = "The cause is"
+    elif len(parts) == 1:
+        opening = "The main cause is"
+    else:
+        opening = "The main causes are"
     return f"{opening} {listing(parts, 'and')}."

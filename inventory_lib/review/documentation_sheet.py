@@ -1,4 +1,4 @@
-"""The documentation sheet of Protocol 4D, section 4.2: filled in, but for the reason."""
+"""The documentation sheet of Protocol 4D, section 4.2. All is filled in except the analyst's reason."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -17,34 +17,45 @@ if TYPE_CHECKING:
 PARTS = ("from_activity_n2o_kg", "from_factors_n2o_kg", "from_method_n2o_kg")
 
 
+def _reason_markdown(reason: Mapping[str, Any] | None) -> str:
+    """Return the analyst's reason with who gave it and when, or a placeholder if there is none."""
+    if not reason:
+        return "*To be given by the analyst.*"
+    # A backslash at the end of a line is a line break in Markdown.
+    lines = "\\\n".join(plain(line) for line in reason["text"].splitlines() if line.strip())
+    return f"{lines}\n\n*Given by {plain(reason['who'])}, {reason['at']}.*"
+
+
 def sheet_markdown(
     name: str, comparison: "Comparison", reason: Mapping[str, Any] | None = None, level: int = 1
 ) -> str:
+    """Return the documentation sheet of a change as Markdown. See `Comparison.documentation_sheet`."""
     changes, totals = comparison.changes, comparison.totals
-    starred = set(totals["year"][totals["provisional"]])
-    moved = changes[changes[list(PARTS)].any(axis=1)]
-    largest = comparison.most_changed
-    given = "*To be given by the analyst.*"
-    if reason:
-        lines = "\\\n".join(plain(line) for line in reason["text"].splitlines() if line.strip())
-        given = f"{lines}\n\n*Given by {plain(reason['who'])}, {reason['at']}.*"
+    preliminary_years = set(totals["year"][totals["provisional"]])
+    year = comparison.most_changed
+    title = "#" * level
+    heading = "#" * (level + 1)
+    remarks = " ".join(map(plain, comparison.remarks))
+    if preliminary_years:
+        remarks += " A star marks a preliminary year."
     parts = [
-        f"{'#' * level} Documentation sheet: {plain(name)}",
+        f"{title} Documentation sheet: {plain(name)}",
         f"N₂O from agricultural soils, from {plain(comparison.previous)} to {plain(comparison.current)}. "
         f"**{comparison.verdict}**",
-        " ".join(map(plain, comparison.remarks)) + (" A star marks a preliminary year." if starred else ""),
-        f"{'#' * level}# Reason",
-        given,
-        f"{'#' * level}# Change in the total",
-        table_markdown(totals.drop(columns="needs_sheet"), starred, of_national_pct=2),
+        remarks,
+        f"{heading} Reason",
+        _reason_markdown(reason),
+        f"{heading} Change in the total",
+        table_markdown(totals.drop(columns="needs_sheet"), preliminary_years, of_national_pct=2),
     ]
     if text := causes_text(comparison):
         causes = comparison.causes().drop(columns="input").rename(columns={"label": "input"})
-        parts += [f"{'#' * level}# Causes in {largest}", plain(text), table_markdown(causes, starred)]
-    if largest:
+        parts += [f"{heading} Causes in {year}", plain(text), table_markdown(causes, preliminary_years)]
+    if year:
+        changed = changes[changes[list(PARTS)].any(axis=1)]
         parts += [
-            f"{'#' * level}# Sources that changed, in the year that changed most",
-            table_markdown(moved[moved["year"] == largest], starred),
+            f"{heading} Sources that changed, in the year that changed most",
+            table_markdown(changed[changed["year"] == year], preliminary_years),
         ]
     return "\n\n".join(parts) + "\n"
 
@@ -52,7 +63,13 @@ def sheet_markdown(
 def write_sheet(
     path: Path, name: str, comparison: "Comparison", reason: Mapping[str, Any] | None = None
 ) -> None:
-    """As Markdown. A file that is there may hold someone's reason, so it is left alone."""
+    """Write the documentation sheet to a new Markdown file.
+
+    Raises
+    ------
+    InputError
+        If the file exists. It may hold someone's reason, so it is never overwritten.
+    """
     if path.exists():
         raise InputError(f"{path}: exists, and may have been filled in. Choose another name.")
     write_file(path, sheet_markdown(name, comparison, reason))

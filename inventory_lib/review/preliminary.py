@@ -1,4 +1,8 @@
-"""The preliminary year (t-1) of Protocol 4D, chapter 3."""
+"""Estimate the preliminary year (t-1) of Protocol 4D, chapter 3.
+
+Each figure that the year lacks is taken from an earlier year, the base year, and scaled with what it follows: animal
+numbers, crop areas or another variable. The column `follows` of parameters/variables.csv says which.
+"""
 
 import math
 import re
@@ -29,7 +33,9 @@ from inventory_lib.soils import equations
 from inventory_lib.soils.calculation import results_where_possible
 from inventory_lib.soils.evaluation import evaluate
 
+# The source of an estimated figure starts with this, which is how a stored estimate is recognised.
 ESTIMATED = "Estimated from "
+# The indices that a variable can follow, and what a source calls them.
 _INDEX_NAMES = {
     "animals_housed": "animal numbers, weighted by excretion in housing",
     "animals_grazing": "animal numbers, weighted by excretion on pasture",
@@ -42,7 +48,23 @@ ByName = dict[str, Figure]
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    """`inputs` ends in the estimated year. `basis` says how each of its figures came about."""
+    """The inputs of a preliminary year, and how each figure came about. Made by `estimate`.
+
+    Attributes
+    ----------
+    year
+        The year that was estimated.
+    final_year
+        The year that the estimate starts from.
+    inputs
+        The inputs up to and including `year`, ready for `calculate`.
+    basis
+        A row per variable: `input` (its label), `final` and `preliminary` (its values in the two years, in `unit`),
+        `unit`, `change_pct` (%), and `basis` ("Real figure", "Repeated" or "Moves with ..."). There is a column
+        `notation` only if a figure has a notation key.
+    notices
+        Sentences on what was taken as unchanged for lack of data.
+    """
 
     year: int
     final_year: int
@@ -52,17 +74,28 @@ class Estimate:
 
     @property
     def estimated(self) -> dict[str, pd.DataFrame]:
-        """The estimated rows alone, by table."""
+        """The estimated rows of `year`, without its real ones, as the tables "activity" and "crop_areas"."""
         tables = {"activity": self.inputs.activity, "crop_areas": self.inputs.crop_areas}
         return {
-            name: rows[(rows["year"] == self.year) & _is_estimated(rows)] for name, rows in tables.items()
+            name: rows[(rows["year"] == self.year) & _estimate_mask(rows)] for name, rows in tables.items()
         }
 
     def summary(self, before: Inputs) -> str:
-        """`before` are the inputs that it was made from."""
+        """Say which year was estimated from which, or why nothing was.
+
+        Parameters
+        ----------
+        before
+            The inputs that the estimate was made from.
+
+        Returns
+        -------
+        str
+            A line of text, such as "2013 (preliminary), from 2012."
+        """
         if self.year in before.years and self.year not in self.inputs.provisional_years:
             return f"{self.year} is complete, so nothing is estimated."
-        if not any(map(len, self.estimated.values())):
+        if all(rows.empty for rows in self.estimated.values()):
             return (
                 f"{self.year} (preliminary) has all its figures, so nothing is estimated. "
                 f"For the next, add --year {year_to_enter(before)}."
@@ -71,14 +104,18 @@ class Estimate:
 
 
 def is_estimate(row: Figure) -> bool:
+    """Whether a figure was made by `estimate`. A real figure can be provisional too."""
     return bool(row.provisional and row.source.startswith(ESTIMATED))
 
 
-def _is_estimated(rows: pd.DataFrame) -> "pd.Series[bool]":
+def _estimate_mask(rows: pd.DataFrame) -> "pd.Series[bool]":
+    """Return for each row of a table of figures whether it is an estimate."""
     return pd.Series(map(is_estimate, figures_of(rows)), rows.index, dtype=bool)
 
 
 class _Herd:
+    """The workspace's animal numbers, and the N that each animal group excretes."""
+
     def __init__(self, inputs: Inputs) -> None:
         self._items = animal_items(inputs.workspace)
         numbers = stored_series(inputs.workspace, animal_kind(self._items)).dropna(subset="head")
@@ -86,7 +123,11 @@ class _Herd:
         self._excretion = excretion_by_group(inputs.workspace).to_dict("records")
 
     def indices(self, base: int, year: int, notices: list[str]) -> dict[str, float]:
-        """Each group's change in numbers, weighted by what it excreted in the base year or the nearest."""
+        """Return the growth of the herd from `base` to `year`, for housing and for pasture. Adds to `notices`.
+
+        Each group's growth in numbers (1 is no change) is weighted by the N that it excreted there, in the base
+        year or the nearest year that has this.
+        """
         before, after = self._heads[base], self._heads[year]
         counted = topmost(before.keys() & after.keys(), self._items)
         if not self._excretion:
@@ -95,10 +136,12 @@ class _Herd:
             )
         gap = min((abs(row["year"] - base) for row in self._excretion), default=0)
         weights = [row for row in self._excretion if abs(row["year"] - base) == gap]
-        groups, growth = {row["group"] for row in weights}, {}
+        groups = {row["group"] for row in weights}
+        growth = {}
         for group in groups:
             animals = [name for name in counted if self._items[name].counts_as == group]
-            if heads := math.fsum(before[name].value for name in animals):
+            heads = math.fsum(before[name].value for name in animals)
+            if heads:
                 growth[group] = math.fsum(after[name].value for name in animals) / heads
         if absent := sorted(groups - set(growth)):
             notices.append(
@@ -106,97 +149,156 @@ class _Herd:
             )
         if not growth:
             return {}
-        times = [growth.get(row["group"], 1) for row in weights]
+        growth_by_row = [growth.get(row["group"], 1) for row in weights]
         by_place = {
             "animals_housed": [row["slurry_n_kg"] + row["solid_n_kg"] for row in weights],
             "animals_grazing": [row["pasture_n_kg"] for row in weights],
         }
-        return {name: fmean(times, n_kg) for name, n_kg in by_place.items() if any(n_kg)}
+        return {name: fmean(growth_by_row, weights=n_kg) for name, n_kg in by_place.items() if any(n_kg)}
 
 
 def _incomplete_years(inputs: Inputs) -> set[int]:
-    return {each.year for each in evaluate(inputs, strict=False).problems if each.rule == "missing"}
+    """Return the years that lack a figure which the method needs."""
+    return {problem.year for problem in evaluate(inputs, strict=False).problems if problem.rule == "missing"}
 
 
-def _last_whole(inputs: Inputs, incomplete: set[int], years: list[int]) -> int:
-    """Among these years, the last one that is complete without estimates."""
-    waiting = incomplete | {row.year for row in figures_of(inputs.activity) if is_estimate(row)}
-    return max(set(years) - waiting, default=years[-1])
+def _last_complete_year(inputs: Inputs, incomplete: set[int], years: list[int]) -> int:
+    """Return the last of `years` that is complete without estimates, or simply the last if none is."""
+    estimated = {row.year for row in figures_of(inputs.activity) if is_estimate(row)}
+    return max(set(years) - incomplete - estimated, default=years[-1])
 
 
 def year_to_enter(inputs: Inputs) -> int:
-    """The year after the last one that is complete without estimates."""
-    return _last_whole(inputs, _incomplete_years(inputs), inputs.years) + 1
+    """Return the next year for which real figures are to be entered.
+
+    Parameters
+    ----------
+    inputs
+        The data and the method, from `load_inputs`.
+
+    Returns
+    -------
+    int
+        The year after the last one that is complete without estimates. If no year is, the year after the data.
+
+    Examples
+    --------
+    >>> from inventory_lib.inputs import load_inputs
+    >>> year_to_enter(load_inputs(method="protocol-2010"))
+    2013
+    """
+    return _last_complete_year(inputs, _incomplete_years(inputs), inputs.years) + 1
 
 
 def estimate(inputs: Inputs, year: int | str | None = None) -> Estimate:
-    """Extrapolate to `year`, and keep the figures that it really has.
+    """Estimate the figures that a year lacks, and keep those that it really has (Protocol 4D, chapter 3).
 
-    By default that is the first year of the data that lacks figures, else the one after the last final year.
+    The estimate starts from the latest earlier year that has all its own figures. Each figure moves with animal
+    numbers, crop areas or another variable, or is repeated. No file is changed.
+
+    Parameters
+    ----------
+    inputs
+        The data and the method, from `load_inputs`.
+    year
+        The year to estimate. By default the year after the last one that is complete without estimates, if the
+        data has that year, and otherwise the year after the last final one.
+
+    Returns
+    -------
+    Estimate
+        The inputs up to and including that year, and the basis of each of its figures.
+
+    Raises
+    ------
+    InputError
+        If `year` is not a year, or there is no complete, final year before it.
+
+    Examples
+    --------
+    >>> from inventory_lib.inputs import load_inputs
+    >>> preliminary = estimate(load_inputs(method="protocol-2010"))
+    >>> preliminary.year, preliminary.final_year
+    (2013, 2012)
+    >>> preliminary.basis[["input", "change_pct"]].iloc[[0, 3]].round(1)
+                       input  change_pct
+    0           Fertiliser N         0.0
+    3  N excreted in housing         2.5
     """
     incomplete = _incomplete_years(inputs)
+    target = _target_year(inputs, year, incomplete)
     unfinished = inputs.provisional_years | incomplete
-    asked = read_year(str(year)) if year else None
-    if year and not asked:
-        raise InputError(f"year: {quoted(year)} is not a year. Write one such as {inputs.year + 1}.")
-    if not year and (following := _last_whole(inputs, incomplete, inputs.years) + 1) in inputs.years:
-        asked = (following, False)
-    final = [each for each in inputs.years if each not in unfinished and (not asked or each < asked[0])]
-    if not final:
+    earlier_years = [earlier for earlier in inputs.years if target is None or earlier < target]
+    final_years = [earlier for earlier in earlier_years if earlier not in unfinished]
+    if not final_years:
         raise InputError(
             f"{inputs.activity_file.name}: no complete, final year to start from. See 'inventory check'."
         )
+    if target is None:
+        return _estimate_from(inputs, final_years[-1], final_years[-1] + 1)
     # A later year that has all its own figures is the better start, although those may still change.
-    whole = (
-        _last_whole(inputs, incomplete, [each for each in inputs.years if each < asked[0]]) if asked else 0
-    )
-    return _estimate(inputs, max(final[-1], whole), asked[0] if asked else final[-1] + 1)
+    base = max(final_years[-1], _last_complete_year(inputs, incomplete, earlier_years))
+    return _estimate_from(inputs, base, target)
 
 
-def _estimate(inputs: Inputs, base: int, year: int) -> Estimate:
+def _target_year(inputs: Inputs, year: int | str | None, incomplete: set[int]) -> int | None:
+    """Return the year that was asked for, or else the year to enter if the data has it already, or else None."""
+    if year:
+        parsed = read_year(str(year))
+        if not parsed:
+            raise InputError(f"year: {quoted(year)} is not a year. Write one such as {inputs.year + 1}.")
+        return parsed[0]
+    following = _last_complete_year(inputs, incomplete, inputs.years) + 1
+    return following if following in inputs.years else None
+
+
+def _estimate_from(inputs: Inputs, base: int, year: int) -> Estimate:
+    """Estimate `year` from the year `base`."""
     notices: list[str] = []
-    variables, estimator = inputs.catalogues.variables, _Estimator(inputs)
-    before = estimator.activity[base]
+    estimator = _Estimator(inputs)
     real = estimator.real_figures(base, year)
     figures, areas, basis = estimator.extrapolate(base, year, real, notices)
-    rows = [
-        (
-            variables[name].label,
-            before[name].value if name in before else math.nan,
-            figures[name].value,
-            figures[name].unit,
-            basis[name],
-        )
-        for name in variables
-        if name in figures
-    ]
-    shown = pd.DataFrame(rows, columns=["input", "final", "preliminary", "unit", "basis"])
-    shown.insert(4, "change_pct", soils.change_pct(shown["final"], shown["preliminary"]))
-    if any(keys := [figures[name].notation for name in variables if name in figures]):
-        shown["notation"] = keys
-    longer = _holding(
-        inputs,
-        [*(row for row in figures_of(inputs.activity) if row.year < year), *figures.values()],
-        [*(row for row in figures_of(inputs.crop_areas) if row.year < year), *areas.values()],
-    )
-    return Estimate(year, base, longer, shown, tuple(notices))
+    table = _basis_table(inputs, estimator.activity[base], figures, basis)
+    earlier_figures = [row for row in figures_of(inputs.activity) if row.year < year]
+    earlier_areas = [row for row in figures_of(inputs.crop_areas) if row.year < year]
+    extended = _with_figures(inputs, [*earlier_figures, *figures.values()], [*earlier_areas, *areas.values()])
+    return Estimate(year, base, extended, table, tuple(notices))
+
+
+def _basis_table(inputs: Inputs, before: ByName, figures: ByName, basis: dict[str, str]) -> pd.DataFrame:
+    """Make `Estimate.basis` from the figures of the base year and of the estimated year."""
+    variables = inputs.catalogues.variables
+    names = [name for name in variables if name in figures]
+    rows = []
+    for name in names:
+        final = before[name].value if name in before else math.nan
+        rows.append((variables[name].label, final, figures[name].value, figures[name].unit, basis[name]))
+    table = pd.DataFrame(rows, columns=["input", "final", "preliminary", "unit", "basis"])
+    table.insert(4, "change_pct", soils.change_pct(table["final"], table["preliminary"]))
+    notations = [figures[name].notation for name in names]
+    if any(notations):
+        table["notation"] = notations
+    return table
 
 
 def estimated_again(inputs: Inputs) -> Iterator[tuple[Figure, float]]:
-    """Each stored estimate, with the value that its starting year and the real figures give now."""
+    """Yield each stored estimate, with the value that its base year and the real figures give now."""
     stored: dict[tuple[int, int], list[Figure]] = defaultdict(list)
     for row in filter(is_estimate, figures_of(inputs.activity)):
-        if base := re.match(rf"{ESTIMATED}(\d{{4}}):", row.source):
-            stored[int(base[1]), row.year].append(row)
+        if match := re.match(rf"{ESTIMATED}(\d{{4}}):", row.source):
+            stored[int(match[1]), row.year].append(row)
     if not stored:
         return
     estimator = _Estimator(inputs)
-    for (start, year), rows in stored.items():
-        now, _, _ = estimator.extrapolate(start, year, estimator.real_figures(start, year), [])
-        yield from ((row, now[row.variable].value) for row in rows if row.variable in now)
+    for (base, year), rows in stored.items():
+        fresh, _, _ = estimator.extrapolate(base, year, estimator.real_figures(base, year), [])
+        for row in rows:
+            if row.variable in fresh:
+                yield row, fresh[row.variable].value
 
 
-def _holding(inputs: Inputs, figures: list[Figure], areas: list[Figure]) -> Inputs:
+def _with_figures(inputs: Inputs, figures: list[Figure], areas: list[Figure]) -> Inputs:
+    """Return `inputs` with these activity figures and crop areas in place of its own."""
     return replace(
         inputs,
         activity=activity_kind(inputs.catalogues.variables).frame(figures),
@@ -205,75 +307,97 @@ def _holding(inputs: Inputs, figures: list[Figure], areas: list[Figure]) -> Inpu
 
 
 def _by_year(table: pd.DataFrame) -> dict[int, ByName]:
-    found: dict[int, ByName] = defaultdict(dict)
+    """Arrange a table's figures by year and name. A year that it lacks gives an empty dict."""
+    figures: dict[int, ByName] = defaultdict(dict)
     for row in figures_of(table):
-        found[row.year][row.variable] = row
-    return found
+        figures[row.year][row.variable] = row
+    return figures
 
 
-def _real(figures: ByName) -> ByName:
+def _without_estimates(figures: ByName) -> ByName:
     return {name: row for name, row in figures.items() if not is_estimate(row)}
 
 
 class _Estimator:
-    """Takes the data apart once, since the back-test estimates every year from it."""
+    """Estimates any year from any other. It arranges the data once, since the back-test estimates every year."""
 
     def __init__(self, inputs: Inputs) -> None:
-        self.activity, self._areas = _by_year(inputs.activity), _by_year(inputs.crop_areas)
-        self._catalogues, self._herd = inputs.catalogues, _Herd(inputs)
-        self._left_out = inputs.catalogues.not_entered(inputs.method.variables_read())
-        self._by_crop = inputs.method.steps["crops"]
+        self.activity = _by_year(inputs.activity)
+        self._areas = _by_year(inputs.crop_areas)
+        self._catalogues = inputs.catalogues
+        self._herd = _Herd(inputs)
+        self._not_entered = inputs.catalogues.not_entered(inputs.method.variables_read())
+        self._uses_crop_areas = inputs.method.steps["crops"]
 
     def real_figures(self, base: int, year: int) -> ByName:
-        """The figures of `year` that need no estimate. An NE needs one only if `base` has a figure to start from."""
-        before = {name for name, row in self.activity[base].items() if not row.is_unknown}
+        """Return the figures of `year` that need no estimate.
+
+        A figure that is stated as NE needs one only if `base` has a value to start from.
+        """
+        known_in_base = {name for name, row in self.activity[base].items() if not row.is_unknown}
         return {
             name: row
-            for name, row in _real(self.activity[year]).items()
-            if not row.is_unknown or (row.is_not_estimated and name not in before)
+            for name, row in _without_estimates(self.activity[year]).items()
+            if not row.is_unknown or (row.is_not_estimated and name not in known_in_base)
         }
 
     def extrapolate(
         self, base: int, year: int, real: ByName, notices: list[str]
     ) -> tuple[ByName, ByName, dict[str, str]]:
-        """The year's figures, of which it has those in `real`, its crop areas, and the basis of each figure."""
+        """Estimate `year` from `base`, and keep the figures in `real`. Adds to `notices`.
+
+        Returns the year's activity figures, its crop areas, and the basis of each activity figure in words.
+        """
         areas = self._crop_areas(base, year, notices)
-        then, now = self._crop_nitrogen(self._areas[base]), self._crop_nitrogen(areas)
+        base_crop_n_kg = self._crop_nitrogen(self._areas[base])
+        crop_n_kg = self._crop_nitrogen(areas)
         indices = self._herd.indices(base, year, notices)
-        indices |= {name: now[name] / n_kg for name, n_kg in then.items() if n_kg and areas}
+        if areas:
+            indices |= {name: crop_n_kg[name] / n_kg for name, n_kg in base_crop_n_kg.items() if n_kg}
         before, variables = self.activity[base], self._catalogues.variables
 
         def growth(name: str, seen: tuple[str, ...] = ()) -> tuple[float, str]:
+            """Follow `follows` to a real figure or an index, and return its growth and name; else (1, "")."""
             if seen and name in real and name in before and before[name].value > 0:
                 return real[name].value / before[name].value, name
             leader = variables[name].follows if name in variables else ""
             if leader in indices:
                 return indices[leader], _INDEX_NAMES[leader]
-            return growth(leader, (*seen, name)) if leader and leader not in seen else (1.0, "")
+            if leader and leader not in seen:
+                return growth(leader, (*seen, name))
+            return 1.0, ""
 
-        figures, basis = dict(real), dict.fromkeys(real, "Real figure")
+        figures = dict(real)
+        basis = dict.fromkeys(real, "Real figure")
         for name, row in before.items():
-            if name not in real and name not in self._left_out:
-                times, leader = growth(name)
+            if name not in real and name not in self._not_entered:
+                factor, leader = growth(name)
                 basis[name] = f"Moves with {leader}" if leader else "Repeated"
-                figures[name] = _moved(row, times, year, basis[name])
+                figures[name] = _estimated_figure(row, factor, year, basis[name])
         return figures, areas, basis
 
     def _crop_areas(self, base: int, year: int, notices: list[str]) -> ByName:
-        """A whole census stands. Otherwise the final year supplies the crops that are lacking."""
-        before, given = self._areas[base], _real(self._areas[year])
-        real = {crop for crop, row in given.items() if not math.isnan(row.value)}
-        covered_ha = math.fsum(before[crop].value for crop in before.keys() & real)
-        whole = covered_ha >= WHOLE_CENSUS * math.fsum(row.value for row in before.values())
-        if not real and self._by_crop:
+        """Return the crop areas of `year`, filled up from `base`. Adds to `notices`.
+
+        A crop that is listed without an area repeats that of `base`. So does a crop that is not listed, unless
+        the year has a whole census: then that crop is no longer grown.
+        """
+        before = self._areas[base]
+        listed = _without_estimates(self._areas[year])
+        with_area = {crop for crop, row in listed.items() if not math.isnan(row.value)}
+        covered_ha = math.fsum(before[crop].value for crop in before.keys() & with_area)
+        is_whole_census = covered_ha >= WHOLE_CENSUS * math.fsum(row.value for row in before.values())
+        if not with_area and self._uses_crop_areas:
             notices.append(f"No crop areas for {year}, so crop nitrogen is taken as unchanged.")
-        return given | {
-            crop: _moved(row, 1, year, "Repeated")
+        repeated = {
+            crop: _estimated_figure(row, 1, year, "Repeated")
             for crop, row in before.items()
-            if crop not in real and (crop in given or not whole)
+            if crop not in with_area and (crop in listed or not is_whole_census)
         }
+        return listed | repeated
 
     def _crop_nitrogen(self, areas: ByName) -> dict[str, float]:
+        """Return the fixed N and the residue N (kg N) of these crop areas, by the name of their index."""
         crops, items = self._catalogues.crops, self._catalogues.crop_items
         known = [
             (row.value, crops[items[name].counts_as])
@@ -290,29 +414,58 @@ class _Estimator:
         }
 
 
-def _moved(row: Figure, times: float, year: int, how: str) -> Figure:
-    value = float(f"{row.value * times:.9g}") if times != 1 else row.value
-    source = f"{ESTIMATED}{row.year}: {how[0].lower()}{how[1:]}"
-    made = row.made(year, value, weakest_status([row.status, "derived"]), source, "estimate")
-    return replace(made, notation=row.notation, provisional=True, given=row.stored_key or made.given)
+def _estimated_figure(row: Figure, factor: float, year: int, basis: str) -> Figure:
+    """Make the provisional figure of `year`: `row` times `factor`, with a source that gives its `basis`."""
+    value = float(f"{row.value * factor:.9g}") if factor != 1 else row.value
+    source = f"{ESTIMATED}{row.year}: {basis[0].lower()}{basis[1:]}"
+    figure = row.made(year, value, weakest_status([row.status, "derived"]), source, "estimate")
+    return replace(figure, notation=row.notation, provisional=True, given=row.stored_key or figure.given)
 
 
 def backtest(inputs: Inputs) -> pd.DataFrame:
-    """Each final year estimated from the one before, with only its animal numbers and crop areas known."""
-    final = (
-        soils.totals(soils.calculate(inputs)).query("not provisional").set_index("year")["n2o_kg"].to_dict()
-    )
-    years = [year for year in inputs.years if year in final and year - 1 in final]
+    """Test the estimate on the past: estimate each final year from the one before, and compare.
+
+    Of the estimated year, only the animal numbers and the crop areas are taken as known.
+
+    Parameters
+    ----------
+    inputs
+        The data and the method, from `load_inputs`.
+
+    Returns
+    -------
+    DataFrame
+        A row per `year` that could be estimated:
+
+        - `final_n2o_kg`, `estimated_n2o_kg`: the real and the estimated total (kg N2O).
+        - `estimate_error_pct`: how far the estimate lies above the real total (%).
+        - `repeat_error_pct`: the same for simply repeating the total of the year before (%).
+
+    Examples
+    --------
+    >>> from inventory_lib.inputs import load_inputs
+    >>> errors = backtest(load_inputs(method="protocol-2010"))
+    >>> errors[["estimate_error_pct", "repeat_error_pct"]].abs().mean().round(2).tolist()
+    [3.36, 3.41]
+    """
+    totals = soils.totals(soils.calculate(inputs))
+    final = totals.query("not provisional").set_index("year")["n2o_kg"].to_dict()
     estimator = _Estimator(inputs)
-    guesses = [estimator.extrapolate(year - 1, year, {}, []) for year in years]
-    figures = [row for own, _, _ in guesses for row in own.values()]
-    areas = [row for _, own, _ in guesses for row in own.values()]
-    estimated, rows = results_where_possible(_holding(inputs, figures, areas)), []
-    # A year whose method starts to read a new variable cannot be estimated from the year before.
+    figures: list[Figure] = []
+    areas: list[Figure] = []
+    for year in inputs.years:
+        if year in final and year - 1 in final:
+            year_figures, year_areas, _ = estimator.extrapolate(year - 1, year, {}, [])
+            figures.extend(year_figures.values())
+            areas.extend(year_areas.values())
+    # A year in which the method starts to read a new variable cannot be estimated from the one before, and drops out.
+    estimated = results_where_possible(_with_figures(inputs, figures, areas))
+    rows = []
     for year in sorted(set(estimated["year"])):
-        guess = estimated["n2o_kg"][estimated["year"] == year].sum()
-        errors = (soils.change_pct(final[year], each) for each in (guess, final[year - 1]))
-        rows.append((year, final[year], guess, *errors))
+        estimated_n2o_kg = estimated["n2o_kg"][estimated["year"] == year].sum()
+        estimate_error = soils.change_pct(final[year], estimated_n2o_kg)
+        repeat_error = soils.change_pct(final[year], final[year - 1])
+        rows.append((year, final[year], estimated_n2o_kg, estimate_error, repeat_error))
     return pd.DataFrame(
         rows, columns=["year", "final_n2o_kg", "estimated_n2o_kg", "estimate_error_pct", "repeat_error_pct"]
     )

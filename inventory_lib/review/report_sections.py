@@ -1,4 +1,4 @@
-"""What the annual report takes from the team: its own paragraphs, and from the register its recalculation."""
+"""The parts of a report that come from the team's own paragraphs and from the register."""
 
 import re
 from dataclasses import replace
@@ -21,7 +21,19 @@ from inventory_lib.soils.reporting_lines import reported_for
 
 
 def as_markdown(text: str) -> str:
-    """As typed, in paragraphs; a line that starts with a dash is an item of a list."""
+    """Turn typed text into Markdown that shows it as it was typed.
+
+    Parameters
+    ----------
+    text
+        Plain text. An empty line starts a paragraph, and a line that starts with "- ", "* " or "• " is an item of
+        a list.
+
+    Returns
+    -------
+    str
+        Markdown with those paragraphs and lists. Any other markup is escaped.
+    """
     blocks = []
     for paragraph in re.split(r"\n\s*\n", text.strip()):
         first, *items = re.split(r"(?m)^\s*[-*•]\s+", paragraph)
@@ -30,18 +42,46 @@ def as_markdown(text: str) -> str:
 
 
 class Sections:
-    """`submission` is the one that the report is of; by default the latest that holds these inputs."""
+    """Adds the team's own paragraphs, and what the register holds, to a page of a report.
+
+    Parameters
+    ----------
+    inputs
+        The data and the method that the report is about.
+    page
+        The page to add to.
+    submission
+        The number of the submission that the report is of. By default the latest that holds these inputs, if any.
+
+    Attributes
+    ----------
+    filing
+        What the register says of these inputs: their state, recalculation, reasons and planned improvements.
+    """
 
     def __init__(self, inputs: Inputs, page: Page, submission: int | str | None = None) -> None:
-        self._inputs, self._page, self._texts = inputs, page, read_paragraphs(inputs.workspace)
+        self._inputs = inputs
+        self._page = page
+        self._texts = read_paragraphs(inputs.workspace)
         self.filing = filing(inputs, submission)
 
     def own_words(self, section: str) -> None:
+        """Add the team's own paragraphs for a section, if the workspace's folder text/ has any.
+
+        Parameters
+        ----------
+        section
+            "summary", "description", "method", "data", "uncertainty", "quality", "recalculations" or
+            "improvements".
+        """
         if text := self._texts[section]:
             self._page.text(as_markdown(text))
 
     def far_from_reported(self) -> None:
-        """Say so if the total lies far from the one that the territory reported, in the latest year where it does."""
+        """Add a warning if the total lies far from the one that the territory reported.
+
+        It gives the figures of the latest such year, and names the other years.
+        """
         inputs = self._inputs
         compared = soils.compare_submitted(inputs, reported_for(inputs))
         totals = compared[compared["name"] == inputs.method.scheme.total.name].sort_values("year")
@@ -62,27 +102,57 @@ class Sections:
         self._page.text(f"> {text} See “Against what was reported” for the sources that differ.")
 
     def reported_in(self, compared: pd.DataFrame) -> str:
-        """Cite each submission in a table from `compare_submitted`, with its years, for use in a sentence."""
-        years = (
+        """Cite the submissions that the reported emissions come from, for use in a sentence.
+
+        Parameters
+        ----------
+        compared
+            A table from `compare_submitted`. Its columns `year` and `citation` are used.
+
+        Returns
+        -------
+        str
+            Markdown of the form "CITATION for YEARS", with semicolons between the submissions.
+        """
+        years_by_citation = (
             compared.sort_values("year", kind="stable")
             .groupby("citation", sort=False)["year"]
             .agg(year_ranges)
         )
-        return plain("; ".join(f"{citation} for {own}" for citation, own in years.items()))
+        return plain("; ".join(f"{citation} for {years}" for citation, years in years_by_citation.items()))
 
     def reasons(self, sheet: str) -> None:
-        """The analyst's reasons on the documentation sheets whose name starts so."""
+        """Add the reasons that the analyst gave on documentation sheets, as quotations.
+
+        Parameters
+        ----------
+        sheet
+            The start of the sheets' names: "recalculation", or "trend" for every sheet "trend-YEAR".
+        """
         for name, reason in self.filing.reasons.items():
             if name.startswith(sheet):
                 about = name.replace("trend-", "change in ")
-                given = f"The reason for the {about}, given by {plain(reason['who'])} on {reason['at'][:10]}:"
-                self._page.text(f"{given}\n\n" + re.sub("(?m)^", "> ", as_markdown(reason["text"])))
+                intro = f"The reason for the {about}, given by {plain(reason['who'])} on {reason['at'][:10]}:"
+                self._page.text(f"{intro}\n\n" + re.sub("(?m)^", "> ", as_markdown(reason["text"])))
 
     def causes(self, name: str, caption: str, comparison: Comparison, *, drawn: bool = True) -> None:
-        """The main causes in a sentence and a waterfall, and all of them in a table."""
+        """Add the causes of a change: the main ones in a sentence and a waterfall chart, and all in a table.
+
+        Parameters
+        ----------
+        name
+            The name of the chart and of the table on the page.
+        caption
+            The caption of the chart. The table gets it too, followed by ", by input".
+        comparison
+            The change, from `compare` or `compare_years`. The year that changed most is shown.
+        drawn
+            Whether to add the chart.
+        """
         from inventory_lib.review.cause_chart import cause_waterfall
 
-        if not (text := causes_text(comparison)):
+        text = causes_text(comparison)
+        if not text:
             self._page.text("No source changed.")
             return
         self._page.text(plain(text))
@@ -94,30 +164,36 @@ class Sections:
         )
 
     def recalculation(self) -> None:
-        page, filed, found = self._page, self.filing, self.filing.recalculation
-        if not found:
+        """Add what was recalculated since the previous final submission: years, reason, causes and tables.
+
+        If there is no such submission, or nothing changed, one sentence says so.
+        """
+        page, filed = self._page, self.filing
+        comparison = filed.recalculation
+        if not comparison:
             page.text(
                 "The register has no earlier final submission of these years, so nothing is recalculated."
             )
             return
-        if not (year := found.most_changed):
-            years = year_ranges(found.totals["year"])
+        year = comparison.most_changed
+        if not year:
+            years = year_ranges(comparison.totals["year"])
             page.text(
                 f"Nothing is recalculated: the emissions of {years} are those of submission {filed.previous}."
             )
             return
-        changed = found.totals[found.totals["year"].isin(found.by_input["year"])]
-        most = changed.set_index("year").loc[year].to_dict()
+        changed = comparison.totals[comparison.totals["year"].isin(comparison.by_input["year"])]
+        total = changed.set_index("year").loc[year].to_dict()
         page.text(
             f"Since submission {filed.previous}, the emissions of **{year_ranges(changed['year'])}** have been "
             f"recalculated. The sources changed most in {page.year(year)}, whose total went from "
-            f"{page.amount(most['previous_n2o_kg'], 'n2o_kg')} to {page.amount(most['current_n2o_kg'], 'n2o_kg')} "
-            f"({signed(most['change_n2o_kg'])})."
+            f"{page.amount(total['previous_n2o_kg'], 'n2o_kg')} to {page.amount(total['current_n2o_kg'], 'n2o_kg')} "
+            f"({signed(total['change_n2o_kg'])})."
         )
         self.reasons("recalculation")
-        if found.sheet_years and "recalculation" not in filed.reasons:
+        if comparison.sheet_years and "recalculation" not in filed.reasons:
             page.text("> This recalculation needs a reason, which is still to be given at sign-off.")
-        self.causes("recalculation_causes", f"Causes of the recalculation of {page.year(year)}", found)
+        self.causes("recalculation_causes", f"Causes of the recalculation of {page.year(year)}", comparison)
         amounts = ["previous_n2o_kg", "current_n2o_kg", "change_n2o_kg", "change_pct"]
         page.table(
             "recalculated_totals",
@@ -126,43 +202,59 @@ class Sections:
             ["year", *amounts],
             in_workbook=True,
         )
-        sources = found.changes[(found.changes["year"] == year) & (found.changes["change_n2o_kg"] != 0)]
+        changes = comparison.changes
         page.table(
             "recalculated_sources",
             f"The sources that changed in {page.year(year)}",
-            sources,
+            changes[(changes["year"] == year) & (changes["change_n2o_kg"] != 0)],
             ["source", *amounts],
         )
 
     def compared(self, method: str | None) -> Comparison:
-        """The register's recalculation, or a trial of another `method`. Says which it is."""
+        """Return the register's recalculation or a trial of another method, and say on the page which it is.
+
+        Parameters
+        ----------
+        method
+            The name of a method to try on the same data, or None for the recalculation since the previous final
+            submission.
+
+        Returns
+        -------
+        Comparison
+            The recalculation or the trial. Without a workspace of one's own or a submission, it is a trial of an
+            example method. If there is nothing to compare, its table `changes` is empty.
+        """
         inputs, filed = self._inputs, self.filing
         if not method and filed.recalculation:
             self._page.text(f"That is submission {filed.previous}. {filed.recalculation.verdict}")
             return filed.recalculation
-        said = "There is no such submission, so nothing is recalculated."
-        # The bundled copy is nobody's inventory, and there to be learnt from.
+        text = "There is no such submission, so nothing is recalculated."
+        # The bundled data is there to learn from, so it gets an example in place of an empty section.
         if method or (inputs.workspace.root == BUNDLED and not filed.submission):
             try:
                 return self._trial(method or inputs.example_methods[1])
             except InputError as error:
-                said += f" A trial of another method cannot be made: {plain(error)}"
-        self._page.text(said)
-        same = compare(inputs.only([inputs.year]), inputs.only([inputs.year]))
-        return replace(same, changes=same.changes[:0])
+                text += f" A trial of another method cannot be made: {plain(error)}"
+        self._page.text(text)
+        unchanged = compare(inputs.only([inputs.year]), inputs.only([inputs.year]))
+        return replace(unchanged, changes=unchanged.changes[:0])
 
     def _trial(self, method: str) -> Comparison:
+        """Compare the present method with `method`. If these are the same, start from an example method."""
         inputs = self._inputs
         before = inputs.with_method(inputs.example_methods[0]) if inputs.method.name == method else inputs
-        found = compare(before, inputs.with_method(method))
+        comparison = compare(before, inputs.with_method(method))
         self._page.text(
-            f"> This is a trial and no real recalculation: from {plain(found.previous)} to {plain(method)}."
+            f"> This is a trial and no real recalculation: from {plain(comparison.previous)} to {plain(method)}."
         )
-        return found
+        return comparison
 
     def improvements(self) -> None:
+        """Add a table of the actions that are planned or open, and one of those closed since the last submission."""
         actions = self.filing.improvements
-        waiting, closed = (actions[(actions["state"] == "closed") == done] for done in (False, True))
+        is_closed = actions["state"] == "closed"
+        waiting, closed = actions[~is_closed], actions[is_closed]
         if len(waiting):
             self._page.table(
                 "improvements",
