@@ -1,1 +1,4 @@
-"""Three Dutch studies, rebuilt. Each is whole in its own package, and the inventory needs none of them."""
+"""Three Dutch studies, rebuilt from their inputs: `stables`, `peat` and `manure`.
+
+Each has its own package. The inventory does not depend on any of them.
+"""

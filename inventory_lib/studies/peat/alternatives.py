@@ -1,4 +1,4 @@
-"""The worked examples, and the other methods and areas that the report weighs."""
+"""The worked examples of Kuikman et al. (2005), and the other methods and areas that they consider."""
 
 from dataclasses import replace
 
@@ -14,6 +14,7 @@ from inventory_lib.units import KG_PER_T, MM_PER_M, N2O_PER_N
 def _per_hectare(
     subsidence_mm: float, peat: equations.PeatProperties, settings: PeatSettings
 ) -> dict[str, float]:
+    """Return the CO2 and the mineralised N of one hectare, at the C/N ratio of the measured plots."""
     return {
         "co2_kg_ha": equations.co2_kg_ha(subsidence_mm / MM_PER_M, peat),
         "mineralised_n_kg_ha": equations.mineralised_n_kg_ha(
@@ -23,25 +24,54 @@ def _per_hectare(
 
 
 def plot_examples(settings: PeatSettings) -> pd.DataFrame:
-    """Equations 1 and 4 on the measured plots, beside the subsidence that their ditch level predicts."""
+    """Apply equations 1 and 4 to the measured plots, and to one millimetre of subsidence.
+
+    Parameters
+    ----------
+    settings
+        The study's settings: `load_peat().settings`.
+
+    Returns
+    -------
+    DataFrame
+        A row for each `plot`, with the measured `subsidence_mm`, and the `co2_kg_ha` and
+        `mineralised_n_kg_ha` that follow from it, all per year. `predicted_mm` is the subsidence that the
+        rule of thumb gives for `ditch_depth_cm`, and `spread_mm` is its standard deviation.
+    """
     cases = {name: (plot.subsidence.value, plot.ditch_depth.value) for name, plot in settings.plots.items()}
-    return pd.DataFrame(
-        [
-            {"plot": name, "subsidence_mm": mm}
-            | _per_hectare(mm, fresh_peat(settings), settings)
-            | {
-                "ditch_depth_cm": cm,
-                "predicted_mm": equations.subsidence_mm(cm, settings.subsidence_per_depth.value),
-            }
-            | {"spread_mm": equations.subsidence_mm(cm, settings.subsidence_per_depth_sd.value)}
-            for name, (mm, cm) in (cases | {"One millimetre": (1.0, np.nan)}).items()
-        ]
-    )
+    cases["One millimetre"] = (1.0, np.nan)
+    rows = [
+        {
+            "plot": name,
+            "subsidence_mm": subsidence_mm,
+            **_per_hectare(subsidence_mm, fresh_peat(settings), settings),
+            "ditch_depth_cm": depth_cm,
+            "predicted_mm": equations.subsidence_mm(depth_cm, settings.subsidence_per_depth.value),
+            "spread_mm": equations.subsidence_mm(depth_cm, settings.subsidence_per_depth_sd.value),
+        }
+        for name, (subsidence_mm, depth_cm) in cases.items()
+    ]
+    return pd.DataFrame(rows)
 
 
 def equation_variants(settings: PeatSettings) -> pd.DataFrame:
-    """One millimetre of subsidence under each pair of equations."""
+    """Calculate what one millimetre of subsidence releases from thick peat, ripened peat and topsoil.
+
+    The report gives no values for ripened peat and topsoil, so those two rows only illustrate the equations.
+
+    Parameters
+    ----------
+    settings
+        The study's settings: `load_peat().settings`.
+
+    Returns
+    -------
+    DataFrame
+        A row for each `layer`, with the numbers of its `equations`, the fields of its `PeatProperties`,
+        `co2_kg_ha`, `mineralised_n_kg_ha`, and the `status` of its density.
+    """
     fresh = fresh_peat(settings)
+    ripened = replace(fresh, density_kg_m3=settings.ripened_density.value)
     topsoil = equations.PeatProperties(
         settings.topsoil_density.value,
         settings.topsoil_organic_fraction.value,
@@ -50,51 +80,79 @@ def equation_variants(settings: PeatSettings) -> pd.DataFrame:
     )
     layers = [
         ("Thick peat", "1 and 4", fresh, settings.density.status),
-        (
-            "Thin, ripened peat",
-            "2 and 5",
-            replace(fresh, density_kg_m3=settings.ripened_density.value),
-            settings.ripened_density.status,
-        ),
+        ("Thin, ripened peat", "2 and 5", ripened, settings.ripened_density.status),
         ("Weathered topsoil", "3 and 6", topsoil, settings.topsoil_density.status),
     ]
-    return pd.DataFrame(
-        [
-            {"layer": name, "equations": numbers}
-            | vars(peat)
-            | _per_hectare(1, peat, settings)
-            | {"status": status}
-            for name, numbers, peat, status in layers
-        ]
-    )
+    rows = [
+        {
+            "layer": name,
+            "equations": numbers,
+            **vars(peat),
+            **_per_hectare(1, peat, settings),
+            "status": status,
+        }
+        for name, numbers, peat, status in layers
+    ]
+    return pd.DataFrame(rows)
 
 
 def compare_methods(table: pd.DataFrame, settings: PeatSettings) -> pd.DataFrame:
-    """N2O from the area of `emissions` under each method."""
+    """Calculate the yearly N2O of the same area under each method that the report considers.
+
+    These are the IPCC defaults, the N from subsidence and the soil nitrogen supply (both with the usual
+    and the low emission factor), and the earlier fixed background emission.
+
+    Parameters
+    ----------
+    table
+        A table from `emissions`.
+    settings
+        The study's settings: `load_peat().settings`.
+
+    Returns
+    -------
+    DataFrame
+        A row for each method (`case`), with `n2o_n_t` (t N2O-N), `n2o_n_kg_ha` (kg N2O-N/ha) and `n2o_kg`
+        (kg N2O).
+    """
     area_ha = table["area_ha"].sum()
     n2o_n_t = {name: area_ha * default.value / KG_PER_T for name, default in settings.defaults.items()}
-    for name, n_t in (
-        ("Subsidence", table["n_t"].sum()),
-        ("Soil nitrogen supply", area_ha * settings.soil_nitrogen_supply.value / KG_PER_T),
-    ):
-        n2o_n_t |= {
-            name: n_t * settings.emission_factor.value,
-            f"{name}, low factor": n_t * settings.low_emission_factor.value,
-        }
+    mineralised_n_t = {
+        "Subsidence": table["n_t"].sum(),
+        "Soil nitrogen supply": area_ha * settings.soil_nitrogen_supply.value / KG_PER_T,
+    }
+    for name, n_t in mineralised_n_t.items():
+        n2o_n_t[name] = n_t * settings.emission_factor.value
+        n2o_n_t[f"{name}, low factor"] = n_t * settings.low_emission_factor.value
     n2o_n_t["Earlier fixed background"] = settings.fixed_background.value / N2O_PER_N
-    found = pd.Series(n2o_n_t, name="n2o_n_t").rename_axis("case").reset_index()
-    return found.assign(
-        n2o_n_kg_ha=found["n2o_n_t"] * KG_PER_T / area_ha, n2o_kg=equations.n2o_kg(found["n2o_n_t"])
+    cases = pd.Series(n2o_n_t, name="n2o_n_t").rename_axis("case").reset_index()
+    return cases.assign(
+        n2o_n_kg_ha=cases["n2o_n_t"] * KG_PER_T / area_ha, n2o_kg=equations.n2o_kg(cases["n2o_n_t"])
     )
 
 
 def area_series(settings: PeatSettings, n2o_n_kg_ha: float) -> pd.DataFrame:
-    """The constant and the falling area, over the years that the report covers."""
-    ends = dict(sorted(settings.falling_area.items()))
-    years = np.arange(min(ends), max(ends) + 1)
+    """Calculate the N2O of a constant and of a falling peat area, for the years that the report covers.
+
+    The falling area is interpolated between the years of the setting `falling_area`.
+
+    Parameters
+    ----------
+    settings
+        The study's settings: `load_peat().settings`.
+    n2o_n_kg_ha
+        The emission factor, in kg N2O-N/ha a year.
+
+    Returns
+    -------
+    DataFrame
+        `year`, `case` ("Constant area" or "Falling area"), `area_ha` and `n2o_kg` (kg N2O).
+    """
+    known_ha = {year: area.value for year, area in sorted(settings.falling_area.items())}
+    years = np.arange(min(known_ha), max(known_ha) + 1)
     areas = {
         "Constant area": settings.constant_area.value,
-        "Falling area": np.interp(years, list(ends), [end.value for end in ends.values()]),
+        "Falling area": np.interp(years, list(known_ha), list(known_ha.values())),
     }
     table = pd.concat(
         [pd.DataFrame({"year": years, "case": name, "area_ha": area}) for name, area in areas.items()],

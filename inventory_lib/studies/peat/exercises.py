@@ -8,6 +8,7 @@ from inventory_lib.units import CO2_PER_C
 
 @exercise
 def peat_field() -> Exercise:
+    """Exercise: the N2O from a hectare of peat that subsides by 8 mm a year."""
     fresh = peat.equations.PeatProperties(140, 0.8, 0.55)
     n2o = n2o_kg(peat.equations.mineralised_n_kg_ha(0.008, fresh, 20), 0.02)
     slips = n2o_slips(n2o) | {n2o * CO2_PER_C: "You started from CO₂. The C/N ratio belongs to the carbon."}

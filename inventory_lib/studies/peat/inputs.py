@@ -18,6 +18,7 @@ from inventory_lib.units import PER_HA, PER_KG_N
 DRAINAGE = ("poor", "moderate", "good")
 SOIL_KEYS = ["topsoil", "trophic_level"]
 _SETTINGS = "parameters/peat/settings.yaml"
+# Other names that a table of areas may use for a topsoil, trophic level or groundwater class.
 _SPELLINGS = {
     "clay": ["kleidek", "klei"],
     "peat": ["moerig", "veen"],
@@ -39,11 +40,35 @@ Content = Annotated[Cited, cited_in("%", most=100, positive=True)]
 
 
 class Plot(Model):
+    """A measured plot: its yearly subsidence (mm) and the depth of its ditch water (cm)."""
+
     subsidence: Annotated[Cited, cited_in("mm")]
     ditch_depth: Depth
 
 
 class HistosolLimits(Model):
+    """The FAO's limits for organic soil and for a histosol.
+
+    Attributes
+    ----------
+    least_thickness
+        The least thickness of an organic horizon, in cm.
+    mixing_depth
+        The depth to which a thin horizon is mixed with the soil below, in cm.
+    histosol_thickness, moss_thickness
+        The organic soil that a histosol needs, in cm: in general, and where it is mainly moss or light peat.
+    light_density
+        The dry bulk density below which peat is light, in kg/m3.
+    profile_depth
+        The depth within which organic soil counts, in cm.
+    carbon_if_dry
+        The organic carbon that an unsaturated layer must exceed, in % by weight.
+    carbon_without_clay, carbon_with_clay
+        The organic carbon that a saturated layer needs, in % by weight: without clay, and from `most_clay`.
+    most_clay
+        The clay content at which the carbon limit stops rising, in %.
+    """
+
     least_thickness: Depth
     mixing_depth: Depth
     histosol_thickness: Depth
@@ -57,6 +82,8 @@ class HistosolLimits(Model):
 
 
 class PeatSettings(Model):
+    """The contents of parameters/peat/settings.yaml, which gives the unit and source of each value."""
+
     density: Density
     organic_fraction: Fraction
     carbon_fraction: Fraction
@@ -84,7 +111,7 @@ class PeatSettings(Model):
     factor_range: Range
 
     @model_validator(mode="after")
-    def _range_is_one(self) -> Self:
+    def _check_factor_range(self) -> Self:
         if self.factor_range.low == self.factor_range.high:
             raise ValueError("give factor_range a low below its high")
         return self
@@ -92,22 +119,78 @@ class PeatSettings(Model):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class PeatInputs:
-    """Make one with `load_peat`."""
+    """The inputs of the peat study. Make one with `load_peat`.
+
+    Attributes
+    ----------
+    settings
+        Peat properties, emission factors, limits and spreads.
+    soils
+        The C/N ratio of each soil, and its subsidence in mm a year under each kind of drainage.
+    areas
+        The farmed `area_ha` by `topsoil`, `trophic_level` and `groundwater_class`.
+    given
+        The files and settings that were given in place of the workspace's, for use in citations.
+    """
 
     settings: PeatSettings
     soils: pd.DataFrame
     areas: pd.DataFrame
-    # The files and settings that were given in place of the workspace's.
     given: tuple[str, ...] = ()
 
 
-def _settings(workspace: Workspace) -> Document:
-    """An older workspace gets the limits for moss peat from the bundled copy."""
+def _read_settings(workspace: Workspace) -> Document:
+    """Read settings.yaml. An older workspace lacks the limits for moss peat, and gets the bundled ones."""
     document = read_yaml(workspace.file(_SETTINGS))
-    if isinstance(limits := document.content.get("histosol"), dict):
+    limits = document.content.get("histosol")
+    if isinstance(limits, dict):
         for name in {"moss_thickness", "light_density"} - limits.keys():
             limits[name] = read_yaml(BUNDLED / _SETTINGS).content["histosol"][name]
     return document
+
+
+def _read_soils(path: Path) -> pd.DataFrame:
+    """Read the C/N ratio and the subsidence of each soil."""
+    columns = (
+        *map(Column, SOIL_KEYS),
+        Column("c_to_n", "number", minimum=1),
+        *(Column(f"{drainage}_mm", "number") for drainage in DRAINAGE),
+        Column("citation"),
+    )
+    return read_table(path, Layout("peat soils", columns, tuple(SOIL_KEYS)))
+
+
+def _class_column(column: str, classes: Iterable[str], *aliases: str) -> Column:
+    """Describe a column that holds one of `classes`, in any known spelling."""
+    spellings = {name: _SPELLINGS.get(name, []) for name in classes}
+    return Column(column, "name", aliases, vocabulary=Vocabulary(column.replace("_", " "), spellings))
+
+
+def _read_areas(
+    path: str | Path, soils: pd.DataFrame, settings: PeatSettings, decimal: str | None
+) -> pd.DataFrame:
+    """Read the farmed areas, and check that the subsidence of each of their soils is known."""
+    known_soils = set(zip(soils["topsoil"], soils["trophic_level"], strict=True))
+
+    def check(table: Table) -> None:
+        for index, soil in enumerate(zip(table.data["topsoil"], table.data["trophic_level"], strict=True)):
+            if None not in soil and soil not in known_soils:
+                table.complain(
+                    "topsoil",
+                    index,
+                    f"no subsidence is known for {' on '.join(soil)} peat. Add it to parameters/peat/soils.csv.",
+                )
+
+    columns = (
+        _class_column("topsoil", soils["topsoil"], "bovengrond"),
+        _class_column("trophic_level", soils["trophic_level"], "trofiegraad"),
+        _class_column("groundwater_class", settings.drainage, "grondwatertrap", "gt"),
+        Column("area_ha", "number", ("oppervlakte_ha", "oppervlak_ha", "ha")),
+        STATUS,
+        SOURCE,
+    )
+    layout = Layout("peat areas", columns, (*SOIL_KEYS, "groundwater_class"))
+    return read_table(path, layout, decimal, check)
 
 
 def load_peat(
@@ -117,55 +200,61 @@ def load_peat(
     changes: Mapping[str, Any] | None = None,
     decimal: str | None = None,
 ) -> PeatInputs:
-    """`changes` sets values of settings.yaml by their path, such as {"drier_share": 0.7}."""
-    space = Workspace.find(workspace, look_up=True)
-    settings = _settings(space).changed(changes or {}).validated(PeatSettings)
-    rates = (Column(f"{name}_mm", "number") for name in DRAINAGE)
-    layout = Layout(
-        "peat soils",
-        (*map(Column, SOIL_KEYS), Column("c_to_n", "number", minimum=1), *rates, Column("citation")),
-        tuple(SOIL_KEYS),
-    )
-    soils = read_table(space.table("parameters/peat/soils"), layout)
-    known = set(zip(soils["topsoil"], soils["trophic_level"], strict=True))
+    """Read and check the inputs of the peat study.
 
-    def check(table: Table) -> None:
-        for index, pair in enumerate(zip(table.data["topsoil"], table.data["trophic_level"], strict=True)):
-            if None not in pair and pair not in known:
-                table.complain(
-                    "topsoil",
-                    index,
-                    f"no subsidence is known for {' on '.join(pair)} peat. Add it to parameters/peat/soils.csv.",
-                )
+    Parameters
+    ----------
+    workspace
+        The workspace or its folder. By default the one that you are working in, or else the bundled data.
+    areas_file
+        Your own table of areas, with `topsoil`, `trophic_level`, `groundwater_class` and `area_ha`.
+    changes
+        New values for parameters/peat/settings.yaml, by their dotted path and in the units of that file,
+        such as {"drier_share": 0.7}. They are marked as assumed. A value of None changes nothing.
+    decimal
+        The decimal mark of the table of areas, "." or ",". Needed only where its numbers are ambiguous.
 
-    classes: dict[str, tuple[Iterable[str], tuple[str, ...]]] = {
-        "topsoil": (soils["topsoil"], ("bovengrond",)),
-        "trophic_level": (soils["trophic_level"], ("trofiegraad",)),
-        "groundwater_class": (settings.drainage, ("grondwatertrap", "gt")),
-    }
-    names = [
-        Column(
-            column,
-            "name",
-            aliases,
-            vocabulary=Vocabulary(
-                column.replace("_", " "), {name: _SPELLINGS.get(name, []) for name in choices}
-            ),
-        )
-        for column, (choices, aliases) in classes.items()
-    ]
-    area = Column("area_ha", "number", ("oppervlakte_ha", "oppervlak_ha", "ha"))
-    layout = Layout("peat areas", (*names, area, STATUS, SOURCE), tuple(classes))
-    areas = read_table(areas_file or space.table("data/studies/peat_areas"), layout, decimal, check)
-    given = (
-        *([Path(areas_file).name] if areas_file else []),
-        *(f"{path} {value}" for path, value in (changes or {}).items() if value is not None),
-    )
-    return PeatInputs(settings, soils, areas, given)
+    Returns
+    -------
+    PeatInputs
+        The `settings`, the properties of the `soils`, and the farmed `areas`.
+
+    Raises
+    ------
+    InputError
+        If a file or a change is faulty.
+
+    Examples
+    --------
+    >>> study = load_peat(changes={"drier_share": 0.7})
+    >>> round(study.areas["area_ha"].sum()), study.settings.drier_share.value
+    (223150, 0.7)
+    """
+    workspace = Workspace.find(workspace, look_up=True)
+    changes = changes or {}
+    settings = _read_settings(workspace).changed(changes).validated(PeatSettings)
+    soils = _read_soils(workspace.table("parameters/peat/soils"))
+    areas = _read_areas(areas_file or workspace.table("data/studies/peat_areas"), soils, settings, decimal)
+    overrides = []
+    if areas_file:
+        overrides.append(Path(areas_file).name)
+    overrides += [f"{path} {value}" for path, value in changes.items() if value is not None]
+    return PeatInputs(settings, soils, areas, tuple(overrides))
 
 
 def mapped_peat(workspace: Workspace) -> pd.DataFrame:
-    """Table 1: all peat on the soil map, farmed or not."""
+    """Read the area of all peat on the soil map, farmed or not. Kuikman et al. (2005), table 1.
+
+    Parameters
+    ----------
+    workspace
+        The workspace to read from.
+
+    Returns
+    -------
+    DataFrame
+        `topsoil`, `trophic_level`, `area_ha`, `status` and `source`.
+    """
     columns = (*map(Column, SOIL_KEYS), Column("area_ha", "number", minimum=1), STATUS, SOURCE)
     return read_table(
         workspace.table("data/studies/peat_mapped"), Layout("mapped peat", columns, tuple(SOIL_KEYS))

@@ -18,38 +18,89 @@ MAP_YEAR = 2003
 def inventory_figures(
     inputs: PeatInputs, years: Iterable[int] = (), *, year: int = MAP_YEAR, protocol: bool = True
 ) -> pd.DataFrame:
-    """Rows that `inventory import table` takes, for areas that were mapped in `year`.
+    """Turn the study's area and mineralised N into rows for `inventory import table`.
 
-    The protocol's histosols are this peat, held constant: over `years`, if any are given. Later definitions count
-    all organic soils as histosols and let the area fall, so they get only the area of peat, in `year`.
+    In the protocol, the histosols are this peat, and their area is constant. Later definitions count all
+    organic soils as histosols and let the area fall, so they get only the area of peat in `year`.
+
+    Parameters
+    ----------
+    inputs
+        The study's inputs, from `load_peat`.
+    years
+        The years to give figures for under the protocol; by default only `year`. Other years repeat the
+        figures of `year`, and are marked as assumed.
+    year
+        The year in which the areas were mapped.
+    protocol
+        True gives `histosol_area` (ha) and `mineralised_peat_n` (kg N). False gives `peat_area` (ha).
+
+    Returns
+    -------
+    DataFrame
+        `year`, `variable`, `value`, `unit`, `status` and `source`. A figure has the weakest status of the
+        inputs that it rests on, and is at best derived.
+
+    Raises
+    ------
+    InputError
+        If `year` is not a whole number.
     """
     if isinstance(year, bool) or not isinstance(year, int):
         raise InputError(f"areas_year: {year!r} does not fit. Use a year, such as {MAP_YEAR}.")
     settings = inputs.settings
     table = emissions(drainage_areas(inputs), settings)
-    of_area = ["derived", *inputs.areas["status"]]
-    used = (settings.drier_share, settings.density, settings.organic_fraction, settings.carbon_fraction)
-    figures = [
-        ("histosol_area" if protocol else "peat_area", table["area_ha"].sum(), "ha", of_area, "farmed peat")
-    ]
+    area_ha = table["area_ha"].sum()
+    area_statuses = ["derived", *inputs.areas["status"]]
     if protocol:
-        of_n = [*of_area, *(each.status for each in used)]
-        figures.append(("mineralised_peat_n", table["n_t"].sum() * KG_PER_T, "kg N", of_n, "from subsidence"))
+        n_kg = table["n_t"].sum() * KG_PER_T
+        used = (settings.drier_share, settings.density, settings.organic_fraction, settings.carbon_fraction)
+        n_statuses = area_statuses + [setting.status for setting in used]
+        figures = [
+            ("histosol_area", area_ha, "ha", area_statuses, "farmed peat"),
+            ("mineralised_peat_n", n_kg, "kg N", n_statuses, "from subsidence"),
+        ]
+        row_years = sorted(set(years)) or [year]
+    else:
+        figures = [("peat_area", area_ha, "ha", area_statuses, "farmed peat")]
+        row_years = [year]
     rows = []
-    for each in (sorted(set(years)) if protocol else []) or [year]:
-        held = each != year
-        for variable, value, unit, statuses, how in figures:
-            source = f"Kuikman et al. 2005 rebuilt, {how}{f', held at {year}' * held}"
-            status = weakest_status([*statuses, *["assumed"] * held])
-            rows.append((each, variable, value, unit, status, "; with ".join([source, *inputs.given])))
+    for row_year in row_years:
+        for variable, value, unit, statuses, description in figures:
+            source = f"Kuikman et al. 2005 rebuilt, {description}"
+            status = weakest_status(statuses)
+            if row_year != year:
+                source += f", held at {year}"
+                status = weakest_status([status, "assumed"])
+            rows.append((row_year, variable, value, unit, status, "; with ".join([source, *inputs.given])))
     return pd.DataFrame(rows, columns=["year", "variable", "value", "unit", "status", "source"])
 
 
 def with_source_replaced(inputs: Inputs, source: str, cases: pd.DataFrame) -> pd.DataFrame:
-    """The total of each case's `year`, with its `n2o_kg` in place of one source. Unknown years are left out."""
+    """Calculate the inventory's total with other estimates in place of the emission of one source.
+
+    Parameters
+    ----------
+    inputs
+        The inventory's inputs, from `load_inputs`.
+    source
+        The source to replace, such as "histosols".
+    cases
+        The estimates, with `case`, `year` and `n2o_kg` (kg N2O), as from `area_series`. Years that the
+        inventory does not have are left out.
+
+    Returns
+    -------
+    DataFrame
+        Those three columns, the new `total_n2o_kg` (kg N2O), and `change_pct`, its change from the
+        inventory's own total in %.
+    """
     result = calculate(inputs)
     cases = cases[cases["year"].isin(inputs.years)]
-    now = cases["year"].map(result.groupby("year")["n2o_kg"].sum())
-    own = cases["year"].map(result[result["source"] == source].groupby("year")["n2o_kg"].sum()).fillna(0)
-    total = now - own + cases["n2o_kg"]
-    return cases[["case", "year", "n2o_kg"]].assign(total_n2o_kg=total, change_pct=change_pct(now, total))
+    source_rows = result[result["source"] == source]
+    old_total_kg = cases["year"].map(result.groupby("year")["n2o_kg"].sum())
+    old_source_kg = cases["year"].map(source_rows.groupby("year")["n2o_kg"].sum()).fillna(0)
+    new_total_kg = old_total_kg - old_source_kg + cases["n2o_kg"]
+    return cases[["case", "year", "n2o_kg"]].assign(
+        total_n2o_kg=new_total_kg, change_pct=change_pct(old_total_kg, new_total_kg)
+    )
