@@ -1,4 +1,8 @@
-"""Gaseous nitrogen losses from housing and storage, after Hoogeveen et al. (2006)."""
+"""Gaseous nitrogen losses from housing and storage, after Hoogeveen et al. (2006).
+
+The study compares two methods for 2002: that of the Milieubalans ("MB") and that of "CBS". Losses are NH3-N
+and the N in other gases. A name that ends in `_kt_n` is in million kg N a year.
+"""
 
 from inventory_lib.studies.stables import equations
 from inventory_lib.studies.stables.attribution import attribution

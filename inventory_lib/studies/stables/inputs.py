@@ -20,7 +20,7 @@ MB, CBS = "MB", "CBS"
 DAIRY, HENS = "dairy_cows", "laying_hens"
 HEN_KINDS = ("slurry", "deep_pit", "dried_belt", "belt", "aviary", "floor")
 _CITATION = Column("citation", aliases=("source", "bron"), default="")
-# Published shares are rounded.
+# How far a sum of shares may lie from 100%, since published shares are rounded.
 _SHARE_SLACK_PCT = 0.5
 
 Urea = Annotated[Cited, cited_in("mg/100 g", positive=True)]
@@ -29,12 +29,31 @@ Nitrogen = Annotated[Cited, cited_in("kg N", positive=True)]
 Ammonia = Annotated[Cited, cited_in("kg NH3")]
 
 
-def _add_up(shares: Iterable[Cited], what: str) -> None:
-    if not math.isclose(total := sum(share.value for share in shares), 1, abs_tol=1e-6):
+def _check_shares_add_up(shares: Iterable[Cited], what: str) -> None:
+    total = sum(share.value for share in shares)
+    if not math.isclose(total, 1, abs_tol=1e-6):
         raise ValueError(f"the shares of {what} add up to {total:g}. Make them add up to 1")
 
 
 class Season(Model):
+    """The settings for dairy cows in winter or in summer.
+
+    Attributes
+    ----------
+    urea
+        Milk urea, in mg/100 g.
+    days
+        The length of the season.
+    grazing
+        Grazing hours a day.
+    housed_n, housed_n_days
+        A cow excretes `housed_n` kg N in the house in `housed_n_days` days.
+    nh3, reference_days
+        At the reference urea, the house emits `nh3` kg NH3 per cow in `reference_days` days.
+    nh3_per_step
+        The extra kg NH3 for each step of urea.
+    """
+
     urea: Urea
     days: Days
     grazing: Annotated[Cited, cited_in("hours", most=24)]
@@ -46,6 +65,20 @@ class Season(Model):
 
 
 class DairyRegion(Model):
+    """The dairy cows of one region.
+
+    Attributes
+    ----------
+    cows
+        The region's fraction of all dairy cows.
+    winter_n, summer_n
+        A cow's excretion in that season, in kg N per 365 days.
+    summer_housed
+        The fraction of the summer manure that falls in the house. Without it, that follows from `grazing`.
+    grazing
+        The fraction of the cows in each grazing system.
+    """
+
     cows: Fraction
     winter_n: Nitrogen
     summer_n: Nitrogen
@@ -54,6 +87,8 @@ class DairyRegion(Model):
 
 
 class StableSettings(Model):
+    """The contents of parameters/stables/settings.yaml, which gives the unit and source of each value."""
+
     reference_urea: Urea
     urea_step: Urea
     less_per_grazing_hour: Fraction
@@ -66,15 +101,15 @@ class StableSettings(Model):
     uncertainty: dict[Literal["excretion", "estimated_excretion", "nh3_rate", "other_rate"], Percentage]
 
     @model_validator(mode="after")
-    def _consistent(self) -> Self:
+    def _check_consistency(self) -> Self:
         if len(self.seasons) < 2 or len(self.uncertainty) < 4:
             raise ValueError("give both seasons and all four uncertainties")
         days = sum(season.days.value for season in self.seasons.values())
         if not DAYS_PER_YEAR <= days <= DAYS_PER_YEAR + 1:
             raise ValueError(f"winter and summer add up to {days:g} days. Set both, so that they make a year")
-        _add_up((region.cows for region in self.dairy_regions.values()), "the dairy regions")
+        _check_shares_add_up((region.cows for region in self.dairy_regions.values()), "the dairy regions")
         for name, region in self.dairy_regions.items():
-            _add_up(region.grazing.values(), f"the grazing systems of {name}")
+            _check_shares_add_up(region.grazing.values(), f"the grazing systems of {name}")
             for system in region.grazing.keys() - self.grazing_systems.keys():
                 raise ValueError(unknown("grazing system", system, self.grazing_systems))
         return self
@@ -82,7 +117,29 @@ class StableSettings(Model):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class StableInputs:
-    """Make one with `load_stables`."""
+    """The inputs of the stable-loss study. Make one with `load_stables`.
+
+    Attributes
+    ----------
+    settings
+        Milk urea, grazing, the CBS misreading and the spreads.
+    systems
+        The loss rates of each method's housing systems, in %.
+    housing
+        The share of each animal in each system, in %, by method.
+    animals
+        The group and species of each animal, and the animal that it is housed like.
+    herd
+        Head counts, with the kg N that a head excretes in the house in a year.
+    regions
+        The housing shares (%) and the number of chickens in each manure region.
+    cbs_misreading
+        Whether CBS uses its misread rates for manure belts.
+    by_region
+        The methods that house all laying poultry in the regions' mixes, and not species by species.
+    given
+        The files and settings that were given in place of the workspace's, for use in citations.
+    """
 
     settings: StableSettings
     systems: pd.DataFrame
@@ -91,17 +148,37 @@ class StableInputs:
     herd: pd.DataFrame
     regions: pd.DataFrame
     cbs_misreading: bool = True
-    # The methods that house all laying poultry as the regions do, and not species by species.
     by_region: frozenset[str] = frozenset()
-    # The files and settings that were given in place of the workspace's.
     given: tuple[str, ...] = ()
 
 
-def _name(column: str, names: Iterable[str], where: str, *aliases: str) -> Column:
+def _name_column(column: str, names: Iterable[str], where: str, *aliases: str) -> Column:
+    """Describe a column that holds one of `names`. `where` is the file that lists them, for messages."""
     return Column(column, "name", aliases, vocabulary=Vocabulary.of(column, names, where))
 
 
-def _systems(path: Path, system: Column, decimal: str | None) -> pd.DataFrame:
+def _check_rates(table: Table) -> None:
+    """Check that each system has a housing rate or a urea season, and that no step loses over 100%."""
+    data = table.data
+    # An open store has its own rate for NH3 only.
+    steps = (("housing", "housing"), ("storage", "storage"), ("open_storage", "storage"), ("run", "run"))
+    for index in set(range(len(table))) - table.faulty:
+        has_rate = not math.isnan(data["housing_nh3_pct"][index])
+        has_season = bool(data["urea_season"][index])
+        if has_rate == has_season:
+            table.complain("system", index, "give either housing_nh3_pct or a urea_season.")
+        for nh3_step, other_step in steps:
+            total = data[f"{nh3_step}_nh3_pct"][index] + data[f"{other_step}_other_pct"][index]
+            if total > 100:
+                table.complain(
+                    "system",
+                    index,
+                    f"the {other_step} rates add up to {total:g}%, more than is there. Correct them.",
+                )
+
+
+def _read_systems(path: Path, system_column: Column, decimal: str | None) -> pd.DataFrame:
+    """Read a table of loss rates by method and housing system."""
     optional = (
         "stored",
         "storage_nh3",
@@ -114,7 +191,7 @@ def _systems(path: Path, system: Column, decimal: str | None) -> pd.DataFrame:
     )
     columns = (
         Column("method", aliases=("methode",)),
-        system,
+        system_column,
         Column("based_on", "name", default=MB, vocabulary=Vocabulary.of("method", [MB, CBS])),
         Column("urea_season", "name", default="", vocabulary=Vocabulary.of("season", ["winter", "summer"])),
         percentage("housing_nh3_pct", "nh3_pct", default=math.nan),
@@ -124,61 +201,80 @@ def _systems(path: Path, system: Column, decimal: str | None) -> pd.DataFrame:
         STATUS,
         _CITATION,
     )
-
-    def check(table: Table) -> None:
-        data = table.data
-        for index in set(range(len(table))) - table.faulty:
-            if math.isnan(data["housing_nh3_pct"][index]) != bool(data["urea_season"][index]):
-                table.complain("system", index, "give either housing_nh3_pct or a urea_season.")
-            for nh3, other in (("housing",) * 2, ("storage",) * 2, ("open_storage", "storage"), ("run",) * 2):
-                if (total := data[f"{nh3}_nh3_pct"][index] + data[f"{other}_other_pct"][index]) > 100:
-                    table.complain(
-                        "system",
-                        index,
-                        f"the {other} rates add up to {total:g}%, more than is there. Correct them.",
-                    )
-
-    return read_table(path, Layout("loss rates", columns, ("method", "system")), decimal, check)
+    return read_table(path, Layout("loss rates", columns, ("method", "system")), decimal, _check_rates)
 
 
 def _with_own_rates(
     systems: pd.DataFrame, housing: pd.DataFrame, path: Path, decimal: str | None
 ) -> tuple[pd.DataFrame, pd.DataFrame, set[str]]:
-    """A new method takes the housing, and any rate that it does not give, from the one that it is based on.
+    """Add the user's file of rates. Return the systems, the housing, and the methods housed as MB is.
 
-    Also returns the methods that are housed as MB.
+    A new method takes its housing, and any system that it does not give, from the method it is based on.
     """
-    system = _name("system", systems["system"], "parameters/stables/rates.csv", "systeem", "stalsysteem")
-    own = _systems(path, system, decimal)
-    spellings = {fold(name): name for name in (MB, CBS)}
-    own["method"] = [spellings.setdefault(fold(name), name) for name in own["method"]]
-    twice = own[own.duplicated(["method", "system"])]
-    raise_problems(
-        [f"{path.name}: {row.method} has {row.system} twice. Keep one row." for row in twice.itertuples()]
+    system_column = _name_column(
+        "system", systems["system"], "parameters/stables/rates.csv", "systeem", "stalsysteem"
     )
-    like_mb = {MB}
-    for method, rows in own.groupby("method", sort=False):
-        base = str(method) if method in {MB, CBS} else rows["based_on"].iloc[0]
-        like_mb |= {str(method)} if base == MB else set()
-        known = systems[systems["method"] == base]
+    user_rates = _read_systems(path, system_column, decimal)
+    # Each method keeps the first spelling of its name.
+    spellings = {fold(name): name for name in (MB, CBS)}
+    user_rates["method"] = [spellings.setdefault(fold(name), name) for name in user_rates["method"]]
+    repeated = user_rates[user_rates.duplicated(["method", "system"])]
+    raise_problems(
+        [f"{path.name}: {row.method} has {row.system} twice. Keep one row." for row in repeated.itertuples()]
+    )
+    housed_like_mb = {MB}
+    for key, rows in user_rates.groupby("method", sort=False):
+        method = str(key)
+        base = method if method in {MB, CBS} else rows["based_on"].iloc[0]
+        if base == MB:
+            housed_like_mb.add(method)
+        base_systems = systems[systems["method"] == base]
         raise_problems(
             [
                 f"{path.name}: {base} has no system {name}, so its rate would change nothing. "
                 "Name another, or set based_on."
                 for name in rows["system"]
-                if name not in set(known["system"])
+                if name not in set(base_systems["system"])
             ]
         )
         if base != method:
-            systems = pd.concat([systems, known.assign(method=str(method))])
-            housing = pd.concat(
-                [housing, housing[housing["method"] == base].assign(method=str(method))], ignore_index=True
-            )
-    systems = pd.concat([systems, own]).drop_duplicates(["method", "system"], keep="last", ignore_index=True)
-    return systems, housing, like_mb
+            base_housing = housing[housing["method"] == base]
+            systems = pd.concat([systems, base_systems.assign(method=method)])
+            housing = pd.concat([housing, base_housing.assign(method=method)], ignore_index=True)
+    systems = pd.concat([systems, user_rates])
+    systems = systems.drop_duplicates(["method", "system"], keep="last", ignore_index=True)
+    return systems, housing, housed_like_mb
+
+
+def _read_animals(path: Path) -> pd.DataFrame:
+    columns = (
+        Column("animal"),
+        Column("group"),
+        Column("species"),
+        Column("housed_like", default=""),
+        Column("mix_cause", default="housing_mix"),
+    )
+    return read_table(path, Layout("animals", columns, ("animal",)))
+
+
+def _read_housing(path: Path, systems: pd.DataFrame, animals: pd.DataFrame) -> pd.DataFrame:
+    """Read and check the share of each animal in each housing system."""
+    columns = (
+        Column("method"),
+        _name_column("animal", animals["animal"], "parameters/stables/animals.csv"),
+        Column("kind"),
+        _name_column("system", systems["system"], "parameters/stables/rates.csv"),
+        percentage("share_pct"),
+        STATUS,
+        _CITATION,
+    )
+    housing = read_table(path, Layout("housing shares", columns, ("method", "animal", "kind")))
+    raise_problems(list(_housing_problems(housing, systems, animals)))
+    return housing
 
 
 def _housing_problems(housing: pd.DataFrame, systems: pd.DataFrame, animals: pd.DataFrame) -> Iterator[str]:
+    """Yield a message for each system without rates, and each animal whose shares do not make 100%."""
     known = set(zip(systems["method"], systems["system"], strict=True))
     for method, system in zip(housing["method"], housing["system"], strict=True):
         if (method, system) not in known:
@@ -191,7 +287,19 @@ def _housing_problems(housing: pd.DataFrame, systems: pd.DataFrame, animals: pd.
                 yield f"housing.csv: the {method} shares of {animal} add up to {total:g}%. Make them add up to 100%."
 
 
-def _herd(path: Path, animals: Iterable[str], decimal: str | None) -> pd.DataFrame:
+def _check_names_in_settings(settings: StableSettings, systems: pd.DataFrame, animals: pd.DataFrame) -> None:
+    """Raise InputError if settings.yaml names a system or an animal that the tables do not have."""
+    for key, kind, names, known in (
+        ("misread", "system", settings.misread.values(), systems["system"]),
+        ("phosphate", "animal", settings.phosphate, animals["animal"]),
+    ):
+        unknown_names = set(names) - set(known)
+        raise_problems([f"settings.yaml, {key}: {unknown(kind, name, known)}" for name in unknown_names])
+
+
+def _read_herd(path: Path, animals: Iterable[str], decimal: str | None) -> pd.DataFrame:
+    """Read head counts and housed excretion. Only dairy cows may leave the excretion blank."""
+
     def check(table: Table) -> None:
         for index, (animal, n_kg) in enumerate(
             zip(table.data["animal"], table.data["housed_n_kg_head"], strict=True)
@@ -205,7 +313,7 @@ def _herd(path: Path, animals: Iterable[str], decimal: str | None) -> pd.DataFra
 
     aliases = ("dier", "diersoort", "diercategorie")
     columns = (
-        _name("animal", [DAIRY, *animals], "parameters/stables/animals.csv", *aliases),
+        _name_column("animal", [DAIRY, *animals], "parameters/stables/animals.csv", *aliases),
         Column("head", "number", ("aantal", "number")),
         Column("housed_n_kg_head", "number", ("stalexcretie",), default=math.nan, maximum=1000),
         STATUS,
@@ -214,7 +322,9 @@ def _herd(path: Path, animals: Iterable[str], decimal: str | None) -> pd.DataFra
     return read_table(path, Layout("herd", columns), decimal, check)
 
 
-def _regions(path: Path) -> pd.DataFrame:
+def _read_regions(path: Path) -> pd.DataFrame:
+    """Read the housing shares and the number of chickens of each manure region."""
+
     def check(table: Table) -> None:
         for index, total in enumerate(sum(table.data[f"{kind}_pct"] for kind in HEN_KINDS)):
             if abs(total - 100) > len(HEN_KINDS) * _SHARE_SLACK_PCT:
@@ -222,8 +332,9 @@ def _regions(path: Path) -> pd.DataFrame:
                     "region", index, f"the hens' shares add up to {total:g}%. Make them add up to 100%."
                 )
         blank = [index for index, head in enumerate(table.data["chickens"]) if math.isnan(head)]
-        for index in set(blank) - table.faulty if len(blank) < len(table) else ():
-            table.complain("region", index, "has no chickens. Give them for every region, or for none.")
+        if len(blank) < len(table):
+            for index in set(blank) - table.faulty:
+                table.complain("region", index, "has no chickens. Give them for every region, or for none.")
 
     shares = (
         percentage(f"{name}_pct") for name in ("fattening_low_emission", "breeding_low_emission", *HEN_KINDS)
@@ -242,61 +353,93 @@ def load_stables(
     changes: Mapping[str, Any] | None = None,
     decimal: str | None = None,
 ) -> StableInputs:
-    """`changes` sets values of settings.yaml by their path, such as {"seasons.winter.urea": 20}.
+    """Read and check the inputs of the stable-loss study.
 
-    `hens_by_region` holds for the workspace's herd only, since the regions' mix is that of the national flock.
+    Parameters
+    ----------
+    workspace
+        The workspace or its folder. By default the one that you are working in, or else the bundled data.
+    herd_file
+        Your own herd, with `animal`, `head` and `housed_n_kg_head` (kg N that a head excretes in the house
+        in a year). For dairy cows the excretion may be blank, and then follows from the settings.
+    rates_file
+        Your own loss rates, with `method`, `system`, `nh3_pct` and `other_pct` (% of the N excreted), or
+        laid out as parameters/stables/rates.csv. A new method takes its housing and its other systems from
+        MB, or from the method in a column `based_on`.
+    cbs_misreading
+        Whether CBS uses the rates for manure belts that it misread (Hoogeveen et al. 2006, appendix 7).
+    hens_by_region
+        Whether MB houses all laying poultry as one flock, in the regions' mixes. It has no effect with a
+        `herd_file`, since those mixes belong to the national flock.
+    changes
+        New values for parameters/stables/settings.yaml, by their dotted path and in the units of that
+        file, such as {"seasons.winter.urea": 20}. They are marked as assumed. None changes nothing.
+    decimal
+        The decimal mark of the herd and of `rates_file`, "." or ",". Needed only where their numbers are
+        ambiguous.
+
+    Returns
+    -------
+    StableInputs
+        The `settings`, and the tables `systems`, `housing`, `animals`, `herd` and `regions`.
+
+    Raises
+    ------
+    InputError
+        If a file or an argument is faulty, or the files do not agree.
+
+    Examples
+    --------
+    >>> study = load_stables(changes={"seasons.winter.urea": 20})
+    >>> study.settings.seasons["winter"].urea.status
+    'assumed'
     """
-    space = Workspace.find(workspace, look_up=True)
+    workspace = Workspace.find(workspace, look_up=True)
     for name, switch in {"cbs_misreading": cbs_misreading, "hens_by_region": hens_by_region}.items():
         if not isinstance(switch, bool):
             raise InputError(f"{name}: {quoted(switch)} does not fit. Use True or False.")
-    settings = (
-        read_yaml(space.file("parameters/stables/settings.yaml"))
-        .changed(changes or {})
-        .validated(StableSettings)
-    )
-    systems = _systems(space.table("parameters/stables/rates"), Column("system"), None)
-    names = (
-        *map(Column, ("animal", "group", "species")),
-        Column("housed_like", default=""),
-        Column("mix_cause", default="housing_mix"),
-    )
-    animals = read_table(space.table("parameters/stables/animals"), Layout("animals", names, ("animal",)))
-    columns = (
-        Column("method"),
-        _name("animal", animals["animal"], "parameters/stables/animals.csv"),
-        Column("kind"),
-        _name("system", systems["system"], "parameters/stables/rates.csv"),
-        percentage("share_pct"),
-        STATUS,
-        _CITATION,
-    )
-    housing = read_table(
-        space.table("parameters/stables/housing"),
-        Layout("housing shares", columns, ("method", "animal", "kind")),
-    )
-    raise_problems(list(_housing_problems(housing, systems, animals)))
-    for key, kind, named, known in (
-        ("misread", "system", settings.misread.values(), systems["system"]),
-        ("phosphate", "animal", settings.phosphate, animals["animal"]),
-    ):
-        strangers = set(named) - set(known)
-        raise_problems([f"settings.yaml, {key}: {unknown(kind, name, known)}" for name in strangers])
-    like_mb = {MB}
+    changes = changes or {}
+    document = read_yaml(workspace.file("parameters/stables/settings.yaml"))
+    settings = document.changed(changes).validated(StableSettings)
+    systems = _read_systems(workspace.table("parameters/stables/rates"), Column("system"), None)
+    animals = _read_animals(workspace.table("parameters/stables/animals"))
+    housing = _read_housing(workspace.table("parameters/stables/housing"), systems, animals)
+    _check_names_in_settings(settings, systems, animals)
+
+    housed_like_mb = {MB}
     if rates_file:
-        systems, housing, like_mb = _with_own_rates(systems, housing, Path(rates_file), decimal)
-    herd = _herd(Path(herd_file or space.table("data/studies/stable_herd")), animals["animal"], decimal)
-    regions = _regions(space.table("data/studies/stable_regions"))
-    by_region = frozenset(like_mb if hens_by_region and not herd_file and regions["chickens"].sum() else ())
-    given = (
-        *(Path(file).name for file in (herd_file, rates_file) if file),
-        *(f"{path} {value}" for path, value in (changes or {}).items() if value is not None),
+        systems, housing, housed_like_mb = _with_own_rates(systems, housing, Path(rates_file), decimal)
+    herd_path = Path(herd_file or workspace.table("data/studies/stable_herd"))
+    herd = _read_herd(herd_path, animals["animal"], decimal)
+    regions = _read_regions(workspace.table("data/studies/stable_regions"))
+    by_region: frozenset[str] = frozenset()
+    if hens_by_region and not herd_file and regions["chickens"].sum():
+        by_region = frozenset(housed_like_mb)
+
+    overrides = [Path(file).name for file in (herd_file, rates_file) if file]
+    overrides += [f"{path} {value}" for path, value in changes.items() if value is not None]
+    return StableInputs(
+        settings, systems, housing, animals, herd, regions, cbs_misreading, by_region, tuple(overrides)
     )
-    return StableInputs(settings, systems, housing, animals, herd, regions, cbs_misreading, by_region, given)
 
 
 def measured_manure(workspace: Workspace) -> pd.DataFrame:
-    """Table 6.1: N and P2O5 in kg a tonne, as MB calculated and as measured."""
+    """Read the N and P2O5 contents of manure, as MB calculated them and as measured.
+
+    Hoogeveen et al. (2006), table 6.1.
+
+    Parameters
+    ----------
+    workspace
+        The workspace to read from.
+
+    Returns
+    -------
+    DataFrame
+        A row for each `manure`, with its `mb_system` and `cbs_system`; `mb_n_kg_t`, `mb_p2o5_kg_t`,
+        `measured_n_kg_t` and `measured_p2o5_kg_t` (kg per tonne of manure); the printed `mb_loss_pct` (% of the
+        N excreted); and whether the measurement is `representative`.
+    """
     amounts = (
         Column(f"{side}_{name}_kg_t", "number", minimum=0.01)
         for side in ("mb", "measured")
@@ -314,6 +457,17 @@ def measured_manure(workspace: Workspace) -> pd.DataFrame:
 
 
 def star_ratings(workspace: Workspace) -> pd.DataFrame:
-    """How much the report thought that each cause matters."""
+    """Read the stars with which Hoogeveen et al. (2006) rate the importance of each cause of the gap.
+
+    Parameters
+    ----------
+    workspace
+        The workspace to read from.
+
+    Returns
+    -------
+    DataFrame
+        `group`, `cause` and `rating`, which is text such as "***".
+    """
     layout = Layout("star ratings", tuple(map(Column, ("group", "cause", "rating"))), ("group", "cause"))
     return read_table(workspace.table("data/reference/stable_ratings"), layout)

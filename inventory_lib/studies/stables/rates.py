@@ -11,24 +11,48 @@ from inventory_lib.studies.stables import equations
 from inventory_lib.studies.stables.inputs import CBS, HEN_KINDS, HENS, MB, StableInputs
 from inventory_lib.units import N_PER_NH3, PERCENT
 
+# One housing system: a row of rates.csv, by column.
 System = Mapping[Any, Any]
-# By kind of housing: its share and its system.
+# The housing of one animal: for each kind of housing, its share and the name of its system.
 Mix = dict[str, tuple[float, str]]
+# By method and name of the system.
 Systems = dict[tuple[str, str], System]
+# By method and animal.
 Mixes = dict[tuple[str, str], Mix]
 _PIGS = {"fattening": "fattening_pigs", "breeding": "sows"}
 
 
 def urea_table(inputs: StableInputs) -> pd.DataFrame:
-    """From milk urea to the housing rate of each season."""
-    settings, rows = inputs.settings, []
+    """Calculate the NH3 rate of a cubicle house in each season from milk urea.
+
+    Hoogeveen et al. (2006), appendix 2.
+
+    Parameters
+    ----------
+    inputs
+        The study's inputs, from `load_stables`.
+
+    Returns
+    -------
+    DataFrame
+        A row for each `season`, with `urea_mg_100g`, `days`, `grazing_hours` (a day), `nh3_kg_cow` (kg NH3 per
+        cow in the season) and `housing_nh3_pct` (NH3-N in % of the N excreted in the house).
+
+    Examples
+    --------
+    >>> from inventory_lib.studies.stables.inputs import load_stables
+    >>> urea_table(load_stables()).set_index("season")["housing_nh3_pct"].round(1).to_dict()
+    {'winter': 6.6, 'summer': 16.9}
+    """
+    settings = inputs.settings
+    rows = []
     for name, season in settings.seasons.items():
         nh3_kg = equations.urea_nh3_kg(
-            season.nh3.value,
-            season.nh3_per_step.value,
-            (season.urea.value - settings.reference_urea.value) / settings.urea_step.value,
-            season.days.value / season.reference_days.value,
-            season.grazing.value * settings.less_per_grazing_hour.value,
+            base_nh3_kg=season.nh3.value,
+            nh3_kg_per_step=season.nh3_per_step.value,
+            urea_steps=(season.urea.value - settings.reference_urea.value) / settings.urea_step.value,
+            length=season.days.value / season.reference_days.value,
+            grazing_cut=season.grazing.value * settings.less_per_grazing_hour.value,
         )
         housed_n_kg = season.housed_n.value * season.days.value / season.housed_n_days.value
         rate_pct = PERCENT * nh3_kg * N_PER_NH3 / housed_n_kg
@@ -39,25 +63,37 @@ def urea_table(inputs: StableInputs) -> pd.DataFrame:
 
 
 def grazing_table(inputs: StableInputs) -> pd.DataFrame:
-    """Per dairy region, the summer manure that is housed: from its grazing systems, and as used."""
-    settings, rows = inputs.settings, []
+    """Calculate the share of the dairy cows' summer manure that falls in the house, by dairy region.
+
+    Parameters
+    ----------
+    inputs
+        The study's inputs, from `load_stables`.
+
+    Returns
+    -------
+    DataFrame
+        A row for each `dairy_region`, with `cows_pct` (% of all dairy cows), `summer_housed_pct` (the
+        share that follows from its grazing systems) and `used_pct`. The losses use the last, which is the
+        setting `summer_housed` where the region has one.
+    """
+    settings = inputs.settings
+    rows = []
     for name, region in settings.dairy_regions.items():
         housed = sum(
             share.value * settings.grazing_systems[system].value for system, share in region.grazing.items()
         )
-        rows.append(
-            (
-                name,
-                PERCENT * region.cows.value,
-                PERCENT * housed,
-                PERCENT * (region.summer_housed.value if region.summer_housed else housed),
-            )
-        )
+        used = region.summer_housed.value if region.summer_housed else housed
+        rows.append((name, PERCENT * region.cows.value, PERCENT * housed, PERCENT * used))
     return pd.DataFrame(rows, columns=["dairy_region", "cows_pct", "summer_housed_pct", "used_pct"])
 
 
 def systems_of(inputs: StableInputs) -> Systems:
-    """By method and name. The rates from milk urea enter to one decimal, as they did in the report."""
+    """Return the housing systems by method and name, with their rates completed.
+
+    A housing rate from milk urea is rounded to one decimal, as in the report. `storage_nh3_pct` becomes the
+    mean over covered and open stores, and `in_run_pct` is the share of the manure that falls in a run.
+    """
     from_urea = urea_table(inputs).set_index("season")["housing_nh3_pct"].round(1).to_dict()
     systems: Systems = {}
     for row in inputs.systems.to_dict("records"):
@@ -76,17 +112,36 @@ def systems_of(inputs: StableInputs) -> Systems:
 
 
 def losses_pct(system: System) -> tuple[float, float]:
-    """NH3-N and other N lost from house, store and run together."""
+    """Return the NH3-N and the other N lost from house, store and run together, in % of the N excreted."""
     steps = ("housing_nh3", "housing_other", "stored", "storage_nh3", "storage_other")
     nh3, other = equations.chain_losses(*(system[f"{step}_pct"] / PERCENT for step in steps))
     in_run = system["in_run_pct"] / PERCENT
-    return equations.mixed(PERCENT * nh3, system["run_nh3_pct"], in_run), equations.mixed(
-        PERCENT * other, system["run_other_pct"], in_run
-    )
+    nh3_pct = equations.mixed(PERCENT * nh3, system["run_nh3_pct"], in_run)
+    other_pct = equations.mixed(PERCENT * other, system["run_other_pct"], in_run)
+    return nh3_pct, other_pct
 
 
 def system_rates(inputs: StableInputs) -> pd.DataFrame:
-    """Each system of each method: its steps, and its losses as a percentage of the N excreted."""
+    """Calculate the loss rates of each housing system under each method.
+
+    Parameters
+    ----------
+    inputs
+        The study's inputs, from `load_stables`.
+
+    Returns
+    -------
+    DataFrame
+        A row for each `method` and `system`, with the columns of parameters/stables/rates.csv. Of those,
+        `housing_nh3_pct` is filled in from milk urea where that applies, and `storage_nh3_pct` is the mean over
+        covered and open stores. Added are `in_run_pct` (% of the manure that falls in an outdoor run), and the
+        losses from house, store and run together: `nh3_pct`, `other_pct` and `total_pct` (% of the N excreted).
+
+    Raises
+    ------
+    InputError
+        If milk urea and grazing give an impossible housing rate.
+    """
     systems = list(systems_of(inputs).values())
     table = pd.DataFrame(systems)
     table[["nh3_pct", "other_pct"]] = [losses_pct(system) for system in systems]
@@ -94,7 +149,19 @@ def system_rates(inputs: StableInputs) -> pd.DataFrame:
 
 
 def run_rates(inputs: StableInputs) -> pd.DataFrame:
-    """Systems with a run as the report prints them, with the run counted under storage."""
+    """Give the rates of the systems with an outdoor run as the report prints them: the run counts as storage.
+
+    Parameters
+    ----------
+    inputs
+        The study's inputs, from `load_stables`.
+
+    Returns
+    -------
+    DataFrame
+        `method`, `system`, `in_run_pct` (% of the manure), `housing_nh3_pct` and `housing_other_pct` (% of the
+        N excreted), and `storage_nh3_pct` and `storage_other_pct` (% of the N left after the housing losses).
+    """
     rates = system_rates(inputs).query("in_run_pct > 0")
     housing = {
         gas: rates[f"housing_{gas}_pct"] * (1 - rates["in_run_pct"] / PERCENT) for gas in ("nh3", "other")
@@ -107,20 +174,22 @@ def run_rates(inputs: StableInputs) -> pd.DataFrame:
 
 
 def mixes_of(inputs: StableInputs) -> Mixes:
-    """By method and animal, without the misreading. Rounded shares are scaled to add up exactly."""
+    """Return the housing mixes by method and animal, without the CBS misreading.
+
+    The published shares are rounded, so they are scaled to add up to 1.
+    """
     mixes: Mixes = {}
     totals = inputs.housing.groupby(["method", "animal"])["share_pct"].transform("sum")
     for row, total in zip(inputs.housing.to_dict("records"), totals, strict=True):
-        mixes.setdefault((row["method"], row["animal"]), {})[row["kind"]] = (
-            row["share_pct"] / total,
-            row["system"],
-        )
+        mix = mixes.setdefault((row["method"], row["animal"]), {})
+        mix[row["kind"]] = (row["share_pct"] / total, row["system"])
     return mixes
 
 
 def _kind_rates(
     systems: Systems, mixes: Mixes, method: str, animal: str, kinds: Sequence[str]
 ) -> list[tuple[float, float]]:
+    """Return the NH3-N and other N lost, in %, in each of these kinds of housing of one animal."""
     mix = mixes.get((method, animal), {})
     if missing := [kind for kind in kinds if kind not in mix]:
         raise InputError(
@@ -131,59 +200,106 @@ def _kind_rates(
 
 
 def _hens_by_region(regions: pd.DataFrame, systems: Systems, mixes: Mixes, method: str) -> pd.DataFrame:
+    """Return the NH3-N and other N that laying hens lose in each region, in %, from its housing mix."""
     shares = regions[[f"{kind}_pct" for kind in HEN_KINDS]].to_numpy()
-    rates = shares / shares.sum(axis=1, keepdims=True) @ _kind_rates(systems, mixes, method, HENS, HEN_KINDS)
+    shares = shares / shares.sum(axis=1, keepdims=True)
+    rates = shares @ _kind_rates(systems, mixes, method, HENS, HEN_KINDS)
     return pd.DataFrame(rates, index=regions.index, columns=["hens_nh3_pct", "hens_other_pct"])
 
 
 def animal_rates(inputs: StableInputs) -> pd.DataFrame:
-    """The mean over each animal's housing. Without shares of its own, an animal is housed like its group's main one.
+    """Calculate the loss rates of each animal, as the mean over its housing systems.
 
-    MB houses all laying poultry as one flock, by region (section B6.3); here the regions weigh by their chickens.
+    An animal without housing shares of its own is housed like the main animal of its group. By default MB
+    houses all laying poultry as one flock, by region (Hoogeveen et al. 2006, section B6.3). The regions are
+    then weighted by their number of chickens.
+
+    Parameters
+    ----------
+    inputs
+        The study's inputs, from `load_stables`.
+
+    Returns
+    -------
+    DataFrame
+        A row for each `method` and `animal`, with `nh3_pct` and `other_pct` (% of the N excreted in the
+        house).
     """
     systems, mixes = systems_of(inputs), mixes_of(inputs)
     misread = inputs.settings.misread if inputs.cbs_misreading else {}
-    flocks = {
-        method: np.average(
-            _hens_by_region(inputs.regions, systems, mixes, method),
-            axis=0,
-            weights=inputs.regions["chickens"],
-        )
-        for method in inputs.by_region
-    }
-    animals, rows = inputs.animals[["animal", "housed_like", "group"]].to_numpy(), []
+    flock_rates = {}
+    for method in inputs.by_region:
+        by_region = _hens_by_region(inputs.regions, systems, mixes, method)
+        flock_rates[method] = np.average(by_region, axis=0, weights=inputs.regions["chickens"])
+    animals = inputs.animals[["animal", "housed_like", "group"]].to_numpy()
+    rows = []
     for method in inputs.housing["method"].unique():
-        for animal, like, group in animals:
-            mix = mixes.get((method, animal)) or mixes[method, like]
+        for animal, housed_like, group in animals:
+            mix = mixes.get((method, animal)) or mixes[method, housed_like]
             parts = [
                 (share, losses_pct(systems[method, misread.get(name, name)])) for share, name in mix.values()
             ]
-            own = [sum(share * rates[gas] for share, rates in parts) for gas in (0, 1)]
-            rows.append((method, animal, *(flocks.get(method, own) if group == HENS else own)))
+            nh3_pct = sum(share * nh3 for share, (nh3, _) in parts)
+            other_pct = sum(share * other for share, (_, other) in parts)
+            if group == HENS and method in flock_rates:
+                nh3_pct, other_pct = flock_rates[method]
+            rows.append((method, animal, nh3_pct, other_pct))
     return pd.DataFrame(rows, columns=["method", "animal", "nh3_pct", "other_pct"])
 
 
+def _cbs_loss_without_run_pct(systems: Systems, parts: Sequence[tuple[float, str]]) -> float:
+    """Return the mean CBS loss of all gases over pairs of share and system, as if none had a run."""
+    weighted_sum = sum(
+        share * sum(losses_pct({**systems[CBS, name], "in_run_pct": 0})) for share, name in parts
+    )
+    return weighted_sum / sum(share for share, _ in parts)
+
+
 def solid_mixes(inputs: StableInputs) -> pd.DataFrame:
-    """The CBS loss from the solid manure of hens and pullets, without the run. Appendix 7."""
-    systems, mixes, misread = systems_of(inputs), mixes_of(inputs), inputs.settings.misread
+    """Calculate the CBS loss from the solid manure of hens and pullets, with and without the misreading.
+
+    The outdoor run is left out. Hoogeveen et al. (2006), appendix 7.
+
+    Parameters
+    ----------
+    inputs
+        The study's inputs, from `load_stables`.
+
+    Returns
+    -------
+    DataFrame
+        A row for each `animal` that has a misread system, with `correct_pct` and `misread_pct` (all gases,
+        in % of the N excreted).
+    """
+    systems, mixes = systems_of(inputs), mixes_of(inputs)
+    misread = inputs.settings.misread
     rows = []
     for (method, animal), mix in mixes.items():
         solid = [part for kind, part in mix.items() if not kind.endswith("slurry")]
         if method == CBS and any(name in misread for _, name in solid):
-            totals = (
-                sum(
-                    share * sum(losses_pct({**systems[CBS, names.get(name, name)], "in_run_pct": 0}))
-                    for share, name in solid
-                )
-                for names in ({}, misread)
-            )
-            rows.append((animal, *(total / sum(share for share, _ in solid) for total in totals)))
+            as_misread = [(share, misread.get(name, name)) for share, name in solid]
+            correct_pct = _cbs_loss_without_run_pct(systems, solid)
+            misread_pct = _cbs_loss_without_run_pct(systems, as_misread)
+            rows.append((animal, correct_pct, misread_pct))
     return pd.DataFrame(rows, columns=["animal", "correct_pct", "misread_pct"])
 
 
 def regional_rates(inputs: StableInputs) -> pd.DataFrame:
-    """The MB loss in each manure region, from its own housing mix."""
-    systems, mixes, pigs = systems_of(inputs), mixes_of(inputs), {}
+    """Calculate the MB loss rates of hens and pigs in each manure region, from its own housing mix.
+
+    Parameters
+    ----------
+    inputs
+        The study's inputs, from `load_stables`.
+
+    Returns
+    -------
+    DataFrame
+        A row for each `region`, with `hens_nh3_pct` and `hens_other_pct`, and for all gases together
+        `fattening_pigs_pct` and `breeding_pigs_pct`. All are in % of the N excreted.
+    """
+    systems, mixes = systems_of(inputs), mixes_of(inputs)
+    pigs = {}
     for name, animal in _PIGS.items():
         standard, low = _kind_rates(systems, mixes, MB, animal, ("standard", "low_emission"))
         share = inputs.regions[f"{name}_low_emission_pct"] / PERCENT
