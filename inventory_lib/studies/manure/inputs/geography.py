@@ -1,4 +1,4 @@
-"""What the generator lays its farms out on: agricultural areas, or CBS's municipalities."""
+"""The areas on which synthetic farms are laid out: agricultural areas, or CBS's municipalities."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -27,6 +27,7 @@ CENSUS_ANIMALS = (
 )
 # Parts of the arable land and of the grass. Without them, every unit has the national mix.
 _PARTS = ("horticulture_ha", "temporary_grass_ha")
+# For each land use, the columns of the municipal figures that add up to it.
 _MUNICIPAL_USES = {
     "grass": ("permanent_grass_pct", "temporary_grass_pct"),
     "natural_grass": ("natural_grass_pct",),
@@ -40,7 +41,21 @@ _ARE_PER_HA = 100
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Geography:
-    """`units` have their own `shapes`, or share out the one `outline` by their centres."""
+    """The census and the map from which synthetic farms are generated. Make one with `load_geography`.
+
+    Attributes
+    ----------
+    units
+        A row for each agricultural area or municipality, with its province, zone, soil shares, land use (ha),
+        animals (head) and `n_excretion_kg`.
+    totals
+        The national figures that the generator matches.
+    outline
+        A sketch of the country: `part`, and `x` and `y` in m (RD New).
+    shapes
+        The boundary of each municipality. For agricultural areas it is None, and they divide the outline among
+        them by their centres.
+    """
 
     units: pd.DataFrame
     totals: Factors
@@ -54,7 +69,54 @@ def load_geography(
     municipalities_file: str | Path | None = None,
     boundaries_file: str | Path | None = None,
 ) -> Geography:
-    space = Workspace.find(workspace, look_up=True)
+    """Read the census and the map from which synthetic farms are generated.
+
+    Parameters
+    ----------
+    workspace
+        The workspace or its folder. By default the one that you are working in, or else the bundled data.
+    municipalities_file
+        A table of CBS's figures by municipality, to use in place of the agricultural areas. docs/manure.md
+        lists its columns.
+    boundaries_file
+        A map of those municipalities, with their codes in one of its columns.
+
+    Returns
+    -------
+    Geography
+        The `units` (areas or municipalities), the national `totals`, the country's `outline`, and the
+        `shapes` of any municipalities.
+
+    Raises
+    ------
+    InputError
+        If only one of the two files is given, or a file is faulty.
+
+    Examples
+    --------
+    >>> len(load_geography().units)
+    66
+    """
+    workspace = Workspace.find(workspace, look_up=True)
+    areas = _read_areas(workspace.table("data/studies/manure_areas"))
+    outline = read_table(
+        workspace.table("data/studies/manure_outline"),
+        Layout("outline", (Column("part"), Column("x", "number"), Column("y", "number"))),
+    )
+    stem = "data/studies/manure_generator"
+    totals = read_factors(
+        BUNDLED / f"{stem}.csv", workspace.table(stem), open_ended=("crop", "stable", "grazing_hours")
+    )
+    if not municipalities_file and not boundaries_file:
+        return Geography(areas, totals, outline)
+    if not municipalities_file or not boundaries_file:
+        raise InputError("Municipal figures and boundaries go together. Give both, or neither.")
+    units = _read_municipalities(Path(municipalities_file), areas)
+    return Geography(units, totals, outline, _read_boundaries(Path(boundaries_file), units["region_code"]))
+
+
+def _read_areas(path: Path) -> pd.DataFrame:
+    """Read the census of the agricultural areas."""
     numbers = [
         "x",
         "y",
@@ -69,27 +131,14 @@ def load_geography(
         *(Column(name, "number") for name in numbers),
         *(Column(name, "number", default=0.0) for name in _PARTS),
     )
-    areas = read_table(
-        space.table("data/studies/manure_areas"), Layout("agricultural areas", columns, ("area",))
-    )
-    outline = read_table(
-        space.table("data/studies/manure_outline"),
-        Layout("outline", (Column("part"), Column("x", "number"), Column("y", "number"))),
-    )
-    stem = "data/studies/manure_generator"
-    totals = read_factors(
-        BUNDLED / f"{stem}.csv", space.table(stem), open_ended=("crop", "stable", "grazing_hours")
-    )
-    if bool(municipalities_file) != bool(boundaries_file):
-        raise InputError("Municipal figures and boundaries go together. Give both, or neither.")
-    if not (municipalities_file and boundaries_file):
-        return Geography(areas, totals, outline)
-    units = _municipalities(Path(municipalities_file), areas)
-    return Geography(units, totals, outline, _boundaries(Path(boundaries_file), units["region_code"]))
+    return read_table(path, Layout("agricultural areas", columns, ("area",)))
 
 
-def _municipalities(path: Path, areas: pd.DataFrame) -> pd.DataFrame:
-    """Province, zone and soil are those of the agricultural area. CBS leaves a figure blank where there is none."""
+def _read_municipalities(path: Path, areas: pd.DataFrame) -> pd.DataFrame:
+    """Read the census by municipality. Each takes the province, zone and soil of its agricultural area.
+
+    A blank counts as zero, since CBS leaves a figure blank where there is none.
+    """
     numbers = [
         "utilised_area_are",
         "n_excretion_kg_ha",
@@ -112,17 +161,14 @@ def _municipalities(path: Path, areas: pd.DataFrame) -> pd.DataFrame:
     area_ha = table["utilised_area_are"] / _ARE_PER_HA
     if not area_ha.sum():
         raise InputError(f"{path.name}: holds no farmland. Give the column utilised_area_are.")
-    table = table.assign(
-        **{
-            f"{use}_ha": area_ha * table[list(names)].sum(axis=1) / 100
-            for use, names in _MUNICIPAL_USES.items()
-        }
-    )
+    for use, names in _MUNICIPAL_USES.items():
+        table[f"{use}_ha"] = area_ha * table[list(names)].sum(axis=1) / 100
     shared = ["area", "province", "zone", *(f"{soil}_share" for soil in SOILS)]
     return table.assign(n_excretion_kg=area_ha * table["n_excretion_kg_ha"]).merge(areas[shared])
 
 
-def _boundaries(path: Path, codes: "pd.Series[str]") -> Any:
+def _read_boundaries(path: Path, codes: "pd.Series[str]") -> Any:
+    """Return the shape for each municipal code. The map's codes are in the column that matches most."""
     from inventory_lib.studies.manure.inputs.parcels import read_shapes
 
     table, shapes = read_shapes(path, [])

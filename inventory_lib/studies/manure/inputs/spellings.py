@@ -1,11 +1,19 @@
-"""The other headings and words that farm files use."""
+"""Other column headings and words, mostly Dutch, that farm files may use for the standard names."""
 
 from collections.abc import Sequence
 
+# For each standard column, its other headings.
 HEADINGS = {
     "farm": (
-        *("bedrijf", "relatienummer", "relatienr", "bedrijfsnummer", "bedrijfsnr"),
-        *("bedrijf id", "bedrijfs id", "farm id", "brs-nummer"),
+        "bedrijf",
+        "relatienummer",
+        "relatienr",
+        "bedrijfsnummer",
+        "bedrijfsnr",
+        "bedrijf id",
+        "bedrijfs id",
+        "farm id",
+        "brs-nummer",
     ),
     "parcel": ("perceel", "perceel id", "parcel id"),
     "region": ("regio", "deelgebied", "landbouwdeelgebied", "regiocode"),
@@ -55,7 +63,8 @@ HEADINGS = {
 }
 # Farms often number their own parcels, so this is an id only where a table of attributes uses it as one.
 PARCEL_NUMBERS = ("perceelnummer", "perceelsnummer", "perceelnr")
-# Other spellings, with the manure codes of the transport forms (Kros et al. 2019, table 33).
+# For each kind of column, the other spellings of its values. Those of manure are the codes of the transport
+# forms (Kros et al. 2019, table 33).
 WORDS: dict[str, dict[str, Sequence[object]]] = {
     "soil": {"clay": ["klei"], "sand": ["zand"], "loess": ["löss"], "peat": ["veen"]},
     "p_class": {
