@@ -23,7 +23,7 @@ LOCK = ".inventory.lock"
 
 
 class Change:
-    """What is to happen when the block ends. Until then every file is as it was."""
+    """The writes and removals that `changing` carries out when its block ends. Until then no file changes."""
 
     def __init__(self, root: Path) -> None:
         self._roots = (root.absolute(), real_path(root))
@@ -31,34 +31,42 @@ class Change:
         self.folders: list[str] = []
 
     def write(self, path: Path, content: bytes | str, *, like: Path | None = None) -> None:
-        """A file keeps its rights, and a link its place. A new file gets the rights of `like`."""
-        self.entries[self._name(path)] = journal.Entry(as_bytes(content), state(path), like)
+        """Plan to write a file.
+
+        An existing file keeps its permissions, and a link is written through. A new file gets the permissions
+        of `like`.
+        """
+        self.entries[self._relative_name(path)] = journal.Entry(as_bytes(content), state(path), like)
 
     def remove(self, path: Path) -> None:
-        self.entries[self._name(path)] = journal.Entry(None, state(path))
+        """Plan to remove a file."""
+        self.entries[self._relative_name(path)] = journal.Entry(None, state(path))
 
     def make_folder(self, path: Path) -> None:
-        """Needed only for one that may stay empty."""
-        self.folders.append(self._name(path))
+        """Plan to make a folder. This is needed only for one that may stay empty."""
+        self.folders.append(self._relative_name(path))
 
-    def _name(self, path: Path) -> str:
+    def _relative_name(self, path: Path) -> str:
+        """Return a path relative to the root. One that lies outside it raises `ValueError`."""
         for root in self._roots:
             if path.absolute().is_relative_to(root):
-                if ".." not in (name := path.absolute().relative_to(root)).parts:
-                    return name.as_posix()
+                relative = path.absolute().relative_to(root)
+                if ".." not in relative.parts:
+                    return relative.as_posix()
                 break
         raise ValueError(f"{path} is not in {self._roots[0]}")
 
 
-def _busy(root: Path) -> str:
+def _busy_message(root: Path) -> str:
     return f"{root}: another command is still changing this workspace. Try again when it has ended."
 
 
 @contextmanager
 def changing(root: Path) -> Iterator[Change]:
-    """No other writer works in `root` during the block. If the block raises, nothing is written.
+    """Lock the folder `root`, and yield a `Change` that is carried out when the block ends.
 
-    A block inside another commits its own files when it ends. A `root` that does not exist appears whole.
+    If the block raises, nothing is written. A block inside another commits its own files when it ends.
+    A `root` that does not exist yet appears with all its files at once.
     """
     change, root = Change(root), real_path(root)
     if root.is_file():
@@ -67,15 +75,15 @@ def changing(root: Path) -> Iterator[Change]:
         require_writable(root)
         with writing(root):
             root.parent.mkdir(parents=True, exist_ok=True)
-        beside = root.with_name(f".{root.name}.new.lock")
-        with ExitStack() as afterwards, locked(beside, _busy(root)):
-            # It lies in a folder that is not ours.
-            afterwards.callback(_discard, beside)
+        creation_lock = root.with_name(f".{root.name}.new.lock")
+        with ExitStack() as afterwards, locked(creation_lock, _busy_message(root)):
+            # This lock file lies in the parent folder, which is not ours, so it must not stay behind.
+            afterwards.callback(_discard, creation_lock)
             if not root.exists():
                 yield change
                 _create(root, change)
                 return
-    with locked(root / LOCK, _busy(root)):
+    with locked(root / LOCK, _busy_message(root)):
         journal.recover(root)
         yield change
         if change.entries:
@@ -86,13 +94,13 @@ def changing(root: Path) -> Iterator[Change]:
 
 @contextmanager
 def creating(folder: Path) -> Iterator[Change]:
-    """`changing`, for a folder that must be new or empty."""
+    """Do as `changing`, for a folder that must be new or empty."""
 
     def require_empty() -> None:
-        if folder.exists() and (folder.is_file() or any(each.name != LOCK for each in folder.iterdir())):
+        if folder.exists() and (folder.is_file() or any(path.name != LOCK for path in folder.iterdir())):
             raise InputError(f"{folder}: this exists and is not empty. Name a new folder.")
 
-    # Once before the lock too, which would leave its file in someone's folder.
+    # Check before locking too, or the lock file would stay behind in a folder that is refused.
     if not any(os.path.lexists(folder / name) for name in (journal.JOURNAL, journal.UNDO)):
         require_empty()
     with changing(folder) as change:
@@ -106,6 +114,7 @@ def _discard(path: Path) -> None:
 
 
 def _create(root: Path, change: Change) -> None:
+    """Build a new folder under a hidden name, and then rename it to `root`."""
     draft = root.with_name(f".{root.name}.new")
     shutil.rmtree(draft, ignore_errors=True)
     try:
@@ -123,7 +132,7 @@ def _create(root: Path, change: Change) -> None:
 
 
 def settle(root: Path) -> None:
-    """For a reader: wait for a change that is under way, or undo one that was cut short."""
+    """Make a workspace safe to read: wait for a change that is under way, or undo one that was cut short."""
     if os.path.lexists(root / journal.UNDO):
         with changing(root):
             pass

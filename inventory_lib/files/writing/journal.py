@@ -29,65 +29,97 @@ JOURNAL, UNDO = ".inventory.journal", ".inventory.undo"
 
 
 class SavedMeanwhile(InputError):
-    """Excel and JupyterLab know nothing of our lock."""
+    """Raised when another program changes a file during a write. Excel and JupyterLab do not take our lock."""
 
     @classmethod
     def of(cls, path: Path) -> "SavedMeanwhile":
+        """Make the error for this file."""
         return cls(f"{path}: was saved while the command ran, so nothing was changed. Run it again.")
 
 
 @dataclass(frozen=True)
 class Entry:
-    # The new content, or a file that holds it. None removes the file.
+    """The planned change to one file.
+
+    Attributes
+    ----------
+    content
+        The new content, or a file that holds it. None removes the file.
+    before
+        The hash that the file had when the change was planned; "" if there was no file.
+    like
+        The file whose permissions it gets, if it replaces none.
+    """
+
     content: bytes | Path | None
-    # The hash of the file that this was planned to replace; empty for none.
     before: str
-    # The file whose rights it gets, if it replaces none.
     like: Path | None = None
 
 
 @dataclass(frozen=True)
 class _Step:
-    # Relative, so that a workspace can be moved or copied before it is mended.
+    """What the journal stores about one file. The names of the fields are part of the stored format.
+
+    Attributes
+    ----------
+    name
+        The path from the root. It is relative, so that a workspace can be moved or copied before it is mended.
+    token
+        The random part of the hidden names of its draft and its old copy.
+    existed
+        Whether there was a file before.
+    digest
+        The hash of the new content; "" for a file that is removed.
+    new_folders
+        How many of the folders around it have to be made.
+    """
+
     name: str
     token: str
     existed: bool
-    # Of the new content; empty for a file that is removed.
     digest: str
     new_folders: int
 
     def paths(self, root: Path) -> tuple[Path, Path, Path]:
-        """The file, its draft and its old copy. A link is written through, but removed itself."""
+        """Return the file, its draft and its old copy. A write follows a link; a removal removes the link."""
         target = real_path(root / self.name) if self.digest else root / self.name
         return target, target.with_name(f".new-{self.token}"), target.with_name(f".old-{self.token}")
 
 
 def stays_inside(name: str) -> bool:
+    """Whether a name is a relative path that cannot lead out of its folder, on any system."""
     parts = PureWindowsPath(name)
     return bool(parts.parts) and not parts.anchor and ".." not in parts.parts
 
 
-def _step(root: Path, name: str, entry: Entry) -> _Step:
+def _plan_step(root: Path, name: str, entry: Entry) -> _Step:
+    """Check that a file can be changed, and describe the change for the journal."""
     content = entry.content
     target = root / name if content is None else real_path(root / name)
     if target.is_dir():
         raise InputError(f"{root / name}: is a folder where a file belongs. Move it away.")
     require_writable(target)
-    digest = (
-        hashlib.sha256(content).hexdigest() if isinstance(content, bytes) else content and sha256(content)
-    )
+    if content is None:
+        digest = ""
+    elif isinstance(content, bytes):
+        digest = hashlib.sha256(content).hexdigest()
+    else:
+        digest = sha256(content)
     return _Step(
-        name,
-        secrets.token_hex(6),
-        os.path.lexists(target),
-        digest or "",
-        sum(not folder.exists() for folder in target.parents),
+        name=name,
+        token=secrets.token_hex(6),
+        existed=os.path.lexists(target),
+        digest=digest,
+        new_folders=sum(not folder.exists() for folder in target.parents),
     )
 
 
 def commit(root: Path, entries: Mapping[str, Entry]) -> None:
-    """Write and remove these files, in this order. The caller holds the lock."""
-    steps = [_step(root, name, entry) for name, entry in entries.items()]
+    """Write and remove these files in their order, all or none. The caller must hold the lock.
+
+    The keys of `entries` are paths relative to `root`.
+    """
+    steps = [_plan_step(root, name, entry) for name, entry in entries.items()]
     try:
         with writing(root):
             (root / JOURNAL).unlink(missing_ok=True)
@@ -97,11 +129,11 @@ def commit(root: Path, entries: Mapping[str, Entry]) -> None:
                 _prepare(step, entries[step.name], root)
         with writing(root):
             move(root / JOURNAL, root / UNDO)
-        _sync(root, steps)
+        _sync_folders(root, steps)
         for step in steps:
             with writing(root / step.name):
                 _apply(step, entries[step.name], root)
-        _sync(root, steps)
+        _sync_folders(root, steps)
         with writing(root):
             move(root / UNDO, root / JOURNAL)
         sync_folder(root)
@@ -110,6 +142,7 @@ def commit(root: Path, entries: Mapping[str, Entry]) -> None:
 
 
 def _prepare(step: _Step, entry: Entry, root: Path) -> None:
+    """Put the new content and a copy of the old beside a file, under hidden names."""
     if entry.content is None:
         return
     target, new, old = step.paths(root)
@@ -117,18 +150,20 @@ def _prepare(step: _Step, entry: Entry, root: Path) -> None:
     write_draft(new, entry.content, target if step.existed else entry.like)
     if not step.existed:
         return
-    # A second name takes no room, and shows a save at the very last moment. Windows guards an open file instead.
+    # A hard link takes no room, and also reveals a save to the file just before it is replaced.
+    # Windows needs no such check, since it refuses to replace an open file.
     if os.name == "posix":
         with suppress(OSError):
             os.link(target, old)
             return
-    about = target.stat()
+    old_stat = target.stat()
     write_draft(old, target, target)
     with suppress(OSError):
-        os.utime(old, ns=(about.st_atime_ns, about.st_mtime_ns))
+        os.utime(old, ns=(old_stat.st_atime_ns, old_stat.st_mtime_ns))
 
 
 def _apply(step: _Step, entry: Entry, root: Path) -> None:
+    """Replace or remove one file, checking before and after that nobody else has saved it."""
     target, new, old = step.paths(root)
     if state(target) != entry.before:
         raise SavedMeanwhile.of(root / step.name)
@@ -140,13 +175,13 @@ def _apply(step: _Step, entry: Entry, root: Path) -> None:
         raise SavedMeanwhile.of(root / step.name)
 
 
-def _sync(root: Path, steps: list[_Step]) -> None:
+def _sync_folders(root: Path, steps: list[_Step]) -> None:
     for folder in {root, *(step.paths(root)[0].parent for step in steps)}:
         sync_folder(folder)
 
 
-def _read(path: Path) -> list[_Step]:
-    steps = [_Step(**each) for each in json.loads(path.read_bytes())]
+def _read_steps(path: Path) -> list[_Step]:
+    steps = [_Step(**fields) for fields in json.loads(path.read_bytes())]
     for step in steps:
         if not stays_inside(step.name) or not step.token.isalnum():
             raise ValueError(step.name)
@@ -155,12 +190,14 @@ def _read(path: Path) -> list[_Step]:
 
 def recover(root: Path) -> None:
     """Undo a change that did not end, and clear away what any change left. The caller holds the lock."""
-    edited = []
+    problems = []
     if (root / UNDO).exists():
         try:
-            steps = _read(root / UNDO)
-            edited = [problem for step in reversed(steps) if (problem := _undo(step, root))]
-            _sync(root, steps)
+            steps = _read_steps(root / UNDO)
+            for step in reversed(steps):
+                if problem := _undo(step, root):
+                    problems.append(problem)
+            _sync_folders(root, steps)
             move(root / UNDO, root / JOURNAL)
         except OSError as error:
             raise InputError(
@@ -175,11 +212,14 @@ def recover(root: Path) -> None:
     if (root / JOURNAL).exists():
         with suppress(OSError):
             _clear(root)
-    raise_problems(edited)
+    raise_problems(problems)
 
 
 def _undo(step: _Step, root: Path) -> str:
-    """Returns what the user must know, if the file was edited after the change was cut short."""
+    """Put one file back as it was, and return "".
+
+    A file that was edited after the change was cut short stays. If it has an old copy, return a message about that.
+    """
     target, new, old = step.paths(root)
     if new.exists() or (step.existed and not os.path.lexists(old)):
         return ""
@@ -200,10 +240,11 @@ def _undo(step: _Step, root: Path) -> str:
 
 
 def _clear(root: Path) -> None:
+    """Remove the drafts, the old copies, new folders that stayed empty, and the journal itself."""
     steps = []
-    # Nothing is prepared before the journal is whole.
+    # A journal that cannot be read was cut short itself, and then no draft has been written yet.
     with suppress(ValueError, TypeError, AttributeError):
-        steps = _read(root / JOURNAL)
+        steps = _read_steps(root / JOURNAL)
     for step in reversed(steps):
         target, new, old = step.paths(root)
         for path in (new, old):

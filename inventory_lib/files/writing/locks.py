@@ -1,4 +1,4 @@
-"""One writer at a time. The system lifts the lock of a process that is killed."""
+"""File locks that allow one writer at a time. The system lifts the lock of a process that is killed."""
 
 import threading
 from collections.abc import Iterator
@@ -9,19 +9,32 @@ from inventory_lib.errors import InputError
 from inventory_lib.files.writing.single_file import real_path, writing
 
 WAIT_SECONDS = 300
+# The locks that this process holds, each as the id of its thread and its file.
 _held: set[tuple[int, Path]] = set()
 
 
 @contextmanager
 def locked(file: Path, busy: str, *, wait: bool = True, again: bool = True) -> Iterator[None]:
-    """Who holds the lock may take it `again`. Anyone else waits, and in the end gets the message `busy`."""
+    """Hold a lock for the duration of a `with` block.
+
+    Parameters
+    ----------
+    file
+        The lock file.
+    busy
+        The message of the `InputError` that is raised if the lock cannot be taken.
+    wait
+        Whether to wait up to `WAIT_SECONDS` for another holder, or to give up at once.
+    again
+        Whether a thread that already holds the lock may enter a second block.
+    """
     from filelock import FileLock, Timeout
 
     holder = (threading.get_ident(), real_path(file))
     if again and holder in _held:
         yield
         return
-    # Colleagues must be able to open it, whoever made it.
+    # The lock file is writable for all, so that colleagues can open it whoever made it.
     lock = FileLock(file, mode=0o666)
     with writing(file.parent):
         try:
