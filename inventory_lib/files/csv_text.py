@@ -1,24 +1,25 @@
-"""Tables as CSV in which text stays text."""
+"""Write tables as CSV, without text that a spreadsheet would run as a formula."""
 
 import re
 
 import pandas as pd
 
-_NEGATIVE = re.compile(r"-\d+(\.\d+)?(e[+-]\d+)?")
+_NEGATIVE_NUMBER = re.compile(r"-\d+(\.\d+)?(e[+-]\d+)?")
 
 
-def _would_run(text: str) -> bool:
+def _looks_like_formula(text: str) -> bool:
     return text.lstrip("'\t\r\n ").startswith(("=", "+", "-", "@"))
 
 
 def guarded(cell: object) -> object:
-    """A leading apostrophe keeps a spreadsheet from running the text. The reader takes it off again."""
-    return (
-        f"'{cell}" if isinstance(cell, str) and _would_run(cell) and not _NEGATIVE.fullmatch(cell) else cell
-    )
+    """Put an apostrophe before text that a spreadsheet would run as a formula. `unguarded` takes it off again."""
+    if isinstance(cell, str) and _looks_like_formula(cell) and not _NEGATIVE_NUMBER.fullmatch(cell):
+        return f"'{cell}"
+    return cell
 
 
 def csv_text(frame: pd.DataFrame) -> str:
+    """Return a table as CSV text, with guarded text cells, no index, and up to 15 significant digits."""
     safe = frame.copy()
     for name in safe.columns:
         if not pd.api.types.is_numeric_dtype(safe[name]):
@@ -28,5 +29,5 @@ def csv_text(frame: pd.DataFrame) -> str:
 
 
 def unguarded(text: str) -> str:
-    """Our own CSV files put an apostrophe before text that a spreadsheet would run."""
-    return text[1:] if text[:1] == "'" and _would_run(text) else text
+    """Remove the apostrophe that `guarded` puts before text that looks like a formula."""
+    return text[1:] if text[:1] == "'" and _looks_like_formula(text) else text

@@ -1,4 +1,4 @@
-"""Notebook files."""
+"""Read, inspect and serialise Jupyter notebooks, as plain dictionaries."""
 
 import json
 from collections.abc import Iterator
@@ -10,23 +10,24 @@ from inventory_lib.files.reading.sheet import read_bytes
 
 # Our own key in the metadata of a notebook, a cell or an output.
 METADATA_KEY = "inventory"
-_DEEPEST = 100
+_MAX_DEPTH = 100
 
 Notebook = dict[str, Any]
 Cell = dict[str, Any]
 
 
 def joined(text: str | list[str]) -> str:
-    """A notebook file stores text as a list of lines."""
+    """Return the text of a cell or output as one string. A notebook file may store it as a list of lines."""
     return text if isinstance(text, str) else "".join(text)
 
 
 def tags(cell: Cell) -> list[str]:
+    """Return the tags of a cell."""
     return list(cell.get("metadata", {}).get("tags", []))
 
 
 def has_results(cell: Cell) -> bool:
-    """Whether it shows more than the line that names the workspace."""
+    """Whether a cell has any output other than the line that names the workspace."""
     return any(
         "names_workspace" not in output.get("metadata", {}).get(METADATA_KEY, {})
         for output in cell.get("outputs", [])
@@ -34,34 +35,42 @@ def has_results(cell: Cell) -> bool:
 
 
 def shown(notebook: Notebook, kind: str) -> Iterator[tuple[dict[str, Any], dict[str, Any]]]:
-    """Each 'table' or 'figure' that a `Page` showed: what it said about it, and the output's data."""
+    """Yield our metadata and the data of each output of this kind, "table" or "figure", that a `Page` showed."""
     for cell in notebook["cells"]:
         for output in cell.get("outputs", []):
-            if kind in (about := output.get("metadata", {}).get(METADATA_KEY, {})):
-                yield about, output["data"]
+            metadata = output.get("metadata", {}).get(METADATA_KEY, {})
+            if kind in metadata:
+                yield metadata, output["data"]
 
 
-def _check(value: Any, kind: type, depth: int = 0) -> None:
-    """What Python's JSON reader lets through, and later steps cannot take."""
-    if not isinstance(value, kind) or depth > _DEEPEST:
+def _check_json(value: Any, kind: type, depth: int = 0) -> None:
+    """Raise if a value is not of this type, is nested too deeply, or holds text that is not valid Unicode.
+
+    Python's JSON reader accepts these, but later steps would fail on them.
+    """
+    if not isinstance(value, kind) or depth > _MAX_DEPTH:
         raise TypeError
     if isinstance(value, str):
         value.encode()
-    elif isinstance(value, dict | list):
-        for part in [*value, *value.values()] if isinstance(value, dict) else value:
-            _check(part, object, depth + 1)
+    elif isinstance(value, dict):
+        for part in [*value.keys(), *value.values()]:
+            _check_json(part, object, depth + 1)
+    elif isinstance(value, list):
+        for part in value:
+            _check_json(part, object, depth + 1)
 
 
 def read_notebook(path: Path) -> Notebook:
+    """Read a notebook, with the source of each cell as one string. A damaged file raises `InputError`."""
     try:
         notebook: Notebook = json.loads(read_bytes(path))
-        _check(notebook, dict)
-        _check(notebook.get("metadata", {}).get(METADATA_KEY, {}), dict)
-        _check(notebook["cells"], list)
+        _check_json(notebook, dict)
+        _check_json(notebook.get("metadata", {}).get(METADATA_KEY, {}), dict)
+        _check_json(notebook["cells"], list)
         for cell in notebook["cells"]:
             cell["source"] = joined(cell["source"])
             for text in (cell["cell_type"], cell.get("id", ""), *tags(cell)):
-                _check(text, str)
+                _check_json(text, str)
     except InputError:
         raise
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
@@ -72,4 +81,5 @@ def read_notebook(path: Path) -> Notebook:
 
 
 def notebook_bytes(notebook: Notebook) -> bytes:
+    """Return the content of the file for a notebook: JSON in UTF-8, with sorted keys."""
     return json.dumps(notebook, indent=1, ensure_ascii=False, sort_keys=True).encode() + b"\n"

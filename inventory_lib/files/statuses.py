@@ -1,4 +1,4 @@
-"""How firm an input is, from the firmest down."""
+"""The status of an input, which says how firm it is. `STATUS_ORDER` runs from the firmest to the weakest."""
 
 from collections.abc import Iterable
 from typing import Literal, get_args
@@ -8,12 +8,13 @@ STATUS_ORDER: tuple[str, ...] = get_args(Status)
 
 
 def joined_status(statuses: Iterable[str]) -> str:
-    """All the statuses among these, such as 'reported, proxy'."""
+    """Join statuses into one text, such as 'reported, proxy': each once, and the firmest first."""
     present = {part for status in set(statuses) for part in status.split(", ")}
     return ", ".join(status for status in STATUS_ORDER if status in present)
 
 
 def weakest_status(statuses: Iterable[str]) -> str:
+    """Return the least firm of these statuses."""
     return max(statuses, key=STATUS_ORDER.index)
 
 

@@ -21,14 +21,17 @@ FORMAT = "1"
 MAX_BYTES = 200_000
 MAX_NODES = 50_000
 MAX_DEPTH = 30
-_SHALLOW = 1500
+# Text with fewer brackets, dashes and colons than this cannot nest deeply enough to crash the compiled parser.
+_MAX_NESTING_MARKS = 1500
+# As the value of an entry, this removes the entry of an earlier file.
 REMOVE = "remove"
 
+# The path to an entry: the key at each level.
 Keys = tuple[str, ...]
 
 
 def _number(value: object) -> object:
-    """Accept a decimal comma. A point is always decimal here."""
+    """Convert text to a number. A decimal comma is accepted, and a point is always a decimal point."""
     if not isinstance(value, str):
         return value
     reading = read_number(value)
@@ -43,24 +46,40 @@ Number = Annotated[float, BeforeValidator(_number)]
 
 
 def as_names(names: str | Sequence[str] | None) -> list[str]:
-    """Names from a list, or from text with commas."""
-    parts = [names] if isinstance(names, str) else names or []
-    if isinstance(parts, dict):
+    """Return the distinct names in a list, or in a text with commas, in their order."""
+    if not names:
+        return []
+    if isinstance(names, dict):
         raise ValueError("give a list of names, such as [a, b]")
-    return list(
-        dict.fromkeys(name.strip() for part in parts for name in str(part).split(",") if name.strip())
-    )
+    parts = [names] if isinstance(names, str) else names
+    stripped = [name.strip() for part in parts for name in str(part).split(",")]
+    return list(dict.fromkeys(name for name in stripped if name))
 
 
 Names = Annotated[list[str], BeforeValidator(as_names)]
 
 
 class Model(BaseModel):
+    """Base of the parameter models: immutable, and refusing unknown keys and numbers that are not finite."""
+
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
 
 class Cited(Model):
-    """A parameter with its unit, its source and its status."""
+    """A parameter with its unit, its source and its status.
+
+    Attributes
+    ----------
+    value
+        The number, in `unit`.
+    unit
+        The unit of `value`, such as "kg N2O-N/kg N" or "fraction".
+    citation
+        Where the value comes from.
+    status
+        How firm the value is: "reported" (the default), "derived", "proxy", "assumed", "calibrated" or
+        "synthetic".
+    """
 
     value: Number
     unit: str
@@ -69,11 +88,21 @@ class Cited(Model):
 
 
 def cited_in(*units: str, most: float = float("inf"), positive: bool = False) -> AfterValidator:
-    """Annotates a `Cited` that is in one of these units and lies from 0 to `most`."""
+    """Make a pydantic validator that checks the unit, range and citation of a `Cited`.
+
+    Parameters
+    ----------
+    *units
+        The units that are allowed. Another spelling of one, in case or punctuation, is corrected.
+    most
+        The highest value that is allowed. It does not apply to a unit per hectare. The lowest is 0.
+    positive
+        Whether 0 is refused too.
+    """
 
     def check(cited: Cited) -> Cited:
-        spelled = {fold(unit) or unit: unit for unit in units}
-        if cited.unit not in units and (unit := spelled.get(fold(cited.unit))):
+        by_spelling = {fold(unit) or unit: unit for unit in units}
+        if cited.unit not in units and (unit := by_spelling.get(fold(cited.unit))):
             cited = cited.model_copy(update={"unit": unit})
         if cited.unit not in units:
             raise ValueError(f"unit {quoted(cited.unit)} does not fit. Use {listing(units)}")
@@ -97,59 +126,83 @@ M = TypeVar("M", bound=BaseModel)
 
 @dataclass(frozen=True)
 class Document:
-    """The content of one or more files, and where each entry stands."""
+    """The content of one or more YAML files, and where each entry stands.
+
+    Attributes
+    ----------
+    content
+        The entries, as nested dictionaries and lists. Values from a file are still text.
+    places
+        The file and line of each entry, by its keys.
+    """
 
     content: dict[str, Any]
     places: dict[Keys, str]
 
     def place(self, *keys: object) -> str:
+        """Return the file and line of an entry or, if it is absent, of the nearest entry that encloses it."""
         path = tuple(map(str, keys))
-        return next(self.places[path[:n]] for n in range(len(path), -1, -1) if path[:n] in self.places)
+        enclosing = (path[:length] for length in range(len(path), -1, -1))
+        return next(self.places[entry] for entry in enclosing if entry in self.places)
 
     def blame(self, entry: Keys, *keys: str) -> str:
-        """The place of `keys` within an entry. If a later file changed that entry, its place comes first."""
-        own, exact = self.place(*entry), self.place(*entry, *keys)
-        return exact if own.partition(",")[0] == exact.partition(",")[0] else f"{own} (over {exact})"
+        """Return the place to name in a message about `keys` within an entry.
+
+        If a later file changed that entry, the place in that file comes first.
+        """
+        entry_place, exact_place = self.place(*entry), self.place(*entry, *keys)
+        in_same_file = entry_place.partition(",")[0] == exact_place.partition(",")[0]
+        return exact_place if in_same_file else f"{entry_place} (over {exact_place})"
 
     def overlaid(self, other: "Document") -> "Document":
+        """Return this document with the entries of `other` added to it, or replacing its own."""
         # A cited value is replaced as a whole, and with it the places of its parts.
         replaced = {keys[:-1] for keys in other.places if keys[-1:] == ("value",)}
-        kept = {
+        kept_places = {
             keys: place
             for keys, place in self.places.items()
-            if not any(keys[:n] in replaced for n in range(1, len(keys)))
+            if not any(keys[:length] in replaced for length in range(1, len(keys)))
         }
-        return Document(_merge(self.content, other.content), kept | other.places)
+        return Document(_merge(self.content, other.content), kept_places | other.places)
 
     def changed(self, changes: Mapping[str, Any]) -> "Document":
-        """With values set by their dotted path, and marked as assumed. None changes nothing."""
+        """Return this document with new values, given by their dotted paths.
+
+        A cited value that is changed gets the status "assumed". A value of None changes nothing.
+        """
         document = self
-        for path, value in ((path, value) for path, value in changes.items() if value is not None):
+        for path, value in changes.items():
+            if value is None:
+                continue
+            old = self._entry(path)
+            new = value
+            if value != REMOVE and isinstance(old, dict):
+                new = old | {"value": value, "status": "assumed", "citation": "Set for this run"}
             keys = tuple(path.split("."))
-            old: Any = self.content
-            for key in keys:
-                if not isinstance(old, dict) or key not in old:
-                    raise InputError(
-                        f"{path}: {unknown('parameter', key, old if isinstance(old, dict) else [])}"
-                    )
-                old = old[key]
-            new = (
-                value
-                if value == REMOVE or not isinstance(old, dict)
-                else old | {"value": value, "status": "assumed", "citation": "Set for this run"}
-            )
             for key in reversed(keys):
                 new = {key: new}
             document = document.overlaid(Document(new, {keys: "set for this run"}))
         return document
 
+    def _entry(self, path: str) -> Any:
+        """Look up an entry by its dotted path."""
+        entry: Any = self.content
+        for key in path.split("."):
+            choices = entry if isinstance(entry, dict) else {}
+            if key not in choices:
+                raise InputError(f"{path}: {unknown('parameter', key, choices)}")
+            entry = choices[key]
+        return entry
+
     def validated(self, model: type[M]) -> M:
+        """Return the content as a pydantic model, or raise `InputError` with the place of each fault."""
         try:
             return model.model_validate(self.content)
         except ValidationError as error:
             raise InputError(*(self._explain(dict(fault), model) for fault in error.errors())) from None
 
     def _explain(self, fault: dict[str, Any], model: type[BaseModel]) -> str:
+        """Word one of pydantic's errors for the user."""
         keys = [str(key) for key in fault["loc"] if key != "[key]"]
         where, name = self.place(*keys), ".".join(keys)
         if fault["type"] == "extra_forbidden":
@@ -161,24 +214,30 @@ class Document:
         if fault["type"] == "model_type":
             fields = listing(_fields_at(model, keys), "and")
             return f"{where}: {name} needs more than {quoted(fault['input'])}. Give its {fields}."
-        return (
-            f"{where}: {name + ': ' if name else ''}{fault['msg'].removeprefix('Value error, ').rstrip('.')}."
-        )
+        message = fault["msg"].removeprefix("Value error, ").rstrip(".")
+        return f"{where}: {name}: {message}." if name else f"{where}: {message}."
+
+
+def _model_in(annotation: Any) -> type[BaseModel] | None:
+    """Find the first pydantic model in a type annotation, such as the `Cited` in `dict[str, Cited]`."""
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return annotation
+    for argument in get_args(annotation):
+        if model := _model_in(argument):
+            return model
+    return None
 
 
 def _fields_at(model: type[BaseModel], keys: list[str]) -> list[str]:
-    def inner(annotation: Any) -> Any:
-        if isinstance(annotation, type) and issubclass(annotation, BaseModel):
-            return annotation
-        return next(filter(None, map(inner, get_args(annotation))), None)
-
+    """List the field names of the model that these keys lead to."""
     for key in keys:
         if key in model.model_fields:
-            model = inner(model.model_fields[key].annotation) or Cited
+            model = _model_in(model.model_fields[key].annotation) or Cited
     return list(model.model_fields)
 
 
 def _merge(base: dict[str, Any], overlay: dict[str, Any]) -> dict[str, Any]:
+    """Merge nested dictionaries, with `overlay` winning. A cited value is replaced as a whole."""
     merged = dict(base)
     for key, value in overlay.items():
         if value == REMOVE:
@@ -191,47 +250,57 @@ def _merge(base: dict[str, Any], overlay: dict[str, Any]) -> dict[str, Any]:
     return merged
 
 
-def _composed(text: str) -> yaml.Node | None:
-    """Composing stops short of building objects, and leaves NO and 1e-2 as they were typed.
+def _parse_nodes(text: str) -> yaml.Node | None:
+    """Parse YAML into a tree of nodes. This builds no objects, and leaves NO and 1e-2 as they were typed.
 
     The compiled parser is ten times as fast, but has no limit on nesting and words its errors less well.
     """
     root: yaml.Node | None = None
-    if yaml.__with_libyaml__ and sum(map(text.count, "[{-?:")) < _SHALLOW:
+    if yaml.__with_libyaml__ and sum(map(text.count, "[{-?:")) < _MAX_NESTING_MARKS:
         with suppress(yaml.YAMLError):
             root = yaml.compose(text, yaml.CBaseLoader)
     return root or yaml.compose(text, yaml.BaseLoader)
 
 
 def read_yaml(path: Path) -> Document:
+    """Read a parameter file. One that is not valid YAML, too large or of an unknown format raises `InputError`."""
     text = decode(read_bytes(path, MAX_BYTES), path.name)
+    if "\t\n" in text:
+        # The parser refuses a tab at the end of a line, which the user cannot see.
+        text = re.sub(r"[ \t]+$", "", text, flags=re.MULTILINE)
     try:
-        root = _composed(re.sub(r"[ \t]+$", "", text, flags=re.MULTILINE) if "\t\n" in text else text)
+        root = _parse_nodes(text)
     except RecursionError:
         raise too_large(path.name, f"{MAX_DEPTH} levels") from None
     except (yaml.YAMLError, ValueError, OverflowError) as error:
         mark = getattr(error, "problem_mark", None)
+        where = f"{path.name}, line {mark.line + 1}" if mark else path.name
+        cause = getattr(error, "problem", None) or "a control character or a bad escape"
         raise InputError(
-            f"{path.name}{f', line {mark.line + 1}' if mark else ''}: not valid YAML "
-            f"({getattr(error, 'problem', None) or 'a control character or a bad escape'}). "
+            f"{where}: not valid YAML ({cause}). "
             "Indent with spaces, and put text that holds a colon in quotes."
         ) from None
     if not isinstance(root, yaml.MappingNode):
         raise InputError(f"{path.name}: holds no parameters. Write lines such as 'title: My method'.")
     places: dict[Keys, str] = {(): path.name}
     content = _builder(path.name, places)(root, ())
-    if (version := content.pop("format", FORMAT)) != FORMAT:
+    version = content.pop("format", FORMAT)
+    if version != FORMAT:
         raise InputError(f"{path.name}: format {version} is not known to this release. Upgrade the program.")
     return Document(content, places)
 
 
 def _builder(name: str, places: dict[Keys, str]) -> Callable[[yaml.Node, Keys], Any]:
-    seen = 0
+    """Make a function that turns a node into plain text, lists and dictionaries, and fills in `places`.
+
+    It counts what it builds, because YAML aliases let a small file expand enormously.
+    """
+    node_count = 0
 
     def build(node: yaml.Node, keys: Keys) -> Any:
-        nonlocal seen
-        seen += 1 + (len(node.value) // 100 if isinstance(node, yaml.ScalarNode) else 0)
-        if seen > MAX_NODES or len(keys) > MAX_DEPTH:
+        nonlocal node_count
+        node_count += 1 + (len(node.value) // 100 if isinstance(node, yaml.ScalarNode) else 0)
+        if node_count > MAX_NODES or len(keys) > MAX_DEPTH:
             raise too_large(name, f"{MAX_NODES:,} entries or {MAX_DEPTH} levels once expanded")
         if not re.fullmatch(r"tag:yaml\.org,2002:(str|seq|map|int|float|bool)", node.tag):
             raise InputError(
@@ -252,6 +321,7 @@ def _builder(name: str, places: dict[Keys, str]) -> Callable[[yaml.Node, Keys], 
                 )
             places[*keys, key.value] = where
             mapping[key.value] = build(value, (*keys, key.value))
+        # YAML's merge key: the entries under "<<" are defaults for this mapping.
         inherited = mapping.pop("<<", {})
         return inherited | mapping if isinstance(inherited, dict) else {"<<": inherited} | mapping
 
