@@ -1,7 +1,8 @@
-"""The unit of a figure in a series, from all that is stated in and around its cell."""
+"""Work out the unit of a figure in a series, from all that is stated in and around its cell."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 from inventory_lib import units
 from inventory_lib.errors import quoted
@@ -12,116 +13,203 @@ from inventory_lib.files.reading.statements import Stated
 
 @dataclass(frozen=True)
 class Conversion:
-    """`size` is the unit in the library's own. With a `problem` there is none."""
+    """How to convert a figure to the library's unit, or why that cannot be done.
+
+    Attributes
+    ----------
+    unit
+        The unit that the figure is given in, with any scale, such as "1,000 kg N".
+    size
+        What one `unit` is in the library's unit. NaN if there is a problem.
+    origin
+        Where the unit was found, for the user to check.
+    problem
+        Why the figure is refused; "" if it is not.
+    only_for_numbers
+        Whether the problem lapses if the cell holds a notation key. A key needs no unit, but a unit that is
+        given must still fit.
+    """
 
     unit: str = ""
     size: float = float("nan")
     origin: str = ""
     problem: str = ""
-    # A notation key needs no unit, but one that is given must fit.
     only_for_numbers: bool = False
 
 
+def convert(name: str, target: str, given: Sequence[tuple[str, str]], context: Context) -> Conversion:
+    """Find the unit of a figure: the nearest unit that is stated, times the nearest scale.
+
+    Parameters
+    ----------
+    name
+        The variable, for messages.
+    target
+        The library's unit of that variable, such as "kg N" or "head".
+    given
+        What the figure's unit column, name and heading say, each as a pair of origin and text.
+    context
+        What is stated further off: in unit rows, subheadings, titles and footnotes.
+
+    Returns
+    -------
+    Conversion
+        It has a `problem` if the unit is missing, does not fit or is contradicted.
+    """
+    direct = list(_statements_from(given))
+    if target == "head":
+        direct = _without_count_words(direct, kinds=("heading",))
+        context = tuple(tuple(_without_count_words(level, kinds=("title", "heading"))) for level in context)
+    direct += _from_unit_rows(context)
+    for stated in direct:
+        if stated.unit and not units.factor(stated.unit, target):
+            return Conversion(problem=units.misfit(stated.unit, target, name))
+
+    levels = _certain_levels(direct, context)
+    depth, nearest = _nearest_units(levels, target)
+    conversion = _from_units(nearest, name, target)
+    if conversion.problem:
+        return conversion
+
+    # A subheading with a unit of its own replaces all that the title says.
+    if nearest and nearest[0].kind == "subheading":
+        levels = levels[: depth + 1]
+    conversion = _apply_scale(conversion, _nearest_scales(levels), name, target)
+    if conversion.problem:
+        return conversion
+
+    has_unit = bool(nearest) or any(text for _, text in given)
+    for stated in chain.from_iterable(context):
+        if stated in direct:
+            continue
+        if refusal := _contradiction(stated, conversion, name, target, has_unit):
+            return refusal
+    return conversion
+
+
+def _statements_from(given: Sequence[tuple[str, str]]) -> Iterator[Stated]:
+    """Turn each text into the statement of a unit or, if it is only something like 'x 1000', of a scale."""
+    for origin, text in given:
+        unit = split_unit(text)[1] if text.startswith(("(", "[")) else text
+        if not unit:
+            continue
+        scale, rest = units.split_scale(unit)
+        if rest:
+            yield Stated(place="", kind=origin, text=unit, unit=unit)
+        else:
+            yield Stated(place="", kind=origin, text=unit, scale=scale)
+
+
+def _without_count_words(statements: Sequence[Stated], kinds: tuple[str, ...]) -> list[Stated]:
+    """Drop the statements of these kinds whose unit is a plain count, such as 'number' or 'aantal'.
+
+    In a heading or title such a word says what is counted, and the figures may still be in thousands.
+    """
+    return [
+        stated for stated in statements if stated.kind not in kinds or units.factor(stated.unit, "head") != 1
+    ]
+
+
+def _from_unit_rows(context: Context) -> list[Stated]:
+    """Pick what a row of units says about this figure. That weighs as much as its own heading."""
+    return [
+        stated for stated in chain.from_iterable(context) if stated.kind == "unit row" and not stated.doubtful
+    ]
+
+
+def _certain_levels(direct: list[Stated], context: Context) -> list[list[Stated]]:
+    """Group the statements that are certainly about the figure, from the nearest to the furthest."""
+    levels = [direct]
+    for level in context:
+        levels.append([stated for stated in level if stated not in direct and not stated.doubtful])
+    return levels
+
+
+def _nearest_units(levels: list[list[Stated]], target: str) -> tuple[int, list[Stated]]:
+    """Find the first level with units that fit the target. Return its index and those statements, if any."""
+    for depth, level in enumerate(levels):
+        fitting = [stated for stated in level if stated.unit and units.factor(stated.unit, target)]
+        if fitting:
+            return depth, fitting
+    return len(levels), []
+
+
+def _from_units(nearest: list[Stated], name: str, target: str) -> Conversion:
+    """Convert by the nearest units, which must agree. Only a number of animals may go without a unit."""
+    if not nearest:
+        if target == "head":
+            return Conversion("head", 1.0, "none given: a count")
+        return Conversion(problem=units.misfit("", target, name), only_for_numbers=True)
+    if len({units.factor(stated.unit, target) for stated in nearest}) > 1:
+        both = " and ".join(f"{quoted(stated.unit)} ({_origin(stated)})" for stated in nearest)
+        return Conversion(problem=f"{name} has two units, {both}. Keep one.", only_for_numbers=True)
+    unit = nearest[0].unit
+    return Conversion(unit, units.factor(unit, target) or 1.0, _origin(nearest[0]))
+
+
+def _nearest_scales(levels: list[list[Stated]]) -> list[Stated]:
+    """Return the scales, such as 'x 1000', of the first level that has any."""
+    for level in levels:
+        scales = [stated for stated in level if stated.scale != 1]
+        if scales:
+            return scales
+    return []
+
+
+def _apply_scale(conversion: Conversion, scales: list[Stated], name: str, target: str) -> Conversion:
+    """Multiply a unit by a scale that is stated apart from it. Fractions and factors are never scaled."""
+    if not scales or target in units.RATE_UNITS:
+        return conversion
+    already_scaled = units.split_scale(conversion.unit)[0] != 1
+    if already_scaled or len({stated.scale for stated in scales}) > 1:
+        why = f"is in {quoted(conversion.unit)}, and may or may not be scaled again by"
+        return _unclear(scales[-1], name, why, "State the scale once.")
+    scale = scales[0].scale
+    return Conversion(
+        unit=f"{scale:,.0f} {conversion.unit}",
+        size=conversion.size * scale,
+        origin=f"{conversion.origin}; scale from the {_origin(scales[0])}",
+    )
+
+
+def _contradiction(
+    stated: Stated, conversion: Conversion, name: str, target: str, has_unit: bool
+) -> Conversion | None:
+    """Refuse the figure if a statement further off suggests another substance, measure, unit or scale."""
+    unit, size = conversion.unit, conversion.size
+    stated_size = units.factor(stated.unit, target) if stated.unit else None
+
+    if stated.other_substance and target == "kg N" and not units.names_nitrogen(unit):
+        remedy = "Give the N, with a unit such as kg N."
+        return _unclear(stated, name, "must be nitrogen, but stands under", remedy)
+
+    unit_misfits = bool(stated.unit) and not stated_size and not stated.doubtful
+    if not has_unit and (stated.other_measure or unit_misfits):
+        remedy = "Give the numbers, with the unit 'head'."
+        return _unclear(stated, name, "must be a number of animals, but stands under", remedy)
+
+    remedy = "Give this figure its whole unit, and take the unit or scale out of that text."
+    size_differs = bool(stated_size) and stated_size != size
+    if stated.doubtful and target not in units.RATE_UNITS:
+        scale_differs = stated.scale not in (1, units.split_scale(unit)[0])
+        is_count_word = target == "head" and stated_size == 1
+        if scale_differs or (size_differs and not is_count_word):
+            return _unclear(stated, name, f"is in {quoted(unit)}, unless it falls under", remedy)
+        return None
+
+    # Such as 'kg N' beside the figure, under a title that says 'mln kg N'.
+    states_scaled_unit = units.split_scale(stated.unit)[0] != 1
+    if size == 1 and size_differs and states_scaled_unit and stated.kind != "subheading":
+        return _unclear(stated, name, f"is in {quoted(unit)}, but stands under", remedy)
+    return None
+
+
 def _unclear(stated: Stated, name: str, why: str, remedy: str) -> Conversion:
+    """Make a refusal that quotes the statement which leaves the unit in doubt."""
     return Conversion(
         problem=f"{name} {why} {quoted(stated.text)} ({stated.origin}). {remedy}", only_for_numbers=True
     )
 
 
-def _own(given: Sequence[tuple[str, str]]) -> Iterator[Stated]:
-    for origin, text in given:
-        if unit := split_unit(text)[1] if text[:1] in "([" else text:
-            scale, rest = units.split_scale(unit)
-            yield Stated("", origin, unit, unit if rest else "", 1.0 if rest else scale)
-
-
 def _origin(stated: Stated) -> str:
     return stated.origin if stated.place else stated.kind
-
-
-def convert(name: str, target: str, given: Sequence[tuple[str, str]], context: Context) -> Conversion:
-    """`given` holds what the unit column, the name and the heading say. The nearest unit counts, times any scale."""
-    own = list(_own(given))
-    if target == "head":
-        # 'Aantal' in a heading or title says what is counted, and leaves room for thousands.
-        own = [each for each in own if each.kind != "heading" or units.factor(each.unit, target) != 1]
-        context = tuple(
-            tuple(
-                each
-                for each in level
-                if each.kind not in ("title", "heading") or units.factor(each.unit, target) != 1
-            )
-            for level in context
-        )
-    own += [each for level in context for each in level if each.kind == "unit row" and not each.doubtful]
-    for each in own:
-        if each.unit and not units.factor(each.unit, target):
-            return Conversion(problem=units.misfit(each.unit, target, name))
-    around = [each for level in context for each in level if each not in own]
-    levels = [own, *([each for each in level if each not in own and not each.doubtful] for level in context)]
-    fitting = [[each for each in level if each.unit and units.factor(each.unit, target)] for level in levels]
-    depth = next((at for at, level in enumerate(fitting) if level), len(levels))
-    stated = fitting[depth] if depth < len(levels) else []
-    if len({units.factor(each.unit, target) for each in stated}) > 1:
-        both = " and ".join(f"{quoted(each.unit)} ({_origin(each)})" for each in stated)
-        return Conversion(problem=f"{name} has two units, {both}. Keep one.", only_for_numbers=True)
-    if not stated and target != "head":
-        return Conversion(problem=units.misfit("", target, name), only_for_numbers=True)
-    unit, origin = (stated[0].unit, _origin(stated[0])) if stated else ("head", "none given: a count")
-    size = units.factor(unit, target) or 1.0
-    # A subheading with a unit of its own replaces all that the title says.
-    reach = depth + 1 if stated and stated[0].kind == "subheading" else len(levels)
-    scales = next(filter(None, ([each for each in level if each.scale != 1] for level in levels[:reach])), [])
-    if scales and target not in units.RATE_UNITS:
-        if units.split_scale(unit)[0] != 1 or len({each.scale for each in scales}) > 1:
-            return _unclear(
-                scales[-1],
-                name,
-                f"is in {quoted(unit)}, and may or may not be scaled again by",
-                "State the scale once.",
-            )
-        unit, size, origin = (
-            f"{scales[0].scale:,.0f} {unit}",
-            size * scales[0].scale,
-            f"{origin}; scale from the {_origin(scales[0])}",
-        )
-    for each in around:
-        if problem := _objection(
-            each, name, target, unit, size, bool(stated) or any(text for _, text in given)
-        ):
-            return problem
-    return Conversion(unit, size, origin)
-
-
-def _objection(
-    stated: Stated, name: str, target: str, unit: str, size: float, has_unit: bool
-) -> Conversion | None:
-    """What stands further off may still show that the nearest unit is not the whole truth."""
-    remedy = "Give this figure its whole unit, and take the unit or scale out of that text."
-    other = units.factor(stated.unit, target) if stated.unit else None
-    if stated.other_substance and target == "kg N" and not units.names_nitrogen(unit):
-        return _unclear(
-            stated, name, "must be nitrogen, but stands under", "Give the N, with a unit such as kg N."
-        )
-    if not has_unit and (stated.other_measure or (stated.unit and not other and not stated.doubtful)):
-        return _unclear(
-            stated,
-            name,
-            "must be a number of animals, but stands under",
-            "Give the numbers, with the unit 'head'.",
-        )
-    if stated.doubtful and target not in units.RATE_UNITS:
-        multiplied = units.split_scale(unit)[0]
-        if (stated.scale not in (1, multiplied)) or (
-            other and other != size and (other != 1 or target != "head")
-        ):
-            return _unclear(stated, name, f"is in {quoted(unit)}, unless it falls under", remedy)
-    elif (
-        other
-        and other != size
-        and size == 1
-        and stated.kind != "subheading"
-        and units.split_scale(stated.unit)[0] != 1
-    ):
-        return _unclear(stated, name, f"is in {quoted(unit)}, but stands under", remedy)
-    return None
