@@ -22,7 +22,27 @@ _DIGITS = frozenset("0123456789")
 
 @dataclass(eq=False)
 class Block:
-    """One table, as the numbers of the rows that have each role."""
+    """One table on a sheet, as the numbers of the rows that have each role. Rows are counted from 0.
+
+    Attributes
+    ----------
+    sheet
+        The sheet, with any tables beside this one blanked out.
+    header
+        The row of headings.
+    titles
+        The rows of text above the header.
+    body
+        The rows of data.
+    unit_rows
+        The rows that give the units of the columns.
+    subheadings
+        The rows of text between the header and the last row of data.
+    footnotes
+        The rows of text under the data.
+    after
+        The table above or beside it, whose title may be meant for this one too.
+    """
 
     sheet: Sheet
     header: Header
@@ -31,7 +51,6 @@ class Block:
     unit_rows: list[int] = field(default_factory=list)
     subheadings: list[int] = field(default_factory=list)
     footnotes: list[int] = field(default_factory=list)
-    # The table above or beside it, whose title may be meant for this one too.
     after: "Block | None" = None
 
 
@@ -39,47 +58,52 @@ def _filled(row: list[str]) -> list[str]:
     return [cell for cell in row if cell.strip()]
 
 
-def _cell(row: list[str], at: int | None) -> str:
-    return row[at].strip() if at is not None and at < len(row) else ""
+def _cell(row: list[str], column: int | None) -> str:
+    """Return the stripped text of a cell, or "" if the row has no such column."""
+    return row[column].strip() if column is not None and column < len(row) else ""
 
 
 def _holds_figures(row: list[str]) -> bool:
-    """Also a row of data that ended up in one cell."""
+    """Whether a row has a number or a spreadsheet error, or a whole row of data that ended up in one cell."""
     return any(
         holds_number(cell) or is_error(cell) or re.search(r"[,;\t|]\s*\d[\d.]*[,;\t|]", cell) for cell in row
     )
 
 
 def leave_out(sheet: Sheet, rows: Sequence[int], why: str) -> None:
+    """Tell the user that these rows, if there are any, are not read, and why."""
     if rows:
         notify(f"{sheet.place_of_rows(rows)}: not read, {why}.")
 
 
 def _unmerged(sheet: Sheet) -> Sheet:
-    """A merged label holds for each row that it spans, and a merged unit or year for each column too."""
+    """Copy the text of merged cells: a label to each row that it spans, and a unit or year to each column too."""
     rows = list(sheet.rows)
-    check_extent(
-        sheet.name,
-        0,
-        sum((min(end, len(rows)) - row + 1) * (last - at + 1) for row, at, end, last in sheet.merged),
+    merged_cell_count = sum(
+        (min(bottom, len(rows)) - top + 1) * (right - left + 1) for top, left, bottom, right in sheet.merged
     )
+    check_extent(sheet.name, 0, merged_cell_count)
     for top, left, bottom, right in sheet.merged:
         text = sheet.cell(top, left)
         if holds_number(text) and not read_year(text):
             continue
         spreads = heading_year(text) or units.is_unit(text.strip("()[] ")) or units.split_scale(text)[0] != 1
+        end = right + 1 if spreads else left + 1
         for row in range(top, min(bottom + 1, len(rows))):
-            last = right if spreads else left
-            padded = rows[row] + [""] * (last + 1 - len(rows[row]))
-            rows[row] = [*padded[:left], *[text] * (last + 1 - left), *padded[last + 1 :]]
+            padded = rows[row] + [""] * (end - len(rows[row]))
+            rows[row] = padded[:left] + [text] * (end - left) + padded[end:]
     return replace(sheet, rows=rows)
 
 
 def _panels(sheet: Sheet, layouts: Sequence[Layout]) -> list[Sheet]:
-    """Tables side by side, each as the sheet with the others blanked out. An empty column parts them."""
+    """Split tables that stand side by side, parted by an empty column. Each is the sheet with the others blanked."""
     top = sheet.rows[:HEADER_SEARCH_ROWS]
-    used = {at for row in top if len(set(_filled(row))) > 1 for at, cell in enumerate(row) if cell.strip()}
-    starts = [at for at in sorted(used) if at - 1 not in used][1:]
+    used_columns: set[int] = set()
+    for row in top:
+        # A row with a single text, such as a title, may stand above the empty column.
+        if len(set(_filled(row))) > 1:
+            used_columns.update(column for column, cell in enumerate(row) if cell.strip())
+    starts = [column for column in sorted(used_columns) if column - 1 not in used_columns][1:]
 
     def part(rows: list[list[str]], first: int, end: int | None) -> Sheet:
         return replace(sheet, rows=[[""] * first + row[first:end] for row in rows])
@@ -90,215 +114,251 @@ def _panels(sheet: Sheet, layouts: Sequence[Layout]) -> list[Sheet]:
     return [sheet]
 
 
-class _Roles:
-    """What a row under one header is."""
+class _RowClassifier:
+    """Tells which role a row under one header has."""
 
     def __init__(self, header: Header) -> None:
         self.header, self.layout = header, header.layout
         layout, columns = header.layout, header.columns
-        self.label = (
-            columns.get("year" if header.shape == "down" else layout.series[0]) if layout.series else None
-        )
-        self.amounts = [
-            at for name, at in columns.items() if layout[name].kind in {"year", "number", "figure"}
+        # In a series, the column that says what a row is about: its year or its name.
+        self.label_column: int | None = None
+        if layout.series:
+            self.label_column = columns.get("year" if header.shape == "down" else layout.series[0])
+        self.numeric_columns = [
+            column for name, column in columns.items() if layout[name].kind in {"year", "number", "figure"}
         ]
-        self.amounts += header.spread
-        self._names: dict[str, bool] = {}
+        self.numeric_columns += header.spread
+        self._is_known_label: dict[str, bool] = {}
+
+    def _required_cells(self, row: list[str]) -> list[str]:
+        return [_cell(row, self.header.columns[name]) for name in self.layout.required]
 
     def is_known(self, row: list[str]) -> bool:
-        if self.label is None:
-            named = (
-                (self.layout[name].vocabulary, _cell(row, at)) for name, at in self.header.columns.items()
-            )
-            return any(names and cell and names.find_with_unit(cell) for names, cell in named)
-        label = row[self.label] if self.label < len(row) else ""
-        if label not in self._names:
-            found = (
-                read_year(label)
-                if self.header.shape == "down"
-                else self.layout.vocabulary.find_with_unit(label)
-            )
-            self._names[label] = bool(label.strip() and found)
-        return self._names[label]
+        """Whether a row has a name that the layout knows or, with years down the side, a year."""
+        if self.label_column is None:
+            for name, column in self.header.columns.items():
+                vocabulary, cell = self.layout[name].vocabulary, _cell(row, column)
+                if vocabulary and cell and vocabulary.find_with_unit(cell):
+                    return True
+            return False
+        label = row[self.label_column] if self.label_column < len(row) else ""
+        if label not in self._is_known_label:
+            if self.header.shape == "down":
+                is_known = bool(read_year(label))
+            else:
+                is_known = bool(self.layout.vocabulary.find_with_unit(label))
+            self._is_known_label[label] = bool(label.strip()) and is_known
+        return self._is_known_label[label]
 
     def is_plainly_data(self, row: list[str]) -> bool:
-        """Nearly every row of a long file passes here, so this is quick."""
-        if self.label is not None:
+        """Whether a row is data beyond doubt. This is a quick test, which nearly every row of a long file passes."""
+        if self.label_column is not None:
             return self.is_known(row)
-        if len(row) != len(self.header.heads) or not self.amounts or row[self.amounts[0]][:1] not in _DIGITS:
+        if len(row) != len(self.header.heads) or not self.numeric_columns:
+            return False
+        if row[self.numeric_columns[0]][:1] not in _DIGITS:
             return False
         return bool(row[0]) and not self.is_total(row) and row != self.header.heads
 
     def is_total(self, row: list[str]) -> bool:
-        if self.label is not None:
-            return bool(TOTAL.search(_cell(row, self.label) or _filled(row)[0]))
-        labels = [
-            row[0] or _filled(row)[0],
-            *([_cell(row, self.header.columns[self.layout.key[0]])] if self.layout.has_totals else []),
-        ]
-        if not (label := next(filter(TOTAL.search, labels), "")):
+        """Whether a row is a total of other rows, and not a record with 'total' in its name."""
+        if self.label_column is not None:
+            return bool(TOTAL.search(_cell(row, self.label_column) or _filled(row)[0]))
+        labels = [row[0] or _filled(row)[0]]
+        if self.layout.has_totals:
+            labels.append(_cell(row, self.header.columns[self.layout.key[0]]))
+        label = next(filter(TOTAL.search, labels), "")
+        if not label:
             return False
-        lacks = not all(_cell(row, self.header.columns[name]) for name in self.layout.required)
-        return self.layout.has_totals or lacks or fold(label) in _ONLY_TOTAL
+        is_incomplete = not all(self._required_cells(row))
+        return self.layout.has_totals or is_incomplete or fold(label) in _ONLY_TOTAL
 
     def is_unit_row(self, row: list[str]) -> bool:
-        cells = [cell.strip("()[] ") for at, cell in enumerate(row) if at != self.header.columns.get("unit")]
-        if any(cell.strip("%- ") for cell in row) and not any(
-            units.is_unit(_cell(cells, at)) or units.split_scale(_cell(cells, at))[0] != 1
-            for at in range(1, len(cells))
-        ):
-            return False
-        return not self.is_known(row) and not any(
-            holds_number(cell) and not units.is_unit(cell) for cell in row
+        """Whether a row gives units or scales, and has neither a known name nor a number."""
+        unit_column = self.header.columns.get("unit")
+        cells = [cell.strip("()[] ") for column, cell in enumerate(row) if column != unit_column]
+        only_signs = not any(cell.strip("%- ") for cell in row)
+        has_unit = any(
+            units.is_unit(cell) or units.split_scale(cell)[0] != 1 for cell in map(str.strip, cells[1:])
         )
+        if not (only_signs or has_unit) or self.is_known(row):
+            return False
+        return not any(holds_number(cell) and not units.is_unit(cell) for cell in row)
 
     def is_text(self, row: list[str]) -> bool:
-        """A subheading or a footnote, as against a row of data that lacks something."""
+        """Whether a row is a subheading or a footnote, and not a row of data that lacks something."""
         filled = _filled(row)
-        if self.is_known(row) or is_error(filled[0]):
+        first = filled[0]
+        if self.is_known(row) or is_error(first):
             return False
-        if _FOOTNOTE.match(filled[0]) and len(filled) < max(len(self.layout.required), 3):
+        if _FOOTNOTE.match(first) and len(filled) < max(len(self.layout.required), 3):
             return True
-        if any(holds_number(_cell(row, at)) for at in self.amounts):
+        numeric_cells = [_cell(row, column) for column in self.numeric_columns]
+        if any(map(holds_number, numeric_cells)):
             return False
         if self.layout.series:
-            keys = [cell for at in self.amounts if (cell := _cell(row, at)) and read_number(cell)]
-            return len(set(filled)) <= 2 and not keys
-        if (
-            all(_cell(row, self.header.columns[name]) for name in self.layout.required)
-            and not self.layout.has_totals
-        ):
-            return False
+            has_notation_key = any(cell and read_number(cell) for cell in numeric_cells)
+            return len(set(filled)) <= 2 and not has_notation_key
         if self.layout.has_totals:
             return not any(read_number(cell) for cell in filled)
+        if all(self._required_cells(row)):
+            return False
         # A bare code may be a row whose numbers were forgotten; a remark is a sentence.
-        return len(set(filled)) <= 2 and (" " in filled[0].strip() or ":" in filled[0] or not fold(filled[0]))
+        return len(set(filled)) <= 2 and (" " in first.strip() or ":" in first or not fold(first))
 
     def is_foreign(self, rows: list[list[str]]) -> bool:
         """Whether rows that stand apart are someone's workings, or a table of another kind."""
         if any(map(self.is_known, rows)) or not any(map(_holds_figures, rows)):
             return False
         if self.layout.series:
-            unlabelled = any(not (label := _cell(row, self.label)) or holds_number(label) for row in rows)
-            unit, year = (self.header.columns.get(name) for name in ("unit", "year"))
-            unlike = (unit is not None and not any(_cell(row, unit) for row in rows)) or (
-                year is not None and not any(read_year(_cell(row, year)) for row in rows)
-            )
-            return unlabelled or unlike or not _holds_figures(rows[0]) or any(map(heading_year, rows[0][1:]))
-        required = [self.header.columns[name] for name in self.layout.required]
-        return not any(
-            sum(bool(_cell(row, at)) for at in required) >= len(required) - 1
-            for row in rows
-            if _holds_figures(row)
-        )
+            return self._is_foreign_to_series(rows)
+        # A row of figures that lacks at most one required cell belongs to the table.
+        return not any(self._required_cells(row).count("") <= 1 for row in rows if _holds_figures(row))
+
+    def _is_foreign_to_series(self, rows: list[list[str]]) -> bool:
+        """Whether rows lack the labels, units or years of this series, or start with a header of their own."""
+        labels = [_cell(row, self.label_column) for row in rows]
+        if any(not label or holds_number(label) for label in labels):
+            return True
+        unit_column, year_column = self.header.columns.get("unit"), self.header.columns.get("year")
+        if unit_column is not None and not any(_cell(row, unit_column) for row in rows):
+            return True
+        if year_column is not None and not any(read_year(_cell(row, year_column)) for row in rows):
+            return True
+        return not _holds_figures(rows[0]) or any(map(heading_year, rows[0][1:]))
 
 
-class _Scan:
+class _SheetScan:
+    """One pass down a sheet, which sorts its rows into blocks."""
+
     def __init__(self, sheet: Sheet, layouts: Sequence[Layout]) -> None:
         self.sheet, self.layouts = sheet, layouts
         self.blocks: list[Block] = []
-        self.roles: _Roles | None = None
-        # Rows of text since the last row of data, and where a gap last parted them.
-        self.text: list[int] = []
-        self.gap = 0
+        # For the rows under the latest header; None above the first one.
+        self.classifier: _RowClassifier | None = None
+        # The rows of text since the last row of data. What follows them decides their role.
+        self.pending_text: list[int] = []
+        # How many of those stand above the latest empty row.
+        self.text_before_gap = 0
         self.totals: list[int] = []
         self.foreign: list[int] = []
 
     def run(self) -> None:
-        rows, skip_to, after_gap = self.sheet.rows, 0, True
-        for at, row in enumerate(rows):
-            if self.roles and self.roles.is_plainly_data(row) and at >= skip_to:
-                self._data(at)
+        """Fill `blocks`, and list the rows that are left out in `totals` and `foreign`."""
+        skip_to, after_gap = 0, True
+        for index, row in enumerate(self.sheet.rows):
+            if self.classifier and self.classifier.is_plainly_data(row) and index >= skip_to:
+                self._add_data(index)
             elif not any(map(str.strip, row)):
-                self.gap, after_gap = len(self.text), True
+                self.text_before_gap, after_gap = len(self.pending_text), True
                 continue
-            elif at >= skip_to:
-                skip_to = self._other(at, row, after_gap)
+            elif index >= skip_to:
+                skip_to = self._classify(index, row, after_gap)
             after_gap = False
         if self.blocks:
-            self.blocks[-1].footnotes += self.text
+            self.blocks[-1].footnotes += self.pending_text
 
-    def _data(self, at: int) -> None:
-        if self.text:
-            self.blocks[-1].subheadings += self.text
-            self.text, self.gap = [], 0
-        self.blocks[-1].body.append(at)
+    def _add_data(self, index: int) -> None:
+        """Add a row of data to the latest block. Any text just above it is then a subheading."""
+        if self.pending_text:
+            self.blocks[-1].subheadings += self.pending_text
+            self.pending_text, self.text_before_gap = [], 0
+        self.blocks[-1].body.append(index)
 
-    def _other(self, at: int, row: list[str], after_gap: bool) -> int:
-        """Returns the row at which to go on."""
-        roles = self.roles
-        if roles and not after_gap and not self.text and row == self.sheet.rows[roles.header.row]:
-            return at
-        if roles and roles.is_total(row):
-            self.totals.append(at)
-            return at
-        header = header_at(self.sheet, at, self.layouts) if roles or at < HEADER_SEARCH_ROWS else None
+    def _classify(self, index: int, row: list[str], after_gap: bool) -> int:
+        """Give a role to a row that is not plainly data. Return the first row that has none yet."""
+        classifier = self.classifier
+        if classifier:
+            repeats_header = row == self.sheet.rows[classifier.header.row]
+            if repeats_header and not after_gap and not self.pending_text:
+                return index + 1
+            if classifier.is_total(row):
+                self.totals.append(index)
+                return index + 1
+        header = None
+        if classifier or index < HEADER_SEARCH_ROWS:
+            header = header_at(self.sheet, index, self.layouts)
+        has_data = bool(self.blocks and self.blocks[-1].body)
         # Right under data, a row whose amounts look like years is data still.
-        if header and (
-            header.named or after_gap or self.text or not self.blocks[-1:] or not self.blocks[-1].body
-        ):
-            self._start(header)
-        elif not roles:
-            self.text.append(at)
-        elif roles.is_unit_row(row):
-            self.blocks[-1].unit_rows.append(at)
-        elif (
-            after_gap
-            and self.blocks[-1].body
-            and roles.is_foreign([self.sheet.rows[each] for each in self._run(at)])
-        ):
-            self.foreign += (run := self._run(at))
-            return run[-1] + 1
-        elif roles.is_text(row):
-            self.text.append(at)
+        right_under_data = has_data and not after_gap and not self.pending_text
+        if header and (header.named or not right_under_data):
+            self._start_block(header)
+        elif not classifier:
+            self.pending_text.append(index)
+        elif classifier.is_unit_row(row):
+            self.blocks[-1].unit_rows.append(index)
         else:
-            self._data(at)
-        return at
+            if after_gap and has_data:
+                group = self._rows_until_gap(index)
+                if classifier.is_foreign([self.sheet.rows[member] for member in group]):
+                    self.foreign += group
+                    return group[-1] + 1
+            if classifier.is_text(row):
+                self.pending_text.append(index)
+            else:
+                self._add_data(index)
+        return index + 1
 
-    def _run(self, first: int) -> list[int]:
-        """The rows up to the next gap or header."""
-        run = [first]
-        for at in range(first + 1, len(self.sheet.rows)):
-            if not _filled(self.sheet.rows[at]) or header_at(self.sheet, at, self.layouts):
+    def _rows_until_gap(self, first: int) -> list[int]:
+        """List the rows from `first` up to the next empty row or header."""
+        group = [first]
+        for index in range(first + 1, len(self.sheet.rows)):
+            if not _filled(self.sheet.rows[index]) or header_at(self.sheet, index, self.layouts):
                 break
-            run.append(at)
-        return run
+            group.append(index)
+        return group
 
-    def _start(self, header: Header) -> None:
-        """Text between two tables is the lower one's title, unless it is a footnote or hangs on to the upper one."""
-        previous, rows = next(reversed(self.blocks), None), self.sheet.rows
+    def _start_block(self, header: Header) -> None:
+        """Start a new table. The text above it is its title, but for the footnotes of the previous table."""
+        previous = self.blocks[-1] if self.blocks else None
+        titles = self.pending_text
         if previous and not previous.body:
-            # The upper half of a heading in two rows.
-            self.text = [*previous.titles, *previous.unit_rows, *self.text]
+            # That was no table, but the upper half of a header in two rows.
+            titles = [*previous.titles, *previous.unit_rows, *titles]
             self.blocks.pop()
             previous = previous.after
         elif previous:
-            end = max([previous.body[-1], *self.totals[-1:]])
-            hanging = [at for count, at in enumerate(self.text[: self.gap], 1) if at == end + count]
-            previous.footnotes += [
-                at for at in self.text if at in hanging or _FOOTNOTE.match(_filled(rows[at])[0])
-            ]
-            self.text = [at for at in self.text if at not in previous.footnotes]
-        self.blocks.append(Block(self.sheet, header, self.text, after=previous))
-        self.roles, self.text, self.gap = _Roles(header), [], 0
+            previous.footnotes += self._pending_footnotes(previous)
+            titles = [row for row in titles if row not in previous.footnotes]
+        self.blocks.append(Block(self.sheet, header, titles, after=previous))
+        self.classifier = _RowClassifier(header)
+        self.pending_text, self.text_before_gap = [], 0
+
+    def _pending_footnotes(self, block: Block) -> list[int]:
+        """Pick the pending rows that look like a footnote, or stand right under `block` with a gap below."""
+        last_row = max([block.body[-1], *self.totals[-1:]])
+        above_gap = self.pending_text[: self.text_before_gap]
+        attached = [row for distance, row in enumerate(above_gap, 1) if row == last_row + distance]
+        return [
+            row
+            for row in self.pending_text
+            if row in attached or _FOOTNOTE.match(_filled(self.sheet.rows[row])[0])
+        ]
+
+
+def _text_rows_with_figures(block: Block) -> list[int]:
+    """List the titles, subheadings and footnotes that hold a number other than a year."""
+    return [
+        row
+        for row in [*block.titles, *block.subheadings, *block.footnotes]
+        if _holds_figures([cell for cell in block.sheet.rows[row] if not read_year(cell)])
+    ]
 
 
 def find_blocks(sheet: Sheet, layouts: Sequence[Layout]) -> Iterator[Block]:
-    """Every table of these layouts on a sheet. Whatever else could change a result is named in a notice."""
-    beside = None
+    """Yield every table of these layouts on a sheet. Whatever else could change a result is named in a notice."""
+    block_to_the_left = None
     for panel in _panels(_unmerged(sheet), layouts):
-        scan = _Scan(panel, layouts)
+        scan = _SheetScan(panel, layouts)
         scan.run()
         if not scan.blocks:
             if any(map(_holds_figures, panel.rows)):
                 kinds = " or ".join(layout.title for layout in layouts)
                 notify(f"{sheet.name}: not read; it holds numbers, but no table of {kinds}.")
             continue
-        scan.blocks[0].after, beside = beside, scan.blocks[0]
+        scan.blocks[0].after = block_to_the_left
+        block_to_the_left = scan.blocks[0]
         leave_out(sheet, scan.totals, "being a total")
-        around = [at for block in scan.blocks for at in (*block.titles, *block.subheadings, *block.footnotes)]
-        stray = [
-            at for at in around if _holds_figures([cell for cell in panel.rows[at] if not read_year(cell)])
-        ]
-        leave_out(sheet, sorted([*scan.foreign, *stray]), "being no part of the table")
+        stray_rows = [row for block in scan.blocks for row in _text_rows_with_figures(block)]
+        leave_out(sheet, sorted(scan.foreign + stray_rows), "being no part of the table")
         yield from scan.blocks

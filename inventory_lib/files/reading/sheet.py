@@ -12,12 +12,15 @@ MAX_ROWS = 1_048_576
 MAX_COLUMNS = 16_384
 MAX_CELLS = 20_000_000
 NO_STORED_VALUE = "#FORMULA NOT CALCULATED"
-# In any language that Excel speaks; a row of hashes is a number that did not fit its column.
+# Excel's error values in any language. A row of hashes is a number that did not fit its column.
 _ERROR = re.compile(rf"#[A-ZÀ-Ý/0.¡¿_]+[!?]|#N/?[ABDV]|#{{3,}}|{NO_STORED_VALUE}")
 
 
 class Exact(str):
-    """A number that its file stored as a number, so its point is a decimal point."""
+    """The text of a cell that its file stored as a number, so that its point is certainly a decimal point.
+
+    It compares and hashes equal to the plain `str`, which may read differently: '1.000' can be a thousand.
+    """
 
     __slots__ = ()
 
@@ -29,10 +32,12 @@ class ShownScaled(Exact):
 
 
 def is_error(cell: str) -> bool:
+    """Whether a cell holds a spreadsheet error such as #REF!, or a formula without a stored result."""
     return cell[:1] == "#" and bool(_ERROR.fullmatch(cell.strip()))
 
 
 def error_in(cell: str) -> str:
+    """Word the problem and its remedy, for a cell for which `is_error` holds."""
     if cell == NO_STORED_VALUE:
         return "the formula has no stored result. Open the file in Excel and save it."
     return f"the cell holds the error {cell.strip()}. Mend it in the spreadsheet."
@@ -40,31 +45,47 @@ def error_in(cell: str) -> str:
 
 @dataclass(frozen=True)
 class Sheet:
-    """Cells as text. `rows[0]` is what Excel calls row 1."""
+    """The cells of a worksheet or a CSV file, as text. Rows and columns are counted from 0.
+
+    Attributes
+    ----------
+    name
+        The name of the file, and of the sheet in a workbook, for messages.
+    rows
+        The cells, row by row. `rows[0]` is what Excel calls row 1. Rows may differ in length.
+    delimiter
+        The delimiter of a text file; "" for a workbook.
+    merged
+        Each range of merged cells as its top, left, bottom and right, all inclusive.
+    hidden_rows, hidden_columns
+        The rows and columns that the spreadsheet does not show.
+    """
 
     name: str
     rows: list[list[str]]
     delimiter: str = ""
-    # Each range as its top, left, bottom and right.
     merged: Sequence[tuple[int, int, int, int]] = ()
     hidden_rows: frozenset[int] = frozenset()
     hidden_columns: frozenset[int] = frozenset()
 
     def cell(self, row: int, column: int) -> str:
+        """Return the text of a cell, or "" beyond the end of the row or the sheet."""
         return self.rows[row][column] if row < len(self.rows) and column < len(self.rows[row]) else ""
 
     def place(self, row: int, column: int | None = None) -> str:
-        """'activity.csv, row 14, column D', from positions counted from 0."""
+        """Name a cell or a row for a message, such as 'activity.csv, row 14, column D'."""
         before, behind = self.around_row(column)
         return f"{before}{row + 1}{behind}"
 
     def place_of_rows(self, rows: Collection[int]) -> str:
-        """'activity.csv, rows 3-5, 9'."""
-        return f"{self.name}, row{'s' * (len(rows) > 1)} {year_ranges(row + 1 for row in rows)}"
+        """Name several rows for a message, such as 'activity.csv, rows 3-5, 9'."""
+        noun = "rows" if len(rows) > 1 else "row"
+        return f"{self.name}, {noun} {year_ranges(row + 1 for row in rows)}"
 
     def around_row(self, column: int | None) -> tuple[str, str]:
-        """What a place in this column has before and behind the number of its row."""
-        return f"{self.name}, row ", "" if column is None else f", column {column_letter(column)}"
+        """Return the text before and behind the row number in the place of a cell of this column."""
+        behind = "" if column is None else f", column {column_letter(column)}"
+        return f"{self.name}, row ", behind
 
 
 @dataclass
@@ -80,30 +101,34 @@ class StoredSheet:
 
 
 def column_letter(index: int) -> str:
+    """Return the spreadsheet's letters for a column: A for 0, and AA for 26."""
     rest, letter = divmod(index, 26)
     return (column_letter(rest - 1) if rest else "") + chr(ord("A") + letter)
 
 
 def exact(number: float, *, percent: bool = False) -> Exact:
-    """A stored number as Excel shows it: 0.94 in a percentage cell is '94%'."""
+    """Write a stored number as an `Exact` cell. With `percent`, 0.94 becomes '94%', as Excel shows it."""
     return Exact(f"{number * 100:.15g}%" if percent else repr(number).removesuffix(".0"))
 
 
 def number_text(value: float, number_format: str) -> str:
-    """A stored number as text, given its cell's format. A quoted or escaped sign in a format scales nothing."""
+    """Write a stored number as an `Exact` cell, given its format. It is `ShownScaled` if the format scales it."""
     if number_format == "General":
         return exact(value)
-    bare = re.sub(r'"[^"]*"|\\.', "", number_format)
-    if re.search(r"[0#],(?![0#?,]*[0#?])", bare):
+    # A quoted or escaped sign in a format is mere text. A comma behind the last digit divides by a thousand.
+    format_codes = re.sub(r'"[^"]*"|\\.', "", number_format)
+    if re.search(r"[0#],(?![0#?,]*[0#?])", format_codes):
         return ShownScaled(exact(value))
-    return exact(value, percent="%" in bare)
+    return exact(value, percent="%" in format_codes)
 
 
 def too_large(name: str, what: str) -> InputError:
+    """Make the error for the file `name`, which is over the limit that `what` describes."""
     return InputError(f"{name}: too large, over the limit of {what}. Keep only the table that is needed.")
 
 
 def check_extent(name: str, rows: int, cells: int) -> None:
+    """Raise `InputError` if the file `name` has more rows or cells than the limits allow."""
     if rows > MAX_ROWS:
         raise too_large(name, f"{MAX_ROWS:,} rows")
     if cells > MAX_CELLS:
@@ -111,6 +136,7 @@ def check_extent(name: str, rows: int, cells: int) -> None:
 
 
 def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
+    """Read a file. Raise `InputError` if it is missing, cannot be read, or has more than `limit` bytes."""
     try:
         with path.open("rb") as file:
             size = path.stat().st_size

@@ -29,12 +29,13 @@ from inventory_lib.files.reading.numbers import (
     read_number,
     read_year,
 )
-from inventory_lib.files.reading.sheet import Sheet, error_in, is_error, read_bytes
+from inventory_lib.files.reading.sheet import Exact, Sheet, error_in, is_error, read_bytes
 from inventory_lib.files.reading.workbooks import is_workbook, read_workbook
 from inventory_lib.files.statuses import is_from_submission
 from inventory_lib.notices import listening, notify
 
 MAX_PROBLEMS = 500
+# Among cells with a % sign, a bare number below this may have been meant as a fraction.
 _LIKELY_A_FRACTION = 10
 FLAGS = dict.fromkeys(["true", "yes", "y", "1", "ja", "j", "waar"], True)
 FLAGS |= dict.fromkeys(["correlated", "gecorreleerd"], True)
@@ -44,11 +45,23 @@ FLAGS |= dict.fromkeys(["false", "no", "n", "0", "nee", "onwaar"], False)
 
 @dataclass
 class Table:
-    """Typed columns from one sheet, with the problems found so far."""
+    """The typed columns of one table on a sheet, with the problems found so far.
+
+    Attributes
+    ----------
+    cells
+        The text of the cells, and where each stands on the sheet.
+    data
+        The values of each column, as a list or an array, by the column's name. A cell that cannot be read is
+        None or NaN.
+    readings
+        For each "figure" or "number" column, what each readable cell can mean, by the index of its row.
+    faulty
+        The indices of the rows that have a problem.
+    """
 
     cells: Cells
     data: dict[str, Any] = field(default_factory=dict)
-    # Per `figure` or `number` column, what each cell can mean, by its index.
     readings: dict[str, dict[int, Reading]] = field(default_factory=dict)
     faulty: set[int] = field(default_factory=set)
     _problems: list[tuple[int, str]] = field(default_factory=list)
@@ -57,6 +70,22 @@ class Table:
         return len(next(iter(self.cells.text.values())))
 
     def complain(self, column: str, index: int, message: str) -> None:
+        """Record a problem with one cell.
+
+        Parameters
+        ----------
+        column
+            The name of the cell's column.
+        index
+            The index of its row in this table, counted from 0.
+        message
+            The cause and the remedy. The place of the cell is put before it.
+
+        Raises
+        ------
+        InputError
+            With all problems so far, once there are `MAX_PROBLEMS`.
+        """
         self.faulty.add(index)
         self._problems.append(
             (self.cells.row(column, index), f"{self.cells.place(column, index)}: {message}")
@@ -68,26 +97,33 @@ class Table:
 
     @property
     def problems(self) -> list[str]:
+        """The messages of the problems found so far, in the order of the sheet's rows."""
         return [message for _, message in sorted(self._problems, key=lambda problem: problem[0])]
 
 
 def sheets_in(content: bytes, name: str, recognise: Callable[[Sheet], bool]) -> list[Sheet]:
-    """Any supported file as sheets of text. The content decides the format, not the file name."""
+    """Read any supported file as sheets of text. The content decides the format, not the file name.
+
+    `recognise` picks the delimiter of a text file, as in `read_text`.
+    """
     return read_workbook(content, name) if is_workbook(content) else [read_text(content, name, recognise)]
 
 
 def tables_in(
     content: bytes, name: str, layouts: Sequence[Layout], decimal: str | None, *, optional: bool = False
 ) -> list[Table]:
-    """Every table of these layouts, on any sheet. Unless `optional`, there is one of the first layout."""
+    """Find and parse every table of these layouts in the content of a file, on any sheet.
+
+    Unless `optional`, a file without a table of the first layout raises `InputError`.
+    """
     sheets = sheets_in(content, name, lambda sheet: find_header(sheet, layouts) is not None)
-    found: list[str] = []
-    # What is left out of a file that is refused anyway needs no notice.
-    with listening(found.append):
+    notices: list[str] = []
+    # The notices are held back, since a file that is refused anyway needs none.
+    with listening(notices.append):
         blocks = [block for sheet in sheets for block in find_blocks(sheet, layouts)]
     if not optional and not any(block.header.layout is layouts[0] for block in blocks):
         raise missing_header(sheets, name, layouts[0])
-    for notice in found:
+    for notice in notices:
         notify(notice)
     return [parse(locate(block), block.header.layout, decimal) for block in blocks]
 
@@ -95,34 +131,91 @@ def tables_in(
 def read_tables(
     path: Path, layout: Layout, decimal: str | None = None, *, optional: bool = False
 ) -> list[Table]:
-    """Every table of this layout. The caller adds its own checks, then raises."""
+    """Read every table of a layout in a file, without raising for problems in single cells.
+
+    The caller adds its own checks, and then raises the `problems` of the tables. Duplicate rows are not looked for.
+
+    Parameters
+    ----------
+    path
+        A CSV or other delimited text file, or an xlsx, xls or ods workbook.
+    layout
+        The kind of table to look for.
+    decimal
+        The decimal mark, "point" or "comma", for numbers such as 1.000 that can be read in two ways.
+        By default the other numbers of the table decide.
+    optional
+        Whether a file without such a table is accepted.
+
+    Returns
+    -------
+    list of Table
+        One for each table that was found, on any sheet.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, lacks the table, or leaves its structure or decimal mark in doubt.
+    """
     return tables_in(read_bytes(path), path.name, [layout], decimal, optional=optional)
 
 
 def read_table(
     path: str | Path, layout: Layout, decimal: str | None = None, check: Callable[[Table], None] | None = None
 ) -> pd.DataFrame:
-    """Read and validate a table. `check` may add problems that span columns."""
-    parts = _checked(Path(path), layout, decimal, check)
+    """Read a table from a file, and validate it against a layout.
+
+    Parameters
+    ----------
+    path
+        A CSV or other delimited text file, or an xlsx, xls or ods workbook.
+    layout
+        The columns that the table must have.
+    decimal
+        The decimal mark, "point" or "comma", for numbers such as 1.000 that can be read in two ways.
+        By default the other numbers of the table decide.
+    check
+        A function that is called with each `Table`. It can add problems that span columns with `Table.complain`.
+
+    Returns
+    -------
+    DataFrame
+        The columns of the layout, with the rows of every such table in the file. Units are not converted.
+
+    Raises
+    ------
+    InputError
+        With the place, the cause and the remedy of each problem.
+
+    Examples
+    --------
+    >>> _ = Path("fields.csv").write_text("Perceel;area_ha\\nNorth;12,5\\nSouth;8\\n")
+    >>> columns = (Column("field", aliases=("perceel",)), Column("area_ha", "number"))
+    >>> read_table("fields.csv", Layout("fields", columns, key=("field",)))
+       field  area_ha
+    0  North     12.5
+    1  South      8.0
+    """
+    parts = _validated_columns(Path(path), layout, decimal, check)
     if not parts:
         return pd.DataFrame(columns=[column.name for column in layout.columns])
     frames = [pd.DataFrame(columns) for columns in parts]
-    return pd.concat(frames, ignore_index=True) if frames[1:] else frames[0]
+    return pd.concat(frames, ignore_index=True) if len(frames) > 1 else frames[0]
 
 
 def read_records(path: Path, layout: Layout) -> list[dict[str, Any]]:
-    """As `read_table`, with each row as plain values by their column."""
+    """Read a table as `read_table` does, but return a dictionary of plain Python values for each row."""
     records = []
-    for columns in _checked(path, layout, None, None):
-        plain = (each.tolist() if isinstance(each, np.ndarray) else each for each in columns.values())
+    for columns in _validated_columns(path, layout, None, None):
+        plain = [values.tolist() if isinstance(values, np.ndarray) else values for values in columns.values()]
         records += [dict(zip(columns, row, strict=True)) for row in zip(*plain, strict=True)]
     return records
 
 
-def _checked(
+def _validated_columns(
     path: Path, layout: Layout, decimal: str | None, check: Callable[[Table], None] | None
 ) -> list[dict[str, Any]]:
-    """The columns of each table that has rows."""
+    """Read and check a file, raise its problems, and return the columns of each table that has rows."""
     tables = read_tables(path, layout, decimal)
     check_duplicates(tables, layout.key)
     if check:
@@ -131,38 +224,42 @@ def _checked(
     raise_problems([problem for table in tables for problem in table.problems])
     if not any(map(len, tables)) and not layout.may_be_empty:
         raise no_rows(path, layout)
-    return [{each.name: table.data[each.name] for each in layout.columns} for table in tables if len(table)]
+    names = [column.name for column in layout.columns]
+    return [{name: table.data[name] for name in names} for table in tables if len(table)]
 
 
 def no_rows(path: Path, layout: Layout) -> InputError:
+    """Make the error for a file that has a header but no rows."""
     return InputError(f"{path.name}: no rows under the header. Add the {layout.title}.")
 
 
 def check_duplicates(tables: list[Table], key: tuple[str, ...]) -> None:
+    """Record a problem for each row whose `key` columns repeat an earlier row of any of these tables."""
     key = tuple(name for name in key if any(name in table.cells.text for table in tables))
-    columns = [[table.data[name] for name in key] for table in tables]
-    keys = [parts[0] if len(key) == 1 else list(zip(*parts, strict=True)) for parts in columns]
     if not key:
         return
-    shown = next(
-        (name for name in reversed(key) if all(name in table.cells.text for table in tables)), key[0]
-    )
-    first: dict[object, tuple[Table, int]] = {}
-    for table, values in zip(tables, keys, strict=True):
-        for index, value in enumerate(values):
-            parts = value if isinstance(value, tuple) else (value,)
-            other, at = first.setdefault(value, (table, index))
-            if None not in parts and (other is not table or at != index):
+    # The message points at the last column of the key that every table has.
+    shared = [name for name in key if all(name in table.cells.text for table in tables)]
+    shown_column = shared[-1] if shared else key[0]
+    first_seen: dict[tuple[Any, ...], tuple[Table, int]] = {}
+    for table in tables:
+        key_columns = [table.data[name] for name in key]
+        for index, row_key in enumerate(zip(*key_columns, strict=True)):
+            first_table, first_index = first_seen.setdefault(row_key, (table, index))
+            is_repeat = first_table is not table or first_index != index
+            if is_repeat and None not in row_key:
+                first_place = first_table.cells.place(shown_column, first_index)
+                label = quoted(" ".join(map(str, row_key)))
                 table.complain(
-                    shown,
-                    index,
-                    f"duplicate of {other.cells.place(shown, at)}: {quoted(' '.join(map(str, parts)))} is "
-                    "given twice. Keep one.",
+                    shown_column, index, f"duplicate of {first_place}: {label} is given twice. Keep one."
                 )
 
 
 def parse(cells: Cells, layout: Layout, decimal: str | None) -> Table:
-    """Turn located cells into the typed columns of a layout."""
+    """Turn located cells into the typed columns of a layout.
+
+    Numbers take two passes, because the decimal mark is known only when all of them have been seen.
+    """
     table = Table(cells)
     evidence, asked = DecimalEvidence(), decimal_mark(decimal)
     for column in layout.columns:
@@ -173,8 +270,10 @@ def parse(cells: Cells, layout: Layout, decimal: str | None) -> Table:
             )
         elif column.kind in {"number", "figure"}:
             _scan_numbers(table, column, evidence)
+        elif column.kind == "text":
+            table.data[column.name] = _parse_text(table, column)
         else:
-            table.data[column.name] = _words(table, column)
+            table.data[column.name] = _parse_choices(table, column)
     try:
         mark = evidence.decide(asked, cells.sheet.delimiter)
     except InputError as error:
@@ -184,21 +283,30 @@ def parse(cells: Cells, layout: Layout, decimal: str | None) -> Table:
     return table
 
 
-def _words(table: Table, column: Column) -> list[Any]:
+def _parse_text(table: Table, column: Column) -> list[Any]:
+    """Return the stripped cells of a text column, with the default for a blank one."""
+    texts = list(map(str.strip, table.cells.text[column.name]))
+    # One search of the whole column is far quicker than a test of each cell.
+    whole_column = "".join(texts)
+    if "#" in whole_column:
+        for index, text in enumerate(texts):
+            if is_error(text):
+                table.complain(column.name, index, error_in(text))
+    if "'" in whole_column:
+        texts = list(map(unguarded, texts))
+    if all(texts):
+        return texts
+    return _look_up(table, column, texts, {text: text or column.default for text in texts})
+
+
+def _parse_choices(table: Table, column: Column) -> list[Any]:
+    """Return the values of a column of years, flags or names."""
     texts = table.cells.text[column.name]
-    if column.kind == "text":
-        words = list(map(str.strip, texts))
-        joined = "".join(words)
-        for index in (index for index, word in enumerate(words) if is_error(word)) if "#" in joined else ():
-            table.complain(column.name, index, error_in(words[index]))
-        if "'" in joined:
-            words = list(map(unguarded, words))
-        if all(words):
-            return words
-        meanings = {word: word or column.default for word in words}
-        texts = words
-    else:
-        meanings = {text: _meaning(text, column) for text in set(texts)}
+    return _look_up(table, column, texts, {text: _meaning(text, column) for text in set(texts)})
+
+
+def _look_up(table: Table, column: Column, texts: Sequence[str], meanings: dict[str, Any]) -> list[Any]:
+    """Replace each text by its meaning, and record a problem where that is None."""
     values = list(map(meanings.get, texts))
     if None in meanings.values():
         for index, value in enumerate(values):
@@ -208,17 +316,21 @@ def _words(table: Table, column: Column) -> list[Any]:
 
 
 def _meaning(text: str, column: Column) -> Any:
+    """Return the year, flag or name that a cell holds, or None if it cannot be read."""
     if not text.strip():
         return column.default
     if column.kind == "year":
-        return year[0] if (year := read_year(text)) else None
+        year = read_year(text)
+        return year[0] if year else None
     if column.kind == "flag":
         return FLAGS.get(text.strip().casefold().removesuffix(".0").removesuffix(",0"))
     assert column.vocabulary
-    return found[0] if fold(text) and (found := column.vocabulary.find_with_unit(text)) else None
+    match = column.vocabulary.find_with_unit(text) if fold(text) else None
+    return match[0] if match else None
 
 
 def _complaint(text: str, column: Column) -> str:
+    """Word the message for a cell that cannot be read."""
     if not text.strip():
         return f"{column.name} is missing. Fill it in."
     if is_error(text):
@@ -234,18 +346,26 @@ def _complaint(text: str, column: Column) -> str:
 
 
 def _scan_numbers(table: Table, column: Column, evidence: DecimalEvidence) -> None:
+    """First pass: note what each cell of a column can mean, and what it shows about the decimal mark."""
     name, texts = column.name, table.cells.text[column.name]
     readings = table.readings[name] = {}
     table.data[name] = np.full(len(texts), math.nan)
+    # Each distinct text is read once. An `Exact` cell equals the plain text but reads differently, so the key
+    # tells them apart.
+    already_read: dict[tuple[str, bool], Reading] = {}
     for index, text in enumerate(texts):
-        if reading := read_number(text):
-            readings[index] = reading
+        key = (text, isinstance(text, Exact))
+        if key in already_read:
+            readings[index] = already_read[key]
+        elif reading := read_number(text):
+            readings[index] = already_read[key] = reading
             evidence.see(text, reading, partial(table.cells.place, name, index))
         else:
             table.complain(name, index, _complaint(text, column))
 
 
 def _finish_numbers(table: Table, column: Column, mark: str) -> None:
+    """Second pass: fill in the values of a column under the decimal `mark`, and check them."""
     name, values, texts = column.name, table.data[column.name], table.cells.text[column.name]
     for index, reading in table.readings[name].items():
         value = reading.values.get(mark, 0.0 if counts_as_nothing(reading.key) else math.nan)
@@ -258,11 +378,17 @@ def _finish_numbers(table: Table, column: Column, mark: str) -> None:
             table.complain(name, index, f"{name} {cause}, and is needed. Give a number.")
         elif reading.percent and column.percent_divisor is None:
             table.complain(name, index, f"{name} is not a percentage. Give the number itself.")
+        elif reading.percent:
+            values[index] = units.scaled(value, 1 / (column.percent_divisor or 1))
         else:
-            values[index] = (
-                units.scaled(value, 1 / (column.percent_divisor or 1)) if reading.percent else value
-            )
-    _check_forms(table, column)
+            values[index] = value
+    _notify_na(table, column)
+    _check_bare_percentages(table, column)
+    _check_range(table, column)
+
+
+def _check_range(table: Table, column: Column) -> None:
+    name, values = column.name, table.data[column.name]
     for index in np.flatnonzero(values < column.minimum).tolist():
         limit = "negative" if column.minimum == 0 else f"below {column.minimum:g}"
         table.complain(name, index, f"{name} {values[index]:g} is {limit}. Correct the value.")
@@ -272,30 +398,40 @@ def _finish_numbers(table: Table, column: Column, mark: str) -> None:
         )
 
 
-def _check_forms(table: Table, column: Column) -> None:
-    """Cells that have one reading here, and may have had another for the person who typed them."""
-    name, readings = column.name, table.readings[column.name]
+def _notify_na(table: Table, column: Column) -> None:
+    """Tell the user that NA is read as a notation key, where it may have been meant as R's missing value."""
+    cells, readings = table.cells, table.readings[column.name]
+    if not cells.header:
+        return
     # In an official table NA is always a notation key.
-    sources = table.cells.text.get("source")
+    sources = cells.text.get("source")
     rows = [
-        table.cells.row(name, index) + 1
+        cells.row(column.name, index) + 1
         for index, reading in readings.items()
-        if reading.key == "NA" and table.cells.header and not (sources and is_from_submission(sources[index]))
+        if reading.key == "NA" and not (sources and is_from_submission(sources[index]))
     ]
+    if not rows:
+        return
     # Beside other keys in a workbook, NA is plainly a key too.
-    if rows and (
-        table.cells.sheet.delimiter or not any(each.key in ("NO", "IE") for each in readings.values())
-    ):
-        notify(
-            f"{table.cells.sheet.name}, row {year_ranges(rows)}: "
-            "NA is taken as 'not applicable', which counts as nothing. "
-            "If it is R's missing value, leave the cell blank."
-        )
-    if column.percent_divisor == 1 and any(reading.percent for reading in readings.values()):
-        for index, reading in readings.items():
-            if not reading.percent and 0 < (value := table.data[name][index]) < _LIKELY_A_FRACTION:
-                table.complain(
-                    name,
-                    index,
-                    f"{value:g} stands among percentages, and may be {value:g}% or {100 * value:g}%. Add the % sign.",
-                )
+    if not cells.sheet.delimiter and any(reading.key in ("NO", "IE") for reading in readings.values()):
+        return
+    notify(
+        f"{cells.sheet.name}, row {year_ranges(rows)}: "
+        "NA is taken as 'not applicable', which counts as nothing. "
+        "If it is R's missing value, leave the cell blank."
+    )
+
+
+def _check_bare_percentages(table: Table, column: Column) -> None:
+    """Refuse a small number without a % sign among numbers that have one: 0.5 may be 0.5% or 50%."""
+    name, readings = column.name, table.readings[column.name]
+    if column.percent_divisor != 1 or not any(reading.percent for reading in readings.values()):
+        return
+    for index, reading in readings.items():
+        value = table.data[name][index]
+        if not reading.percent and 0 < value < _LIKELY_A_FRACTION:
+            table.complain(
+                name,
+                index,
+                f"{value:g} stands among percentages, and may be {value:g}% or {100 * value:g}%. Add the % sign.",
+            )

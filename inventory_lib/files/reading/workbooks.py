@@ -1,4 +1,4 @@
-"""The sheets of xlsx, xls and ods files, with what is merged and hidden on them."""
+"""Read the sheets of xlsx, xls and ods files, with what is merged and hidden on them."""
 
 import io
 import zipfile
@@ -22,6 +22,7 @@ from inventory_lib.files.reading.sheet import (
 )
 from inventory_lib.notices import notify
 
+# The first bytes of an xlsx or ods file, and of an xls file.
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 # Real sheets shrink up to about fifty-fold when zipped.
 MAX_EXPANSION = 200
@@ -31,24 +32,36 @@ _TEXT = "{urn:oasis:names:tc:opendocument:xmlns:text:1.0}"
 
 
 def is_workbook(content: bytes) -> bool:
+    """Whether a file starts as an xlsx, ods or xls file does."""
     return content.startswith((_ZIP, _OLE))
 
 
 def read_workbook(content: bytes, name: str, wanted: Callable[[str], bool] = lambda _: True) -> list[Sheet]:
+    """Read the visible sheets of a workbook. A hidden sheet that holds numbers is named in a notice.
+
+    Parameters
+    ----------
+    content
+        The bytes of the file.
+    name
+        The name of the file, for messages.
+    wanted
+        Says by its title whether a sheet is to be read. By default all are.
+    """
     try:
-        sheets, cells = [], 0
-        for source in _sheets(content, name):
-            if not wanted(source.title):
+        sheets, cell_count = [], 0
+        for stored in _stored_sheets(content, name):
+            if not wanted(stored.title):
                 continue
             rows: list[list[str]] = []
-            for row in source.rows:
+            for row in stored.rows:
                 rows.append(row)
-                cells += len(row)
-                check_extent(name, len(rows), cells)
-            place = f"{name}, sheet '{source.title}'"
-            if source.visible:
-                hidden = frozenset(source.hidden_rows), frozenset(source.hidden_columns)
-                sheets.append(Sheet(place, rows, "", source.merged, *hidden))
+                cell_count += len(row)
+                check_extent(name, len(rows), cell_count)
+            place = f"{name}, sheet '{stored.title}'"
+            if stored.visible:
+                hidden_rows, hidden_columns = frozenset(stored.hidden_rows), frozenset(stored.hidden_columns)
+                sheets.append(Sheet(place, rows, "", stored.merged, hidden_rows, hidden_columns))
             elif any(holds_number(cell) for row in rows for cell in row if cell):
                 notify(f"{place}: not read, being hidden.")
     except InputError:
@@ -60,9 +73,10 @@ def read_workbook(content: bytes, name: str, wanted: Callable[[str], bool] = lam
     return sheets
 
 
-def _sheets(content: bytes, name: str) -> Iterator[StoredSheet]:
+def _stored_sheets(content: bytes, name: str) -> Iterator[StoredSheet]:
+    """Pick the reader for the file's format, and refuse an archive that would be too large when unpacked."""
     if content.startswith(_OLE):
-        return _xls(content)
+        return _xls_sheets(content)
     archive = zipfile.ZipFile(io.BytesIO(content))
     unpacked = sum(member.file_size for member in archive.infolist())
     if unpacked > MAX_BYTES:
@@ -70,14 +84,14 @@ def _sheets(content: bytes, name: str) -> Iterator[StoredSheet]:
     if unpacked > max(MAX_EXPANSION * len(content), 5_000_000):
         raise too_large(name, f"{MAX_EXPANSION} times its own size when unpacked")
     if "content.xml" in archive.namelist():
-        return _ods(archive, name)
+        return _ods_sheets(archive, name)
     # Imported here, so that a command which reads only CSV files does not load openpyxl.
     from inventory_lib.files.reading.xlsx import xlsx_sheets
 
     return xlsx_sheets(archive)
 
 
-def _xls(content: bytes) -> Iterator[StoredSheet]:
+def _xls_sheets(content: bytes) -> Iterator[StoredSheet]:
     import xlrd
 
     book = xlrd.open_workbook(
@@ -96,69 +110,87 @@ def _xls(content: bytes) -> Iterator[StoredSheet]:
 
     for sheet in book.sheets():
         yield StoredSheet(
-            sheet.name,
-            not sheet.visibility,
-            ([text(cell) for cell in row] for row in sheet.get_rows()),
-            [(top, left, bottom - 1, right - 1) for top, bottom, left, right in sheet.merged_cells],
-            *(
-                {at for at, info in infos.items() if info.hidden}
-                for infos in (sheet.rowinfo_map, sheet.colinfo_map)
-            ),
+            title=sheet.name,
+            visible=not sheet.visibility,
+            rows=([text(cell) for cell in row] for row in sheet.get_rows()),
+            merged=[(top, left, bottom - 1, right - 1) for top, bottom, left, right in sheet.merged_cells],
+            hidden_rows={row for row, info in sheet.rowinfo_map.items() if info.hidden},
+            hidden_columns={column for column, info in sheet.colinfo_map.items() if info.hidden},
         )
 
 
-def _ods(archive: zipfile.ZipFile, name: str) -> Iterator[StoredSheet]:
-    # The ods libraries expand repeated cells without a limit, or lose the percentage type.
+def _ods_sheets(archive: zipfile.ZipFile, name: str) -> Iterator[StoredSheet]:
+    # The XML is read directly: the ods libraries expand repeated cells without a limit, or lose the percentage type.
     from defusedxml.ElementTree import fromstring
 
     root = fromstring(archive.read("content.xml"))
-    hidden = {
-        value
-        for style in root.iterfind(".//{*}style")
-        if any(child.get(f"{_TABLE}display") == "false" for child in style)
-        for key, value in style.items()
-        if key.endswith("}name")
-    }
+    hidden_styles = _hidden_styles(root)
     for table in root.iter(f"{_TABLE}table"):
-        source = StoredSheet(table.get(f"{_TABLE}name", ""), table.get(f"{_TABLE}style-name") not in hidden)
-        at = 0
+        visible = table.get(f"{_TABLE}style-name") not in hidden_styles
+        stored = StoredSheet(table.get(f"{_TABLE}name", ""), visible)
+        position = 0
         for column in table.iter(f"{_TABLE}table-column"):
             repeats = min(int(column.get(f"{_TABLE}number-columns-repeated", 1)), MAX_COLUMNS)
-            if _is_hidden(column) and at < MAX_COLUMNS:
-                source.hidden_columns.update(range(at, at + repeats))
-            at += repeats
-        source.rows = _ods_rows(table, name, source)
-        yield source
+            if _is_hidden(column) and position < MAX_COLUMNS:
+                stored.hidden_columns.update(range(position, position + repeats))
+            position += repeats
+        stored.rows = _ods_rows(table, name, stored)
+        yield stored
+
+
+def _hidden_styles(root: Element) -> set[str]:
+    """Collect the names of the styles that hide a sheet of an ods file."""
+    names: set[str] = set()
+    for style in root.iterfind(".//{*}style"):
+        if any(child.get(f"{_TABLE}display") == "false" for child in style):
+            names.update(value for key, value in style.items() if key.endswith("}name"))
+    return names
 
 
 def _is_hidden(element: Element) -> bool:
     return element.get(f"{_TABLE}visibility", "visible") != "visible"
 
 
-def _ods_rows(table: Element, name: str, source: StoredSheet) -> Iterator[list[str]]:
-    """Empty repeats, with which a sheet is padded to its full size, count only if something follows."""
+def _ods_rows(table: Element, name: str, stored: StoredSheet) -> Iterator[list[str]]:
+    """Yield the rows of an ods sheet, and note on `stored` what is merged or hidden.
+
+    A sheet is padded to its full size with repeated empty rows and cells, so these count only if something follows.
+    """
     empty_rows = top = 0
     for element in table.iter(f"{_TABLE}table-row"):
-        row: list[str] = []
-        empty_cells = 0
-        for cell in element:
-            repeats = int(cell.get(f"{_TABLE}number-columns-repeated", 1))
-            if text := _ods_text(cell):
-                check_extent(name, 0, len(row) + empty_cells + repeats)
-                down, across = (
-                    int(cell.get(f"{_TABLE}number-{each}-spanned", 1)) - 1 for each in ("rows", "columns")
-                )
-                left = len(row) + empty_cells
-                source.merged += [(top, left, top + down, left + across)] if down or across else []
-                row += [""] * empty_cells + [text] * repeats
-            empty_cells = 0 if text else empty_cells + repeats
+        row = _ods_row(element, top, name, stored)
         repeats = int(element.get(f"{_TABLE}number-rows-repeated", 1))
         if row:
             check_extent(name, empty_rows + repeats, repeats * len(row))
-            source.hidden_rows.update(range(top, top + repeats) if _is_hidden(element) else ())
+            if _is_hidden(element):
+                stored.hidden_rows.update(range(top, top + repeats))
             yield from ([] for _ in range(empty_rows))
             yield from (list(row) for _ in range(repeats))
-        empty_rows, top = 0 if row else empty_rows + repeats, top + repeats
+            empty_rows = 0
+        else:
+            empty_rows += repeats
+        top += repeats
+
+
+def _ods_row(element: Element, top: int, name: str, stored: StoredSheet) -> list[str]:
+    """Return the cells of row number `top`, up to the last filled one, and note its merged ranges on `stored`."""
+    row: list[str] = []
+    empty_cells = 0
+    for cell in element:
+        repeats = int(cell.get(f"{_TABLE}number-columns-repeated", 1))
+        text = _ods_text(cell)
+        if not text:
+            empty_cells += repeats
+            continue
+        left = len(row) + empty_cells
+        check_extent(name, 0, left + repeats)
+        extra_rows = int(cell.get(f"{_TABLE}number-rows-spanned", 1)) - 1
+        extra_columns = int(cell.get(f"{_TABLE}number-columns-spanned", 1)) - 1
+        if extra_rows or extra_columns:
+            stored.merged.append((top, left, top + extra_rows, left + extra_columns))
+        row += [""] * empty_cells + [text] * repeats
+        empty_cells = 0
+    return row
 
 
 def _ods_text(cell: Element) -> str:
@@ -166,7 +198,8 @@ def _ods_text(cell: Element) -> str:
     if cell.get(f"{_TABLE}formula") and not kind and not len(cell):
         return NO_STORED_VALUE
     if any(key.endswith("}value-type") and value == "error" for key, value in cell.items()):
-        return text if is_error(text := "".join(cell.itertext())) else "#VALUE!"
+        text = "".join(cell.itertext())
+        return text if is_error(text) else "#VALUE!"
     if kind in {"float", "percentage", "currency"}:
         return exact(float(cell.attrib[f"{_OFFICE}value"]), percent=kind == "percentage")
     if kind in {"boolean", "date"}:

@@ -54,7 +54,8 @@ class _Workbook:
         self._archive = archive
         path = next(path for kind, path in self._links("").values() if kind == "officeDocument")
         self._root, self._parts = self._parse(path), self._links(path)
-        dates, calculation = (self._root.find(f"{{*}}{tag}") for tag in ("workbookPr", "calcPr"))
+        dates = self._root.find("{*}workbookPr")
+        calculation = self._root.find("{*}calcPr")
         self._epoch = MAC_EPOCH if dates is not None and dates.get("date1904") in _TRUE else WINDOWS_EPOCH
         self._is_uncalculated = calculation is not None and calculation.get("fullCalcOnLoad") in _TRUE
 
@@ -73,7 +74,7 @@ class _Workbook:
         }
 
     def _shared_part(self, wanted: str) -> Element:
-        """An empty element if the workbook has no such part."""
+        """Parse the part of this kind. Return an empty element if the workbook has none."""
         for kind, path in self._parts.values():
             if kind == wanted and path in self._archive.namelist():
                 return self._parse(path)
@@ -97,6 +98,7 @@ class _Workbook:
         }
 
     def sheets(self) -> Iterator[StoredSheet]:
+        """Yield each worksheet, with rows that are not parsed yet."""
         for entry in self._root.iterfind("{*}sheets/{*}sheet"):
             link = next((value for key, value in entry.items() if key.endswith("}id")), "")
             # A sheet can also be a chart, or a module of macros without any part.
@@ -107,17 +109,17 @@ class _Workbook:
 
     def _rows(self, path: str, sheet: StoredSheet) -> Iterator[list[str]]:
         """Yield the rows one by one, and note on `sheet` what is merged or hidden."""
-        count = 0
+        rows_read = 0
         with _open_part(self._archive, path) as part:
             for _, element in iterparse(part):
                 tag = _local_name(element.tag)
                 if tag == "row":
-                    number = int(float(element.get("r", count + 1)))
-                    if number <= count:
+                    number = int(float(element.get("r", rows_read + 1)))
+                    if number <= rows_read:
                         raise ValueError("the rows of a sheet are out of order")
-                    yield from ([] for _ in range(number - count - 1))
+                    yield from ([] for _ in range(number - rows_read - 1))
                     yield self._row(element)
-                    count = number
+                    rows_read = number
                     if element.get("hidden") in _TRUE:
                         sheet.hidden_rows.add(number - 1)
                     element.clear()
@@ -143,6 +145,7 @@ class _Workbook:
         return row
 
     def _text(self, cell: Element) -> str:
+        """Return the content of a cell as text, whichever type it is stored as."""
         kind, parts = cell.get("t", "n"), {_local_name(part.tag): part for part in cell}
         if kind == "inlineStr" and "is" in parts:
             return _string(parts["is"])
@@ -160,12 +163,16 @@ class _Workbook:
         return stored
 
     def _lacks_result(self, kind: str, stored: str) -> bool:
-        """A program that cannot calculate stores nothing for a formula, or 0 and a request to calculate."""
+        """Whether a formula was never calculated.
+
+        A program that cannot calculate stores nothing for a formula, or 0 and a request to calculate.
+        """
         if not stored:
             return kind != "str"
         return self._is_uncalculated and kind in ("n", "b") and float(stored) == 0
 
     def _number(self, stored: str, number_format: str) -> str:
+        """Write a stored number as text, or as a date if its format says that it is one."""
         value = int(stored) if stored.lstrip("-").isdigit() else float(stored)
         if number_format == _GENERAL or not is_date_format(number_format):
             return number_text(value, number_format)
