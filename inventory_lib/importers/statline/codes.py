@@ -11,21 +11,35 @@ from inventory_lib.files.reading.numbers import read_year
 from inventory_lib.files.reading.sheet import Sheet
 from inventory_lib.importers.statline.sheets import statline_sheets, table_id
 
-_LISTS = ("dataproperties", "metadata", "measuregroups", "codes", "codelist", "perioden")
+# A file in a folder is tried as a code list if its name has one of these words, or that of a dimension.
+_FILE_NAME_WORDS = ("dataproperties", "metadata", "measuregroups", "codes", "codelist", "perioden")
+# One row of a code list, by its folded headings.
 Record = dict[str, str]
 
 
 @dataclass(frozen=True)
-class Described:
-    """A topic's title under those of its groups. `placed` is false if the groups are not at hand."""
+class TopicDescription:
+    """What a code list says of a topic.
+
+    Attributes
+    ----------
+    labels
+        The titles of its groups from the top down, and then its own.
+    unit
+        Its unit, as the list gives it.
+    has_groups
+        Whether the groups above it were found.
+    """
 
     labels: tuple[str, ...]
     unit: str
-    placed: bool
+    has_groups: bool
 
 
 @dataclass
 class CodeLists:
+    """The topics, groups, periods and dimension codes of a download's metadata. `files` names their files."""
+
     files: list[str] = field(default_factory=list)
     # By year, whether it is provisional.
     provisional: dict[int, bool] = field(default_factory=dict)
@@ -34,7 +48,8 @@ class CodeLists:
     # By the folded name of a list, the titles of its codes.
     _titles: dict[str, dict[str, str]] = field(default_factory=dict)
 
-    def topic(self, key: str) -> Described | None:
+    def topic(self, key: str) -> TopicDescription | None:
+        """Describe the topic with this key. None if no list has it."""
         if not (record := self._topics.get(key)):
             return None
         labels, seen = [record["title"]], set()
@@ -43,13 +58,15 @@ class CodeLists:
             seen.add(parent)
             labels.insert(0, self._groups[parent]["title"])
             parent = self._groups[parent].get("parentid", "")
-        return Described(tuple(labels), record["unit"], bool(seen))
+        return TopicDescription(tuple(labels), record["unit"], bool(seen))
 
     def title(self, dimension: str, code: str) -> str:
+        """Return the label of a dimension's code, or the code itself if no list has it."""
         lists = (titles for name, titles in self._titles.items() if fold(dimension) in name)
         return next((titles[code] for titles in lists if code in titles), code)
 
     def add(self, name: str, record: Record, file: str) -> None:
+        """Store a record of the list `name` as what it describes: a topic, a group, a period or another code."""
         key = record.get("key") or record.get("identifier", "")
         if key and record.get("unit"):
             earlier = self._topics.setdefault(key, record)
@@ -69,15 +86,31 @@ class CodeLists:
 def read_code_lists(
     download: Path, table: str, dimensions: Collection[str], named: Sequence[Path], notices: list[str]
 ) -> CodeLists:
-    """The named files and folders, or else what lies beside the download. Lists of another table are not used."""
-    words = (*_LISTS, *map(fold, dimensions))
+    """Read the code lists of a download. Lists of another table are not used.
+
+    Parameters
+    ----------
+    download
+        The file with the figures.
+    table
+        CBS's id of its table, or '' if that is not known.
+    dimensions
+        The names of its dimensions, which may have lists of their own.
+    named
+        The files and folders that the user named. Without any, the folder of the download is searched.
+    notices
+        Receives a notice for each file in a folder that cannot be used. A named file is refused instead.
+    """
+    words = (*_FILE_NAME_WORDS, *map(fold, dimensions))
     lists = CodeLists()
-    for path in (each for place in named or [download.parent] for each in _files(place, words)):
+    places = named if named else [download.parent]
+    paths = (path for place in places for path in _candidate_files(place, words))
+    for path in paths:
         if path.resolve() == download.resolve():
             continue
         try:
             sheets, origin = statline_sheets(path, lambda sheet: any(map(_is_header, sheet.rows)))
-            records = [found for sheet in sheets for found in _records(sheet, origin)]
+            records = [record for sheet in sheets for record in _records(sheet, origin)]
             if table and table_id(origin) not in {"", table}:
                 raise InputError(f"{path.name}: belongs to table {table_id(origin)}, not to {table}.")
             if not records and path in named:
@@ -87,13 +120,15 @@ def read_code_lists(
                 raise InputError(f"{error} Give --codes the metadata of this download.") from None
             notices.append(f"Not used as a code list: {error}")
             continue
-        lists.files += [path.name] if records else []
+        if records:
+            lists.files.append(path.name)
         for name, record in records:
             lists.add(name, record, path.name)
     return lists
 
 
-def _files(place: Path, words: Sequence[str]) -> list[Path]:
+def _candidate_files(place: Path, words: Sequence[str]) -> list[Path]:
+    """The file itself, or the JSON and CSV files of a folder that have one of `words` in their name."""
     if not place.is_dir():
         return [place]
     return [
@@ -104,20 +139,24 @@ def _files(place: Path, words: Sequence[str]) -> list[Path]:
 
 
 def _is_header(row: list[str]) -> bool:
-    heads = set(map(fold, row))
-    return "title" in heads and bool(heads & {"key", "identifier", "id"})
+    """Whether a row holds the headings of a code list."""
+    headings = set(map(fold, row))
+    return "title" in headings and bool(headings & {"key", "identifier", "id"})
 
 
 def _records(sheet: Sheet, origin: str) -> Iterator[tuple[str, Record]]:
-    """Each with the name of its list. One CSV may hold several lists, each under a line with its name."""
-    heads: list[str] = []
+    """Yield each record of a sheet, after the folded name of its list.
+
+    One CSV file may hold several lists, each under a line with its name.
+    """
+    headings: list[str] = []
     section = ""
     for row in sheet.rows:
         cells = [re.sub(r"^NA$", "", cell.strip()) for cell in row]
         if _is_header(row):
-            heads = list(map(fold, row))
+            headings = list(map(fold, row))
         elif sum(map(bool, cells)) == 1:
             section = "".join(cells)
-        elif heads and any(cells):
-            record = dict.fromkeys(heads, "") | dict(zip(heads, cells, strict=False))
+        elif headings and any(cells):
+            record = dict.fromkeys(headings, "") | dict(zip(headings, cells, strict=False))
             yield fold(f"{section} {record.get('dimensionid', '')} {origin}"), record

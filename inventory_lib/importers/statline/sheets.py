@@ -1,4 +1,4 @@
-"""A StatLine file as sheets of text, open-data JSON included."""
+"""Read a StatLine file as sheets of text, also if it is open-data JSON."""
 
 import json
 import re
@@ -17,52 +17,66 @@ _TABLE_ID = re.compile(r"(?<![0-9])[0-9]{5}(?:ned|eng)|(?<=/odata/)[0-9]\w+(?=/)
 
 def table_id(origin: str) -> str:
     """CBS's name of the table, such as 80780ned, or '' if the origin does not show it."""
-    return match[0] if (match := _TABLE_ID.search(origin.lower())) else ""
+    match = _TABLE_ID.search(origin.lower())
+    return match[0] if match else ""
 
 
 def statline_sheets(path: Path, recognise: Callable[[Sheet], bool]) -> tuple[list[Sheet], str]:
-    """The sheets, and their origin: the address that JSON gives for itself, and the file's name."""
+    """Return a file's sheets and its origin: the file's name, after the address that JSON gives for itself.
+
+    `recognise` tells whether a sheet holds the kind of table that is wanted.
+    """
     content = read_bytes(path)
     if is_workbook(content):
         if b"Observations.csv" in content:
             raise InputError(f"{path.name}: a zipped download. Unpack it, and name its Observations.csv.")
-    elif (text := decode(content, path.name)).lstrip().startswith(("{", "[")):
-        sheet, address = _json_sheet(text, path.name)
-        return [sheet], f"{address} {path.name}"
+    else:
+        text = decode(content, path.name)
+        if text.lstrip().startswith(("{", "[")):
+            sheet, address = _json_sheet(text, path.name)
+            return [sheet], f"{address} {path.name}"
     return sheets_in(content, path.name, recognise), path.name
 
 
 def _json_sheet(text: str, name: str) -> tuple[Sheet, str]:
-    def record(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        found = dict(pairs)
-        if len(found) < len(pairs):
-            twice = next(key for key, value in pairs if found.pop(key, found) is found)
-            raise InputError(f"{name}: {quoted(twice)} is given twice in one record. Keep one.")
-        return found
+    """Open-data JSON as a sheet with a row for each record, and the address that it gives for itself."""
 
-    # Parsed JSON takes many times the file's size in memory, so its marks are counted first.
+    def unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        record = {}
+        for key, value in pairs:
+            if key in record:
+                raise InputError(f"{name}: {quoted(key)} is given twice in one record. Keep one.")
+            record[key] = value
+        return record
+
+    # Parsed JSON takes many times the file's size in memory, so its brackets and commas are counted first.
     check_extent(name, text.count("{") + text.count("[") - 1, text.count(","))
     try:
         document = json.loads(
-            text, parse_int=Exact, parse_float=Exact, parse_constant=str, object_pairs_hook=record
+            text, parse_int=Exact, parse_float=Exact, parse_constant=str, object_pairs_hook=unique_keys
         )
-        about = document if isinstance(document, dict) else {"value": document}
-        keys = list(dict.fromkeys(key for each in about["value"] for key in each))
-        check_extent(name, 0, len(about["value"]) * len(keys))
-        rows = [[_text(each.get(key)) for key in keys] for each in about["value"]]
+        if not isinstance(document, dict):
+            document = {"value": document}
+        records = document["value"]
+        keys = list(dict.fromkeys(key for record in records for key in record))
+        check_extent(name, 0, len(records) * len(keys))
+        rows = [[_cell_text(record.get(key)) for key in keys] for record in records]
     except InputError:
         raise
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
         raise InputError(
             f'{name}: not StatLine open data. It must be whole JSON of the form {{"value": [...]}}.'
         ) from None
-    if any(key.endswith("nextLink") and link for key, link in about.items()):
+    if any(key.endswith("nextLink") and link for key, link in document.items()):
         raise InputError(
             f"{name}: this is only the first page of the data. Select the national rows and download again."
         )
-    address = about.get("odata.metadata") or about.get("@odata.context") or ""
+    address = document.get("odata.metadata") or document.get("@odata.context") or ""
     return Sheet(f"{name} (keys as row 1, records below)", [keys, *rows]), str(address)
 
 
-def _text(value: object) -> str:
-    return value if isinstance(value, str) else "" if value is None else repr(value)
+def _cell_text(value: object) -> str:
+    """A JSON value as the text of a cell. A null is a blank."""
+    if value is None:
+        return ""
+    return value if isinstance(value, str) else repr(value)
