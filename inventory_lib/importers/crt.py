@@ -1,7 +1,7 @@
 """Import table 3.D of CRF and CRT workbooks: activity data, fractions and reported emissions."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,23 +10,35 @@ from inventory_lib.errors import InputError, listing, quoted, unknown, year_rang
 from inventory_lib.files.reading import fold
 from inventory_lib.files.reading.numbers import read_number, read_year
 from inventory_lib.importers.crt_rows import ACTIVITY_UNITS, Row, activity_to_store, check_rows
-from inventory_lib.importers.crt_table import CrtTable
-from inventory_lib.importers.submissions import Found, Imported, claim_year, read_figures, workbook_sheets
+from inventory_lib.importers.crt_table import CrtTable, Heading
+from inventory_lib.importers.submissions import (
+    FigureCell,
+    Imported,
+    claim_year,
+    read_figures,
+    workbook_sheets,
+)
 from inventory_lib.importers.territories import check_territory
 from inventory_lib.inputs.catalogues import load_catalogues
 from inventory_lib.inputs.limits import load_limits
 from inventory_lib.inputs.methods import load_method
 from inventory_lib.inputs.reference import reported_series_kind, submitted
 from inventory_lib.inputs.schemes import Line, load_scheme
-from inventory_lib.inputs.series import Figure, activity_kind
+from inventory_lib.inputs.series import Figure, SeriesKind, activity_kind
 from inventory_lib.inputs.workspace import Workspace
 from inventory_lib.notices import SeriesNotices
 
+# The reporting scheme, in parameters/schemes, that has the lines of the table.
 SCHEME = "crt"
-# The table's own subtotals are rounded to at least this.
+# The relative difference between a subtotal and its parts that is put down to rounding.
 _ROUNDING = 1e-4
-# Fewer workbooks are read in a moment.
+# Progress is shown from this many workbooks on, since fewer are read in a moment.
 _LEAST_FOR_PROGRESS = 3
+
+
+def _is_nonzero_number(figure: Figure) -> bool:
+    """Whether a figure is neither a notation key nor zero."""
+    return not figure.notation and figure.value != 0
 
 
 class _Reader:
@@ -34,23 +46,24 @@ class _Reader:
 
     def __init__(self, workspace: Workspace, decimal: str | None, activity_unit: str | None) -> None:
         catalogues = load_catalogues(workspace)
-        self.scheme, self.method = (
-            load_scheme(workspace, SCHEME),
-            load_method(workspace, catalogues, workspace.method),
-        )
-        self.activity_kind, self.reported_kind = (
-            activity_kind(catalogues.variables),
-            reported_series_kind(workspace),
-        )
-        self._settings, self._limits = workspace.settings, load_limits(workspace, self.method)
-        self._decimal, self._activity_unit = decimal, activity_unit
+        self.scheme = load_scheme(workspace, SCHEME)
+        self.method = load_method(workspace, catalogues, workspace.method)
+        self.activity_kind = activity_kind(catalogues.variables)
+        self.reported_kind = reported_series_kind(workspace)
+        self._settings = workspace.settings
+        self._limits = load_limits(workspace, self.method)
+        self._decimal = decimal
+        self._activity_unit = activity_unit
         self._sheet_of_year: dict[int, str] = {}
         self.activity: list[Figure] = []
         self.reported: list[Figure] = []
         self.notices = SeriesNotices()
 
     def tables_in(self, path: Path) -> list[CrtTable]:
-        """An official workbook has one table. Our own export has one for each year, on a sheet of that name."""
+        """Find table 3.D in a workbook.
+
+        An official workbook has one table. Our own export has one for each year, on a sheet named after the year.
+        """
         code = self.scheme.total.code
         sheets = workbook_sheets(
             path, lambda title: fold(title) == fold(f"Table{code}") or bool(read_year(title))
@@ -64,118 +77,171 @@ class _Reader:
         )
 
     def read(self, table: CrtTable) -> None:
-        sheet = table.sheet
-        if lacking := [line.label for line in self.scheme.lines[1:] if line not in table.rows]:
-            raise InputError(
-                f"{sheet.name}: no row for {listing(map(quoted, lacking), 'and')}. "
-                "Use the workbook as it was submitted."
-            )
-        heading = table.heading()
-        if doubt := check_territory(self._settings, heading.country, sheet.name):
-            self.notices.add(doubt, ("territory", *heading.country), heading.year)
-        claim_year(heading.year, sheet, self._sheet_of_year)
-        source = ", ".join(
-            filter(None, [*heading.country[:1], heading.submission, f"table {self.scheme.total.code}"])
-        )
+        """Check one year's table, and add its figures to `activity` and `reported`."""
+        self._require_all_lines(table)
+        heading = self._checked_heading(table)
+        year = heading.year
+        source = self._citation(heading)
         provisional = "yes" if heading.is_preliminary else ""
-        in_table = self._activity_cells(table, source, provisional)
-        own_inputs = table.own_inputs(in_table)
-        is_own_export = own_inputs is not None
 
-        cells = own_inputs or [*in_table.values(), *table.fractions(source)]
-        activity = {
-            figure.variable: figure
-            for figure in read_figures(sheet, heading.year, cells, self.activity_kind, self._decimal)
-        }
-        cells = self._emission_cells(table, source, "derived" if is_own_export else "reported", provisional)
-        reported = {
-            figure.variable: figure
-            for figure in read_figures(sheet, heading.year, cells, self.reported_kind, self._decimal)
-        }
-        reported |= self._emissions_of_added_rows(table, heading.year, cells, reported)
-        # Our own export may list an input that is only a part of the activity in the table.
-        places = {sheet.place(cell.row, cell.column) for cell in in_table.values()}
-        rows = list(
-            self._rows(table, {name: f for name, f in activity.items() if f.place in places}, reported)
-        )
+        activity_cells = self._activity_cells(table, source, provisional)
+        exported_inputs = table.own_inputs(activity_cells)
+        is_own_export = exported_inputs is not None
+        cells = exported_inputs
+        if not cells:
+            cells = [*activity_cells.values(), *table.fractions(source)]
+        activity = self._figures_by_name(table, year, cells, self.activity_kind)
+
+        status = "derived" if is_own_export else "reported"
+        reported = self._read_emissions(table, year, source, status, provisional)
+
+        rows = self._source_rows(table, activity_cells, activity, reported)
         check_rows(rows, self._limits, self.notices, is_own_export=is_own_export)
-        for row in [] if is_own_export else rows:
-            if figure := activity_to_store(row, self.notices):
-                activity[figure.variable] = figure
-            else:
-                cell = in_table[row.line.variable]
-                text = (
-                    f"{sheet.place(cell.row, cell.column)}: the cell is blank, so {cell.name} is not taken."
-                )
-                self.notices.add(text, ("blank", row.line), heading.year)
         if not is_own_export:
+            activity |= self._activity_to_store(table, year, rows, activity_cells)
             activity |= self._parts_only_in_subtotal(activity, reported)
-        for place, text in table.additions([table.column("Value"), table.column("N2O")]):
-            self.notices.add(f"{place}: {text}", text, heading.year)
+        self._note_additions(table, year)
         self._check_subtotals(reported)
+
         self.activity += activity.values()
         self.reported += [*reported.values(), *self._total(reported, source)]
 
-    def _activity_cells(self, table: CrtTable, source: str, provisional: str) -> dict[str, Found]:
+    def _require_all_lines(self, table: CrtTable) -> None:
+        """Refuse a table that lacks a line of the scheme. The first line is the total, which has no row."""
+        if lacking := [line.label for line in self.scheme.lines[1:] if line not in table.rows]:
+            raise InputError(
+                f"{table.sheet.name}: no row for {listing(map(quoted, lacking), 'and')}. "
+                "Use the workbook as it was submitted."
+            )
+
+    def _checked_heading(self, table: CrtTable) -> Heading:
+        """Read the table's heading. Refuse another territory, and a year that was read already."""
+        heading = table.heading()
+        if doubt := check_territory(self._settings, heading.country, table.sheet.name):
+            self.notices.add(doubt, ("territory", *heading.country), heading.year)
+        claim_year(heading.year, table.sheet, self._sheet_of_year)
+        return heading
+
+    def _citation(self, heading: Heading) -> str:
+        """The source that is stored with each figure: the country, the submission and the table."""
+        parts = [*heading.country[:1], heading.submission, f"table {self.scheme.total.code}"]
+        return ", ".join(part for part in parts if part)
+
+    def _figures_by_name(
+        self, table: CrtTable, year: int, cells: list[FigureCell], kind: SeriesKind
+    ) -> dict[str, Figure]:
+        """Read cells as figures, by their variable or line. Blank cells are left out."""
+        figures = read_figures(table.sheet, year, cells, kind, self._decimal)
+        return {figure.variable: figure for figure in figures}
+
+    def _read_emissions(
+        self, table: CrtTable, year: int, source: str, status: str, provisional: str
+    ) -> dict[str, Figure]:
+        """The emission of each line (kg N2O), by the line's name."""
+        cells = self._emission_cells(table, source, status, provisional)
+        reported = self._figures_by_name(table, year, cells, self.reported_kind)
+        return reported | self._emissions_of_added_rows(table, year, cells, reported)
+
+    def _activity_to_store(
+        self, table: CrtTable, year: int, rows: list[Row], activity_cells: dict[str, FigureCell]
+    ) -> dict[str, Figure]:
+        """The activity of each row as it is to be stored, by variable. A blank cell gets a notice instead."""
+        activity = {}
+        for row in rows:
+            if figure := activity_to_store(row, self.notices):
+                activity[figure.variable] = figure
+            else:
+                cell = activity_cells[row.line.variable]
+                place = table.sheet.place(cell.row, cell.column)
+                text = f"{place}: the cell is blank, so {cell.name} is not taken."
+                self.notices.add(text, ("blank", row.line), year)
+        return activity
+
+    def _note_additions(self, table: CrtTable, year: int) -> None:
+        """Add a notice for each row or fraction that the country added, since those are not taken."""
+        for place, text in table.additions([table.column("Value"), table.column("N2O")]):
+            self.notices.add(f"{place}: {text}", text, year)
+
+    def _activity_cells(self, table: CrtTable, source: str, provisional: str) -> dict[str, FigureCell]:
+        """The cell with the activity of each line, by variable. It holds an amount of N, or an area in ha."""
         column = table.column("Value")
         if self._activity_unit:
-            unit, headed = f"{self._activity_unit} N", table.unit_above(column, "kg N")
-            instead = f"where the heading says {headed}" if headed else "as the heading has no unit"
-            source_of_n = f"{source}, read in {unit} {instead}"
+            n_unit = f"{self._activity_unit} N"
+            heading_unit = table.unit_above(column, "kg N")
+            instead = (
+                f"where the heading says {heading_unit}" if heading_unit else "as the heading has no unit"
+            )
+            n_source = f"{source}, read in {n_unit} {instead}"
         else:
-            unit, source_of_n = table.required_unit(column, "kg N"), source
+            n_unit = table.required_unit(column, "kg N")
+            n_source = source
         cells = {}
         for line, row in table.rows.items():
-            own_unit, own_source = ("ha", source) if line.unit == "ha" else (unit, source_of_n)
-            if line.variable:
-                cells[line.variable] = Found(
-                    line.variable, row, column, own_unit, own_source, "", provisional
-                )
+            if not line.variable:
+                continue
+            if line.unit == "ha":
+                cell = FigureCell(line.variable, row, column, "ha", source, provisional=provisional)
+            else:
+                cell = FigureCell(line.variable, row, column, n_unit, n_source, provisional=provisional)
+            cells[line.variable] = cell
         return cells
 
-    def _emission_cells(self, table: CrtTable, source: str, status: str, provisional: str) -> list[Found]:
+    def _emission_cells(
+        self, table: CrtTable, source: str, status: str, provisional: str
+    ) -> list[FigureCell]:
+        """The cell with the emission of each line."""
         column = table.column("N2O")
         unit = table.required_unit(column, "kg N2O", " N2O")
         return [
-            Found(line.name, row, column, unit, source, status, provisional)
+            FigureCell(line.name, row, column, unit, source, status, provisional)
             for line, row in table.rows.items()
         ]
 
-    def _rows(
-        self, table: CrtTable, activity: dict[str, Figure], reported: dict[str, Figure]
-    ) -> Iterator[Row]:
+    def _source_rows(
+        self,
+        table: CrtTable,
+        activity_cells: dict[str, FigureCell],
+        activity: dict[str, Figure],
+        reported: dict[str, Figure],
+    ) -> list[Row]:
+        """The activity, stated factor and emission of each line that has a variable."""
+        # Our own export may list an input that is only a part of the activity in the table.
+        places = {table.sheet.place(cell.row, cell.column) for cell in activity_cells.values()}
+        in_table = {name: figure for name, figure in activity.items() if figure.place in places}
         # The implied factor stands between the activity and the emission.
-        column = table.column("N2O") - 1
-        has_factors = column > table.column("Value")
+        factor_column = table.column("N2O") - 1
+        has_factors = factor_column > table.column("Value")
+        rows = []
         for line, row in table.rows.items():
-            if line.variable:
-                reading = read_number(table.sheet.cell(row, column)) if has_factors else None
-                stated = min(reading.values.values(), key=abs, default=math.nan) if reading else math.nan
-                yield Row(line, activity.get(line.variable), stated, reported.get(line.name))
+            if not line.variable:
+                continue
+            factor = math.nan
+            if has_factors and (reading := read_number(table.sheet.cell(row, factor_column))):
+                # A number such as 1.250 can be read in two ways. The smaller one is the factor.
+                factor = min(reading.values.values(), key=abs, default=math.nan)
+            rows.append(Row(line, in_table.get(line.variable), factor, reported.get(line.name)))
+        return rows
 
     def _other_lines(self) -> list[Line]:
-        """The lines for other sources. They have no variable to take their activity."""
+        """The lines for 'Other' sources, which have no variable to store their activity in."""
         return [
             line for line in self.scheme.sources_under(self.scheme.total) if line.unit and not line.variable
         ]
 
     def _emissions_of_added_rows(
-        self, table: CrtTable, year: int, cells: list[Found], reported: dict[str, Figure]
+        self, table: CrtTable, year: int, cells: list[FigureCell], reported: dict[str, Figure]
     ) -> dict[str, Figure]:
         """The emission of 'Other' as the sum of the rows under it, where its own row gives none."""
         sums = {}
         for line in self._other_lines():
-            if line.name in reported and not reported[line.name].notation and reported[line.name].value:
+            if line.name in reported and _is_nonzero_number(reported[line.name]):
                 continue
             cell = next(cell for cell in cells if cell.name == line.name)
-            parts = [
-                figure
-                for row in table.rows_added_under(line)
-                for figure in read_figures(
-                    table.sheet, year, [replace(cell, row=row)], self.reported_kind, self._decimal
-                )
-                if not figure.notation and figure.value
-            ]
+            parts = []
+            for row in table.rows_added_under(line):
+                added_cell = replace(cell, row=row)
+                figures = read_figures(table.sheet, year, [added_cell], self.reported_kind, self._decimal)
+                parts += [figure for figure in figures if _is_nonzero_number(figure)]
             if parts:
                 total = math.fsum(part.value for part in parts)
                 sums[line.name] = parts[0].made(year, total, cell.status, cell.source, parts[0].place)
@@ -184,21 +250,21 @@ class _Reader:
     def _parts_only_in_subtotal(
         self, activity: dict[str, Figure], reported: dict[str, Figure]
     ) -> dict[str, Figure]:
-        """NE for parts that are IE where only their subtotal has figures. No other row holds their N."""
+        """Turn IE into NE for the parts of a subtotal, if only that subtotal has figures.
+
+        IE says that the N is included elsewhere, but no row that a method reads holds it.
+        """
         changed = {}
         for line in self.scheme.lines:
             parts = [
                 activity[part.variable] for part in self.scheme.parts_of(line) if part.variable in activity
             ]
             emission = reported.get(line.name)
-            if (
-                line.unit
-                and emission
-                and emission.value > 0
-                and parts
-                and all(part.notation for part in parts)
-            ):
-                for part in (part for part in parts if "IE" in part.notation):
+            emits = emission is not None and emission.value > 0
+            if not (line.unit and emits and all(part.notation for part in parts)):
+                continue
+            for part in parts:
+                if "IE" in part.notation:
                     text = (
                         f"{part.place}: only the subtotal {line.code} has figures, and no method reads that. So "
                         f"{part.variable} is taken as NE. Enter the N of each part."
@@ -208,30 +274,37 @@ class _Reader:
         return changed
 
     def _check_subtotals(self, reported: dict[str, Figure]) -> None:
+        """Add a notice for each subtotal of the emissions that is not the sum of its parts."""
         for line in self.scheme.lines:
             parts = [reported[part.name] for part in self.scheme.parts_of(line) if part.name in reported]
             total = math.fsum(part.value for part in parts if not part.is_unknown)
-            given = reported.get(line.name)
-            if parts and given and abs(given.value - total) > _ROUNDING * max(total, units.KG_PER_GG):
-                text = f"{given.place}: {line.code} is {given.value:,.0f} kg N2O, and its parts add up to {total:,.0f}."
-                self.notices.add(text, ("subtotal", line), given.year)
+            subtotal = reported.get(line.name)
+            if parts and subtotal and abs(subtotal.value - total) > _ROUNDING * max(total, units.KG_PER_GG):
+                text = (
+                    f"{subtotal.place}: {line.code} is {subtotal.value:,.0f} kg N2O, "
+                    f"and its parts add up to {total:,.0f}."
+                )
+                self.notices.add(text, ("subtotal", line), subtotal.year)
 
     def _total(self, reported: dict[str, Figure], source: str) -> list[Figure]:
-        """The table has no row for the whole category. There is no total if a part is blank or confidential."""
+        """Add up the emission of the whole category, for which the table has no row.
+
+        The list holds that one figure, or is empty if a part is blank or confidential.
+        """
         lines = self.scheme.parts_of(self.scheme.total)
-        parts = [part for line in lines if (part := reported.get(line.name))]
+        parts = [reported[line.name] for line in lines if line.name in reported]
         if len(parts) < len(lines) or any(part.is_unknown and not part.is_not_estimated for part in parts):
             return []
         total = math.fsum(part.value for part in parts if not part.is_unknown)
         place = f"the sum of {listing((line.code for line in lines), 'and')}"
-        return [
-            replace(
-                parts[0].made(parts[0].year, total, "derived", source, place), variable=self.scheme.total.name
-            )
-        ]
+        figure = parts[0].made(parts[0].year, total, "derived", source, place)
+        return [replace(figure, variable=self.scheme.total.name)]
 
     def keep_official_emissions(self, workspace: Workspace) -> None:
-        """The emissions in our own export were calculated, so they replace none that were reported."""
+        """Drop the emissions of our own export for the years in which the workspace has reported ones.
+
+        Those of the export were calculated, so they must not replace what was submitted.
+        """
         stored = submitted(workspace)
         official = set(stored["year"][stored["status"] == "reported"])
         calculated = {
@@ -246,15 +319,10 @@ class _Reader:
             )
 
     def name_other_sources(self) -> None:
-        """Say that an emission under 'Other' is not calculated."""
+        """Add a notice for each emission under 'Other', which is stored but not calculated."""
         others = {line.name for line in self._other_lines()}
         for figure in self.reported:
-            if (
-                figure.variable in others
-                and not figure.notation
-                and figure.value
-                and figure.status == "reported"
-            ):
+            if figure.variable in others and _is_nonzero_number(figure) and figure.status == "reported":
                 text = (
                     f"{figure.place}: {figure.given} under 'Other' is stored as reported, and its activity is not "
                     "taken. It is not estimated (NE) until your method has a source for it."
@@ -289,6 +357,12 @@ def read_crt(
     -------
     Imported
         The tables `activity` (kg N, ha and fractions) and `reported` (kg N2O), and the notices about them.
+
+    Raises
+    ------
+    InputError
+        If a workbook lacks the table, is of another territory or has a row that implies an impossible factor,
+        or if the workspace's method is not of category 3.D.
     """
     if activity_unit and activity_unit not in ACTIVITY_UNITS:
         raise InputError(f"--activity-unit: {unknown('unit', activity_unit, ACTIVITY_UNITS)}")

@@ -9,11 +9,13 @@ from inventory_lib.errors import InputError, quoted
 from inventory_lib.files.reading import fold
 from inventory_lib.files.reading.numbers import holds_number
 from inventory_lib.files.reading.sheet import Sheet
-from inventory_lib.importers.submissions import Found, filled
+from inventory_lib.importers.submissions import FigureCell, filled_cells
 from inventory_lib.inputs.schemes import Line, Scheme
 
-# Our own export lists a year's inputs under this heading. One whose value stands in the table has IN_THE_TABLE.
-INPUTS_HEADING, IN_THE_TABLE = "Inputs of the calculation", "in the table"
+# Our own export lists a year's inputs below the table, under this heading.
+INPUTS_HEADING = "Inputs of the calculation"
+# Stands in that list in place of a value that the table itself gives.
+IN_THE_TABLE = "in the table"
 INPUT_COLUMNS = ("Variable", "Value", "Unit", "Status", "Provisional", "Source")
 _CODE = re.compile(r"^\s*(?:\w{1,3}\.)+(?:\w{1,3}\s)?\s*")
 _FOOTNOTE_MARKS = re.compile(r"(?:\s*\([\d,\s]+\))+\s*$")
@@ -42,15 +44,14 @@ class CrtTable:
 
     def __init__(self, sheet: Sheet, scheme: Scheme) -> None:
         self.sheet, self.scheme = sheet, scheme
-        by_label = {
-            _bare_label(label): line
-            for line in scheme.lines[1:]
-            for label in [line.label, *line.other_labels.split("|")]
-            if label
-        }
+        by_label = {}
+        for scheme_line in scheme.lines[1:]:
+            for label in [scheme_line.label, *scheme_line.other_labels.split("|")]:
+                if label:
+                    by_label[_bare_label(label)] = scheme_line
         labelled = [
             (row, column, line)
-            for row, column, text in filled(sheet)
+            for row, column, text in filled_cells(sheet)
             if (line := by_label.get(_bare_label(text)))
         ]
         self._label_column = labelled[0][1] if labelled else 0
@@ -61,7 +62,8 @@ class CrtTable:
                 self.rows.setdefault(line, row)
 
     def _cells_above(self) -> list[tuple[int, int, str]]:
-        return list(filled(self.sheet, range(min(self.rows.values()))))
+        """The row, column and text of each filled cell above the first line of the table."""
+        return list(filled_cells(self.sheet, range(min(self.rows.values()))))
 
     def column(self, heading: str) -> int:
         """The column under a heading, counted from 0."""
@@ -74,8 +76,9 @@ class CrtTable:
 
     def unit_above(self, column: int, target: str, substance: str = "") -> str:
         """The unit above a column, with `substance` added to it. Empty if none converts to `target`."""
-        for _, own_column, text in reversed(self._cells_above()):
-            if own_column == column and units.factor(unit := text.strip("() ") + substance, target):
+        for _, cell_column, text in reversed(self._cells_above()):
+            unit = text.strip("() ") + substance
+            if cell_column == column and units.factor(unit, target):
                 return unit
         return ""
 
@@ -89,35 +92,42 @@ class CrtTable:
         )
 
     def heading(self) -> Heading:
+        """Read the inventory year, and the submission and the country in the two cells under it."""
         for row, column, text in self._cells_above():
             if match := _YEAR.fullmatch(text):
-                submission, country = (self.sheet.cell(row + down, column).strip() for down in (1, 2))
-                code = re.match("([A-Z]{3})-CRT", submission)
-                return Heading(
-                    int(match[1]), bool(match[2]), submission, [*filter(None, [country, code and code[1]])]
-                )
+                submission = self.sheet.cell(row + 1, column).strip()
+                country = []
+                if name := self.sheet.cell(row + 2, column).strip():
+                    country.append(name)
+                if code := re.match("([A-Z]{3})-CRT", submission):
+                    country.append(code[1])
+                return Heading(int(match[1]), bool(match[2]), submission, country)
         raise InputError(
             f"{self.sheet.name}: the inventory year is not at the top of the table. Put it back there."
         )
 
-    def fractions(self, source: str) -> list[Found]:
+    def fractions(self, source: str) -> list[FigureCell]:
         """The cells of the fractions that the scheme knows. A fraction's value stands two columns from its name."""
-        names = {
-            fold(label): line
-            for line in self.scheme.fractions
-            for label in [line.code, *line.other_labels.split("|")]
-            if label
-        }
-        cells: dict[str, Found] = {}
-        for row, column, text in filled(self.sheet):
-            if line := names.get(fold(text)):
-                cells.setdefault(line.variable, Found(line.variable, row, column + 2, "fraction", source))
+        by_label = {}
+        for fraction in self.scheme.fractions:
+            for label in [fraction.code, *fraction.other_labels.split("|")]:
+                if label:
+                    by_label[fold(label)] = fraction
+        cells: dict[str, FigureCell] = {}
+        for row, column, text in filled_cells(self.sheet):
+            if line := by_label.get(fold(text)):
+                cells.setdefault(
+                    line.variable, FigureCell(line.variable, row, column + 2, "fraction", source)
+                )
         return list(cells.values())
 
-    def own_inputs(self, in_table: dict[str, Found]) -> list[Found] | None:
-        """The cells of the inputs that our own export lists under the table. None in any other workbook."""
+    def own_inputs(self, in_table: dict[str, FigureCell]) -> list[FigureCell] | None:
+        """The cells of the inputs that our own export lists under the table. None in any other workbook.
+
+        `in_table` has the table's own activity cells, by variable, for the inputs that refer to them.
+        """
         start = next(
-            ((row, column) for row, column, text in filled(self.sheet) if text == INPUTS_HEADING), None
+            ((row, column) for row, column, text in filled_cells(self.sheet) if text == INPUTS_HEADING), None
         )
         if not start:
             return None
@@ -128,8 +138,10 @@ class CrtTable:
                 self.sheet.cell(row, first_column + offset).strip() for offset in range(len(INPUT_COLUMNS))
             )
             if name:
-                is_above = value == IN_THE_TABLE and name in in_table
-                cell = in_table[name] if is_above else Found(name, row, first_column + 1, unit, "")
+                if value == IN_THE_TABLE and name in in_table:
+                    cell = in_table[name]
+                else:
+                    cell = FigureCell(name, row, first_column + 1, unit, "")
                 cells.append(replace(cell, source=source, status=status, provisional=provisional))
         return cells
 
@@ -140,11 +152,12 @@ class CrtTable:
 
     def additions(self, columns: Sequence[int]) -> Iterator[tuple[str, str]]:
         """The rows and fractions that a country added, and that are not taken: the place of each, and a sentence."""
-        sheet, known = self.sheet, set(self.rows.values())
-        for row in range(min(known), max(known)):
-            if row not in known and any(holds_number(sheet.cell(row, column)) for column in columns):
+        sheet = self.sheet
+        known_rows = set(self.rows.values())
+        for row in range(min(known_rows), max(known_rows)):
+            if row not in known_rows and any(holds_number(sheet.cell(row, column)) for column in columns):
                 label = quoted(sheet.cell(row, self._label_column).strip())
                 yield sheet.place(row), f"{label} is a row of the country's own, and is not taken."
-        for row, column, text in filled(sheet):
+        for row, column, text in filled_cells(sheet):
             if fold(text).startswith("fraction") and holds_number(sheet.cell(row, column + 2)):
                 yield sheet.place(row, column), f"{quoted(text)} is not taken."

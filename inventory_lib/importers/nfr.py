@@ -1,4 +1,4 @@
-"""Ammonia from soils in an NFR Annex I workbook, which has a sheet for each year."""
+"""Import the ammonia from soils from an NFR Annex I workbook, which has a sheet for each year."""
 
 import math
 from collections import defaultdict
@@ -10,10 +10,10 @@ from inventory_lib.files.reading import Column, Layout, fold, read_table
 from inventory_lib.files.reading.numbers import read_number, read_year
 from inventory_lib.files.reading.sheet import Sheet
 from inventory_lib.importers.submissions import (
-    Found,
+    FigureCell,
     Imported,
     claim_year,
-    filled,
+    filled_cells,
     read_figures,
     workbook_sheets,
 )
@@ -23,27 +23,41 @@ from inventory_lib.inputs.series import Figure, SeriesKind, activity_kind
 from inventory_lib.inputs.workspace import Workspace
 
 _CODES = Layout(
-    "NFR codes", (*map(Column, ("code", "label", "total")), Column("variable", default="")), key=("code",)
+    "NFR codes",
+    (Column("code"), Column("label"), Column("total"), Column("variable", default="")),
+    key=("code",),
 )
+# Headings are looked for in this many rows at the top of a sheet.
 _HEAD_ROWS = 20
 
 
-def _find(sheet: Sheet, heading: str) -> tuple[int, int] | None:
-    head = filled(sheet, range(min(_HEAD_ROWS, len(sheet.rows))))
-    return next(((row, at) for row, at, text in head if fold(text) == fold(heading)), None)
+def _find_heading(sheet: Sheet, heading: str) -> tuple[int, int] | None:
+    """The row and column of a heading at the top of the sheet, or None."""
+    for row, column, text in filled_cells(sheet, range(min(_HEAD_ROWS, len(sheet.rows)))):
+        if fold(text) == fold(heading):
+            return row, column
+    return None
 
 
-def _after(sheet: Sheet, heading: str) -> str:
-    return sheet.cell(place[0], place[1] + 1).strip() if (place := _find(sheet, heading)) else ""
+def _text_beside(sheet: Sheet, heading: str) -> str:
+    """The text in the cell to the right of a heading. Empty if the heading is absent."""
+    position = _find_heading(sheet, heading)
+    if not position:
+        return ""
+    row, column = position
+    return sheet.cell(row, column + 1).strip()
 
 
-def _rows(sheet: Sheet, column: int) -> dict[str, int]:
-    """By NFR code. A later block of the sheet, such as the adjustments, does not replace a row."""
+def _rows_by_code(sheet: Sheet, column: int) -> dict[str, int]:
+    """The first row of each NFR code. A later block of the sheet, such as the adjustments, may repeat a code."""
     return {fold(sheet.cell(row, column)): row for row in reversed(range(len(sheet.rows)))}
 
 
 def _total(name: str, parts: dict[str, Figure], source: str) -> Figure:
-    """A confidential part is in no other row, so it hides the total."""
+    """Add up the NH3 of several codes, leaving out those that are not estimated.
+
+    If a part is confidential, so is the total, since no other row includes that part.
+    """
     known = {code: part for code, part in parts.items() if not part.is_unknown}
     first = replace(next(iter(parts.values())), variable=name, source=f"{source}, {' + '.join(known)}")
     if any("C" in part.notation for part in parts.values()):
@@ -58,55 +72,111 @@ def _total(name: str, parts: dict[str, Figure], source: str) -> Figure:
 
 
 def read_nfr(path: str | Path, workspace: Workspace, decimal: str | None = None) -> Imported:
-    """Each code of parameters/nfr.csv as its own variable, if it has one, and all of them as their total."""
-    path, kind = Path(path), activity_kind(load_catalogues(workspace).variables)
+    """Read the ammonia of the codes in `parameters/nfr.csv`. Nothing is written.
+
+    A code that has a variable there is taken as that variable. All codes are added up to their total.
+
+    Parameters
+    ----------
+    path
+        An NFR Annex I workbook, in NFR 2014 or later.
+    workspace
+        The workspace that it is meant for.
+    decimal
+        "point" or "comma", for numbers that are stored as text and do not show which.
+
+    Returns
+    -------
+    Imported
+        The table `activity`, with each figure in the unit of its variable, and the notices about it.
+    """
+    path = Path(path)
+    kind = activity_kind(load_catalogues(workspace).variables)
     codes = read_table(workspace.table("parameters/nfr"), _CODES)
-    sheets = [
-        (each, at[1]) for each in workbook_sheets(path, lambda _: True) if (at := _find(each, "NFR Code"))
-    ]
-    if not sheets:
-        raise InputError(f"{path.name}: no sheet has a column 'NFR Code'. Name an NFR Annex I workbook.")
     notices: list[str] = []
-    taken: dict[int, str] = {}
+    sheet_of_year: dict[int, str] = {}
     figures: list[Figure] = []
-    left: dict[str, list[int]] = defaultdict(list)
-    for sheet, of_codes in sheets:
-        year, nh3, rows = read_year(_after(sheet, "year")), _find(sheet, "NH3"), _rows(sheet, of_codes)
-        if not year or not nh3:
-            raise InputError(
-                f"{sheet.name}: the year or the column NH3 is missing. Use the workbook as it was submitted."
-            )
+    # By the text of a notice about what is left out, the years that it holds for.
+    left_out: dict[str, list[int]] = defaultdict(list)
+    for sheet, code_column in _sheets_with_codes(path):
+        year, unit_row, nh3_column = _year_and_nh3_position(sheet)
+        rows = _rows_by_code(sheet, code_column)
         if lacking := [code for code in codes["code"] if fold(code) not in rows]:
             raise InputError(
                 f"{sheet.name}: no row for {listing(lacking, 'and')}. Use a workbook in NFR 2014 or later."
             )
-        country = _after(sheet, "country")
-        notices.append(check_territory(workspace.settings, [country] if country else [], path.name))
-        claim_year(year[0], sheet, taken)
+        country = _text_beside(sheet, "country")
+        if doubt := check_territory(workspace.settings, [country] if country else [], path.name):
+            notices.append(doubt)
+        claim_year(year, sheet, sheet_of_year)
         source = f"NFR Annex I of {country or path.name}"
-        unit = f"{sheet.cell(nh3[0] + 1, nh3[1]).strip()} NH3"
-        for total, part in codes.groupby("total", sort=False):
+        unit = f"{sheet.cell(unit_row, nh3_column).strip()} NH3"
+
+        for total, group in codes.groupby("total", sort=False):
             parts = {}
-            for code, variable in zip(part["code"], part["variable"], strict=True):
-                cell = Found(str(total), rows[fold(code)], nh3[1], unit, f"{source}, {code}")
-                blank = Figure(year[0], str(total), math.nan, "kg NH3", "NE")
-                parts[code] = next(iter(_read(sheet, year[0], cell, kind, decimal)), blank)
-                figures += [replace(parts[code], variable=variable)] if variable else []
-                left[f"{code} is not estimated, so {total} is without it"] += [year[0]] * (
-                    parts[code].notation == "NE"
-                )
+            for code, variable in zip(group["code"], group["variable"], strict=True):
+                cell = FigureCell(str(total), rows[fold(code)], nh3_column, unit, f"{source}, {code}")
+                parts[code] = _read_nh3(sheet, year, cell, kind, decimal)
+                if variable:
+                    figures.append(replace(parts[code], variable=variable))
+                # Every code gets its entry, so that these notices come in the order of the codes.
+                years_without = left_out[f"{code} is not estimated, so {total} is without it"]
+                if parts[code].notation == "NE":
+                    years_without.append(year)
             figures.append(_total(str(total), parts, source))
-        for row in (row for code, row in rows.items() if code[:2] == fold(codes["code"][0])[:2]):
-            code, reading = sheet.cell(row, of_codes).strip(), read_number(sheet.cell(row, nh3[1]))
-            if code not in set(codes["code"]) and reading and any(reading.values.values()):
-                left[f"The NH3 of {code} is not from soils, and is not taken"].append(year[0])
-    notices += [f"{text} ({year_ranges(years)})." for text, years in left.items() if years]
+
+        for code in _other_codes_with_nh3(sheet, rows, code_column, nh3_column, list(codes["code"])):
+            left_out[f"The NH3 of {code} is not from soils, and is not taken"].append(year)
+    notices += [f"{text} ({year_ranges(years)})." for text, years in left_out.items() if years]
     notices.append("Only NH3 is taken: not NOx, and no activity data.")
-    return Imported({"activity": kind.frame(figures)}, list(dict.fromkeys(filter(None, notices))))
+    return Imported({"activity": kind.frame(figures)}, list(dict.fromkeys(notices)))
 
 
-def _read(sheet: Sheet, year: int, cell: Found, kind: SeriesKind, decimal: str | None) -> list[Figure]:
-    """NR, not relevant, is a key of this format alone: the year or pollutant need not be reported."""
-    if sheet.cell(cell.row, cell.column).strip() == "NR":
-        return []
-    return read_figures(sheet, year, [cell], kind, decimal)
+def _sheets_with_codes(path: Path) -> list[tuple[Sheet, int]]:
+    """Each sheet that has a column 'NFR Code', with that column. A workbook without any is refused."""
+    sheets = []
+    for sheet in workbook_sheets(path, lambda _: True):
+        if position := _find_heading(sheet, "NFR Code"):
+            sheets.append((sheet, position[1]))
+    if not sheets:
+        raise InputError(f"{path.name}: no sheet has a column 'NFR Code'. Name an NFR Annex I workbook.")
+    return sheets
+
+
+def _year_and_nh3_position(sheet: Sheet) -> tuple[int, int, int]:
+    """The sheet's year, and the row and column of the unit under the heading NH3."""
+    year = read_year(_text_beside(sheet, "year"))
+    position = _find_heading(sheet, "NH3")
+    if not year or not position:
+        raise InputError(
+            f"{sheet.name}: the year or the column NH3 is missing. Use the workbook as it was submitted."
+        )
+    heading_row, column = position
+    return year[0], heading_row + 1, column
+
+
+def _other_codes_with_nh3(
+    sheet: Sheet, rows: dict[str, int], code_column: int, nh3_column: int, soil_codes: list[str]
+) -> list[str]:
+    """The codes that emit NH3 and are in the sector of `soil_codes`, such as 3D, but are not among them."""
+    sector = fold(soil_codes[0])[:2]
+    others = []
+    for folded_code, row in rows.items():
+        if folded_code[:2] == sector:
+            code = sheet.cell(row, code_column).strip()
+            reading = read_number(sheet.cell(row, nh3_column))
+            if code not in soil_codes and reading and any(reading.values.values()):
+                others.append(code)
+    return others
+
+
+def _read_nh3(sheet: Sheet, year: int, cell: FigureCell, kind: SeriesKind, decimal: str | None) -> Figure:
+    """Read one cell of NH3. A blank or NR gives an unknown figure.
+
+    NR, not relevant, is a key of this format alone: the year or pollutant need not be reported.
+    """
+    if sheet.cell(cell.row, cell.column).strip() != "NR":
+        figures = read_figures(sheet, year, [cell], kind, decimal)
+        if figures:
+            return figures[0]
+    return Figure(year, cell.name, math.nan, "kg NH3", "NE")

@@ -1,9 +1,8 @@
-"""A stored series with new figures in it, and with everything else that its file held."""
+"""Write new figures into the text of a stored series, and keep as much else of its file as possible."""
 
 import csv
 import io
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
@@ -17,78 +16,115 @@ from inventory_lib.inputs.series import Figure, SeriesKind
 from inventory_lib.inputs.series_files import series_rows
 from inventory_lib.notices import listening
 
+# A figure's year and name.
 Key = tuple[int, str]
 _BOM = "\ufeff"
 
 
 def _meaning(figure: Figure) -> tuple[object, ...]:
+    """What must be the same in a figure after it is written and read back."""
     value = figure.stored_key or f"{figure.value:.12g}"
     return figure.year, figure.variable, value, figure.status, figure.source, figure.provisional
 
 
 def _keys(table: Table, kind: SeriesKind) -> list[Key]:
+    """The year and name of each figure in a table."""
     return list(zip(table.data["year"], table.data[kind.name.name], strict=True))
 
 
-def _edited(table: Table, kind: SeriesKind, changed: Sequence[Figure]) -> str:
-    """The file's own rows, with only the cells of these figures changed. A new one follows the rows of its name."""
+def _cell_texts(figure: Figure, kind: SeriesKind, decimal_comma: bool) -> dict[str, str]:
+    """The text of a figure's cells, by column name."""
+    number = f"{figure.value:.15g}"
+    # Exactly three decimals could be read as thousands, so add a fourth.
+    if len(number.partition(".")[2]) == 3 and "e" not in number:
+        number += "0"
+    if decimal_comma:
+        number = number.replace(".", ",")
+    return {
+        "year": str(figure.year),
+        kind.name.name: figure.variable,
+        kind.value.name: figure.stored_key or number,
+        "unit": figure.unit,
+        "status": figure.status,
+        "source": str(guarded(figure.source)),
+        "provisional": "yes" if figure.provisional else "no",
+    }
+
+
+def _row_to_follow(figure: Figure, row_of: Mapping[Key, int], header_row: int) -> int:
+    """The row that a new figure goes under: the last of its name with an earlier year, or else the table's last."""
+    earlier = [row for (year, name), row in row_of.items() if name == figure.variable and year < figure.year]
+    if earlier:
+        return max(earlier)
+    return max(row_of.values(), default=header_row)
+
+
+def _edited_text(table: Table, kind: SeriesKind, changed: Sequence[Figure]) -> str:
+    """The file's own rows as CSV text, in which only the cells of these figures are changed or added."""
     cells, header = table.cells, table.cells.header
     assert header
-    rows, columns = [list(row) for row in cells.sheet.rows], dict(header.columns)
+    rows = [list(row) for row in cells.sheet.rows]
+    columns = dict(header.columns)
+    # An optional column is added only if a figure needs it.
     defaults = {"status": "reported", "source": "", "provisional": False}
     for name, default in defaults.items():
         if name not in columns and any(getattr(figure, name) != default for figure in changed):
             columns[name] = max(map(len, rows))
-            rows[header.row] += [*[""] * (columns[name] - len(rows[header.row])), name]
-    has_commas = cells.sheet.delimiter != "," and any("," in text for text in cells.text[kind.value.name])
-    held = {key: cells.row("year", index) for index, key in enumerate(_keys(table, kind))}
+            padding = [""] * (columns[name] - len(rows[header.row]))
+            rows[header.row] += [*padding, name]
+
+    decimal_comma = cells.sheet.delimiter != "," and any("," in text for text in cells.text[kind.value.name])
+    row_of = {key: cells.row("year", index) for index, key in enumerate(_keys(table, kind))}
+    # By the index of a stored row, the new rows that follow it.
     added: dict[int, list[list[str]]] = {}
     for figure in sorted(changed, key=lambda figure: (figure.variable, figure.year)):
-        number = f"{figure.value:.15g}".replace(".", "," if has_commas else ".")
-        # Three decimals could be read as thousands.
-        number += "0" * (len(number.replace(",", ".").partition(".")[2]) == 3 and "e" not in number)
-        texts = {
-            "year": str(figure.year),
-            kind.name.name: figure.variable,
-            kind.value.name: figure.stored_key or number,
-        }
-        texts |= {"unit": figure.unit, "status": figure.status, "source": str(guarded(figure.source))}
-        texts |= {"provisional": "yes" if figure.provisional else "no"}
-        if (at := held.get((figure.year, figure.variable))) is not None:
-            row = rows[at]
+        key = (figure.year, figure.variable)
+        if key in row_of:
+            row = rows[row_of[key]]
         else:
-            earlier = [
-                at for (year, name), at in held.items() if name == figure.variable and year < figure.year
-            ]
-            added.setdefault(max(earlier or held.values(), default=header.row), []).append(row := [])
+            row = []
+            added.setdefault(_row_to_follow(figure, row_of, header.row), []).append(row)
         row += [""] * (len(rows[header.row]) - len(row))
+        texts = _cell_texts(figure, kind, decimal_comma)
         for name, column in columns.items():
             row[column] = texts[name]
+
     text = io.StringIO()
     writer = csv.writer(text, delimiter=cells.sheet.delimiter, lineterminator="\n")
-    writer.writerows(row for at, own in enumerate(rows) for row in (own, *added.get(at, [])))
+    for index, row in enumerate(rows):
+        writer.writerow(row)
+        writer.writerows(added.get(index, []))
     return text.getvalue()
 
 
-def _plain(tables: list[Table], kind: SeriesKind, merged: Mapping[Key, Figure]) -> str:
-    """The usual layout, with the file's own columns beside each figure."""
-    table = kind.for_file(kind.frame(merged.values()))
-    own: dict[str, dict[Key, str]] = {}
-    for each in tables:
-        for heading, at in each.cells.others.items():
+def _plain_text(tables: list[Table], kind: SeriesKind, merged: Mapping[Key, Figure]) -> str:
+    """The merged series as CSV text in the usual layout, with the user's own columns from `tables`."""
+    frame = kind.for_file(kind.frame(merged.values()))
+    user_columns: dict[str, dict[Key, str]] = {}
+    for table in tables:
+        cells = table.cells
+        for heading, column in cells.others.items():
             texts = (
-                each.cells.sheet.cell(each.cells.row(kind.value.name, index), at)
-                for index in range(len(each))
+                cells.sheet.cell(cells.row(kind.value.name, index), column) for index in range(len(table))
             )
-            name = f"own {heading}" if heading in table else heading
-            own.setdefault(name, {}).update(zip(_keys(each, kind), texts, strict=True))
-    keys = list(zip(table["year"], table[kind.name.name], strict=True))
+            name = f"own {heading}" if heading in frame else heading
+            user_columns.setdefault(name, {}).update(zip(_keys(table, kind), texts, strict=True))
+    keys = list(zip(frame["year"], frame[kind.name.name], strict=True))
     kept = {
-        name: pd.Series([texts.get(key, "") for key in keys], table.index)
-        for name, texts in own.items()
+        name: pd.Series([texts.get(key, "") for key in keys], frame.index)
+        for name, texts in user_columns.items()
         if any(texts.values())
     }
-    return csv_text(table.assign(**kept))
+    return csv_text(frame.assign(**kept))
+
+
+def _reads_back(text: str, file_name: str, kind: SeriesKind, merged: Mapping[Key, Figure]) -> bool:
+    """Whether reading this text gives exactly the merged figures."""
+    try:
+        figures = series_rows(tables_in(text.encode(), file_name, [kind.layout], None), kind)
+    except InputError:
+        return False
+    return set(map(_meaning, figures)) == set(map(_meaning, merged.values()))
 
 
 def rewritten(
@@ -99,21 +135,44 @@ def rewritten(
     changed: Sequence[Figure],
     decimal: str | None,
 ) -> tuple[str, list[str]]:
-    """The text of the new CSV file, and warnings about what it cannot keep. It reads back as `merged`."""
+    """Make the text of a series' new CSV file. Nothing is written.
+
+    A text file with a row for each figure keeps its layout. Any other becomes a plain table.
+
+    Parameters
+    ----------
+    path, before
+        The stored file and its content, or None if there is none yet.
+    kind
+        Which series it is.
+    merged
+        All figures that the new file must hold, by year and name.
+    changed
+        Those of them that are new or replaced.
+    decimal
+        "point" or "comma", for numbers in the stored file that do not show which.
+
+    Returns
+    -------
+    str
+        The text, which reads back as `merged`.
+    list of str
+        A warning if the layout cannot be kept.
+    """
     if path is None or before is None:
-        return _plain([], kind, merged), []
+        return _plain_text([], kind, merged), []
     left_out: list[str] = []
     with listening(left_out.append):
         tables = tables_in(before, path.name, [kind.layout], decimal)
     with listening(lambda _: None):
         header = tables[0].cells.header
         if len(tables) == 1 and not is_workbook(before) and header and header.shape == "long":
-            text = _BOM * before.startswith(_BOM.encode()) + _edited(tables[0], kind, changed)
-            # A unit in a heading or title may not fit the new figures, so the result is proved before it is used.
-            with suppress(InputError):
-                again = series_rows(tables_in(text.encode(), path.name, [kind.layout], None), kind)
-                if set(map(_meaning, again)) == set(map(_meaning, merged.values())):
-                    return text, []
+            text = _edited_text(tables[0], kind, changed)
+            if before.startswith(_BOM.encode()):
+                text = _BOM + text
+            # A unit in a heading or title may not fit the new figures, so the result is checked before it is used.
+            if _reads_back(text, path.name, kind, merged):
+                return text, []
     lost = [
         quoted(notice.partition(": not read")[0])
         for notice in left_out
@@ -124,4 +183,4 @@ def rewritten(
         f"{path.name} becomes a plain table in {Path(kind.stem).name}.csv, with its figures and their own columns. "
         f"Its layout{also} will be in the kept copy only."
     )
-    return _plain(tables, kind, merged), [warning]
+    return _plain_text(tables, kind, merged), [warning]

@@ -17,15 +17,35 @@ from inventory_lib.inputs.series_files import series_rows
 
 @dataclass(frozen=True, eq=False)
 class Imported:
-    """New figures by the name of their table, and what the user should know about them."""
+    """The figures that an importer has read, before they are stored.
+
+    Attributes
+    ----------
+    tables
+        The new figures by the name of their table, such as "activity", as `plan_update` takes them.
+    notices
+        What the user should know about them.
+    """
 
     tables: dict[str, pd.DataFrame]
     notices: list[str]
 
 
 @dataclass(frozen=True)
-class Found:
-    """A cell that holds a figure."""
+class FigureCell:
+    """A cell that holds a figure, and how to read it.
+
+    Attributes
+    ----------
+    name
+        The variable or reporting line that the figure is of.
+    row, column
+        Where the cell is, counted from 0.
+    unit
+        The unit that the cell is in.
+    source, status, provisional
+        The text for those columns of the series. Empty for the default.
+    """
 
     name: str
     row: int
@@ -37,35 +57,47 @@ class Found:
 
 
 def workbook_sheets(path: Path, wanted: Callable[[str], bool]) -> list[Sheet]:
+    """Read the sheets for whose title `wanted` is true. A file that is not a workbook has none."""
     content = read_bytes(path)
     return read_workbook(content, path.name, wanted) if is_workbook(content) else []
 
 
-def filled(sheet: Sheet, rows: Iterable[int] | None = None) -> Iterator[tuple[int, int, str]]:
-    for row in range(len(sheet.rows)) if rows is None else rows:
-        yield from ((row, at, cell.strip()) for at, cell in enumerate(sheet.rows[row]) if cell.strip())
+def filled_cells(sheet: Sheet, rows: Iterable[int] | None = None) -> Iterator[tuple[int, int, str]]:
+    """Yield the row, column and stripped text of each cell that is not blank, in `rows` or the whole sheet."""
+    if rows is None:
+        rows = range(len(sheet.rows))
+    for row in rows:
+        for column, cell in enumerate(sheet.rows[row]):
+            if text := cell.strip():
+                yield row, column, text
 
 
 def read_figures(
-    sheet: Sheet, year: int, found: Sequence[Found], kind: SeriesKind, decimal: str | None
+    sheet: Sheet, year: int, figure_cells: Sequence[FigureCell], kind: SeriesKind, decimal: str | None
 ) -> list[Figure]:
-    """Through the reader's own checks and conversions. A blank cell gives no figure."""
-    found = [each for each in found if sheet.cell(each.row, each.column).strip()]
+    """Read cells as one year's figures, with the checks and unit conversions that any input table gets.
+
+    A blank cell gives no figure.
+    """
+    filled = [cell for cell in figure_cells if sheet.cell(cell.row, cell.column).strip()]
     texts = {
-        "year": [str(year)] * len(found),
-        kind.name.name: [each.name for each in found],
-        kind.value.name: [sheet.cell(each.row, each.column) for each in found],
-        **{name: [getattr(each, name) for each in found] for name in ("source", "status", "provisional")},
+        "year": [str(year)] * len(filled),
+        kind.name.name: [cell.name for cell in filled],
+        kind.value.name: [sheet.cell(cell.row, cell.column) for cell in filled],
+        "source": [cell.source for cell in filled],
+        "status": [cell.status for cell in filled],
+        "provisional": [cell.provisional for cell in filled],
     }
-    cells = Cells(sheet, stated_units=[each.unit for each in found])
+    cells = Cells(sheet, stated_units=[cell.unit for cell in filled])
     for name, text in texts.items():
-        cells.add(name, text, [each.row for each in found], [each.column for each in found])
+        cells.add(name, text, [cell.row for cell in filled], [cell.column for cell in filled])
     return series_rows([parse(cells, kind.layout, decimal)], kind)
 
 
-def claim_year(year: int, sheet: Sheet, taken: dict[int, str]) -> None:
-    if year in taken:
+def claim_year(year: int, sheet: Sheet, sheet_of_year: dict[int, str]) -> None:
+    """Record in `sheet_of_year` that this sheet holds `year`. Refuse it if another sheet already does."""
+    if year in sheet_of_year:
         raise InputError(
-            f"{sheet.name}: this is of {year}, and so is {taken[year]}. Import one workbook for each year."
+            f"{sheet.name}: this is of {year}, and so is {sheet_of_year[year]}. Import one workbook for each year."
         )
-    taken[year] = sheet.name
+    sheet_of_year[year] = sheet.name

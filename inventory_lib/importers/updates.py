@@ -1,7 +1,7 @@
 """Merge new figures into a workspace's series: see what would change, then write."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
@@ -13,7 +13,7 @@ import pandas as pd
 from inventory_lib.errors import InputError, listing, quoted, year_ranges
 from inventory_lib.files.reading.sheet import read_bytes
 from inventory_lib.files.writing.changes import changing
-from inventory_lib.importers.rewriting import rewritten
+from inventory_lib.importers.rewriting import Key, rewritten
 from inventory_lib.inputs.catalogues import animal_items, load_catalogues
 from inventory_lib.inputs.inventory import data_sets_in
 from inventory_lib.inputs.methods import Method, load_method
@@ -32,8 +32,9 @@ from inventory_lib.inputs.settings import bundled
 from inventory_lib.inputs.workspace import Workspace
 from inventory_lib.notices import SeriesNotices
 
+# The folder that keeps each file as it was before an import.
 REPLACED = "data/replaced"
-_CHANGES = [
+_CHANGE_COLUMNS = [
     "table",
     "year",
     "name",
@@ -49,10 +50,13 @@ _CHANGES = [
     "remark",
 ]
 # A figure that is this many times its neighbours in the series, or as much smaller, is flagged.
-_FAR, _NEIGHBOURS = 3, 5
+_OUTLIER_RATIO = 3
+# The number of nearest years that count as its neighbours.
+_NEIGHBOURS = 5
 
 
 def series_kinds(workspace: Workspace) -> dict[str, SeriesKind]:
+    """Return how each input series is read, by its name: activity, crop_areas and animal_numbers."""
     catalogues = load_catalogues(workspace)
     return {
         "activity": activity_kind(catalogues.variables),
@@ -62,23 +66,54 @@ def series_kinds(workspace: Workspace) -> dict[str, SeriesKind]:
 
 
 def read_any_series(path: Path, workspace: Workspace, decimal: str | None) -> dict[str, pd.DataFrame]:
-    """Whichever of the three series a file holds, such as a filled-in template."""
+    """Read whichever of the three input series a file holds, such as a filled-in template.
+
+    Parameters
+    ----------
+    path
+        A text file or a workbook.
+    workspace
+        Gives the names of the variables, crops and animals.
+    decimal
+        "point" or "comma", for numbers that do not show which.
+
+    Returns
+    -------
+    dict
+        The tables `activity`, `crop_areas` and `animal_numbers`. One that the file lacks is empty.
+    """
     kinds = series_kinds(workspace)
-    tables = read_kinds(path, list(kinds.values()), decimal, workspace.settings.names, optional=True)
-    found = dict(zip(kinds, tables, strict=True))
-    # A blank line of activity data was left for later; a blank crop leaves its year incomplete.
-    found |= {name: found[name][found[name]["given"] != ""] for name in ("activity", "animal_numbers")}
-    if not any(map(len, found.values())):
+    frames = read_kinds(path, list(kinds.values()), decimal, workspace.settings.names, optional=True)
+    tables = dict(zip(kinds, frames, strict=True))
+    # A blank amount or animal number was left for later. A blank crop stays, since its year is incomplete.
+    for name in ("activity", "animal_numbers"):
+        tables[name] = tables[name][tables[name]["given"] != ""]
+    if all(table.empty for table in tables.values()):
         raise InputError(
             f"{path.name}: holds no activity data, crop areas or animal numbers. Fill in the column 'value' of the "
             "entry template, or use its headings."
         )
-    return found
+    return tables
 
 
 @dataclass(frozen=True, eq=False)
 class Update:
-    """`changes` lists every figure that `write` would add or replace."""
+    """The preview of an import. No file changes until `write` is called.
+
+    Attributes
+    ----------
+    workspace
+        The workspace that the figures go into.
+    changes
+        A row for each figure to add or replace: its `table`, `year` and `name`; the `old` and `new` value as
+        text, in `unit`; the `action` ("add" or "replace"); the `cell` that it came from and that cell's `text`;
+        the `unit_applied` and where that was found (`unit_from`); a `flag` if it is far outside its series; and
+        a `remark` if the method does not read it.
+    warnings
+        What the user should check before writing.
+    notices
+        Says which of the figures the method does not read.
+    """
 
     workspace: Workspace
     changes: pd.DataFrame
@@ -89,19 +124,33 @@ class Update:
 
     @property
     def summary(self) -> str:
+        """A sentence with the number of figures to add and to replace."""
         counts = self.changes["action"].value_counts()
         added = int(counts.get("add", 0))
-        return f"{added} figure{'s' * (added != 1)} to add and {counts.get('replace', 0)} to replace."
+        noun = "figure" if added == 1 else "figures"
+        return f"{added} {noun} to add and {counts.get('replace', 0)} to replace."
 
     def write(self) -> list[Path]:
-        """Returns the copies of the files that were replaced."""
+        """Write the merged series to the workspace, and keep a copy of each file that is replaced.
+
+        Returns
+        -------
+        list of Path
+            The copies, in `data/replaced`.
+
+        Raises
+        ------
+        InputError
+            If a stored series has changed since the preview was made.
+        """
         self.workspace.require_editable()
         stamp = datetime.now(UTC).strftime("%Y%m%d-%H%M%S-%f")
         root, copies = self.workspace.root, []
         with changing(root) as change:
             for stem, (text, before) in self._texts.items():
                 path = self.workspace.own_table(stem)
-                if (read_bytes(path) if path else None) != before:
+                current = read_bytes(path) if path else None
+                if current != before:
                     raise InputError(f"{stem}: changed since the preview was made. Run the command again.")
                 if path and before is not None:
                     copies.append(root / REPLACED / f"{path.stem}-{stamp}{path.suffix}")
@@ -113,82 +162,157 @@ class Update:
 
 
 def plan_update(workspace: Workspace, new: Mapping[str, pd.DataFrame], decimal: str | None = None) -> Update:
-    """A new figure replaces the stored one of its year and name, unless it is blank or confidential."""
-    kinds = series_kinds(workspace) | (
-        {"reported": reported_series_kind(workspace)} if "reported" in new else {}
-    )
-    changes: list[tuple[object, ...]] = []
-    warnings, unread, texts = SeriesNotices(), _Unread(workspace), {}
+    """Work out how new figures would change the stored series. Nothing is written.
+
+    A new figure replaces the stored one of its year and name. A blank or confidential figure does not replace
+    a known one.
+
+    Parameters
+    ----------
+    workspace
+        The workspace that holds the series.
+    new
+        The new figures, by table: "activity", "crop_areas", "animal_numbers" or "reported".
+    decimal
+        "point" or "comma", for numbers in the stored files that do not show which.
+
+    Returns
+    -------
+    Update
+        The changes and the warnings about them. Its `write` stores them.
+    """
+    kinds = series_kinds(workspace)
+    if "reported" in new:
+        kinds["reported"] = reported_series_kind(workspace)
+    planner = _Planner(workspace, decimal)
     for table, series in new.items():
-        kind = kinds[table]
+        planner.add_table(table, kinds[table], series)
+    return planner.update()
+
+
+class _Planner:
+    """Merges one table after another, and collects the changes, the warnings and the new text of each file."""
+
+    def __init__(self, workspace: Workspace, decimal: str | None) -> None:
+        self._workspace = workspace
+        self._decimal = decimal
+        self._changes: list[tuple[object, ...]] = []
+        self._warnings = SeriesNotices()
+        self._unread = _UnreadFigures(workspace)
+        self._texts: dict[str, tuple[str, bytes | None]] = {}
+
+    def add_table(self, table: str, kind: SeriesKind, series: pd.DataFrame) -> None:
+        """Merge new figures into one stored series, and prepare its file if anything changes."""
         if series.empty:
-            continue
-        path = workspace.own_table(kind.stem)
+            return
+        path = self._workspace.own_table(kind.stem)
         before = read_bytes(path) if path else None
-        stored = stored_series(workspace, kind, decimal)
+        stored = stored_series(self._workspace, kind, self._decimal)
         if table == "activity":
             _refuse_mixing(stored, series)
-        rows = {(figure.year, figure.variable): figure for figure in figures_of(stored)}
-        coming, changed = figures_of(series), []
-        known = defaultdict(list)
-        for figure in rows.values():
-            known[figure.variable].append(figure)
-        for row in coming:
-            old = rows.get(key := (row.year, row.variable))
-            if old and _shown(old) == _shown(row):
-                # A year's reported emissions are those of one submission, also where it repeats an earlier one.
-                takes_source = old.provisional or table == "reported"
-                if old.source == row.source or not takes_source:
-                    continue
-            if old and row.is_unknown and not old.is_unknown:
+
+        merged, changed = self._merge(table, figures_of(stored), figures_of(series))
+        if not changed:
+            return
+
+        local_kind = replace(kind, territory=tuple(self._workspace.settings.names))
+        text, warnings = rewritten(path, before, local_kind, merged, changed, self._decimal)
+        self._texts[kind.stem] = (text, before)
+        if table == "crop_areas":
+            warnings += _crop_warnings(kind.frame(merged.values()), set(series["year"]))
+        for warning in warnings:
+            self._warnings.add(warning)
+
+    def update(self) -> Update:
+        """Return the preview of all the tables that were added."""
+        changes = pd.DataFrame(self._changes, columns=_CHANGE_COLUMNS)
+        return Update(self._workspace, changes, self._warnings.texts(), self._unread.notices(), self._texts)
+
+    def _merge(
+        self, table: str, stored: list[Figure], incoming: list[Figure]
+    ) -> tuple[dict[Key, Figure], list[Figure]]:
+        """Return the merged series by year and name, and the incoming figures that changed it."""
+        merged = {(figure.year, figure.variable): figure for figure in stored}
+        stored_by_name = _by_name(merged.values())
+        incoming_by_name = _by_name(incoming)
+        changed = []
+        for figure in incoming:
+            key = (figure.year, figure.variable)
+            old = merged.get(key)
+            if old and _is_repeat(table, old, figure):
+                continue
+            if old and figure.is_unknown and not old.is_unknown:
                 # Only in these tables does NE go through the calculation.
-                replaces = row.is_not_estimated and table in ("activity", "reported")
-                outcome = "replaces" if replaces else "does not replace"
-                text = (
-                    f"{row.place}: {quoted(_shown(row))} {outcome} the stored {row.variable} for {row.year}."
-                )
-                warnings.add(text, (outcome, row.variable), row.year)
+                replaces = figure.is_not_estimated and table in ("activity", "reported")
+                self._warn_of_unknown(figure, replaces)
                 if not replaces:
                     continue
-            flag = _far_from(
-                row, known[row.variable] or [each for each in coming if each.variable == row.variable]
+            # A name that is not stored yet can only be compared with its other new figures.
+            series = stored_by_name.get(figure.variable, incoming_by_name[figure.variable])
+            flag = self._flag_outlier(table, figure, series)
+            self._list_change(table, old, figure, flag)
+            merged[key] = figure
+            changed.append(figure)
+        return merged, changed
+
+    def _warn_of_unknown(self, figure: Figure, replaces: bool) -> None:
+        """Warn that a figure without a value comes in where a known one is stored."""
+        outcome = "replaces" if replaces else "does not replace"
+        value = quoted(_value_text(figure))
+        text = f"{figure.place}: {value} {outcome} the stored {figure.variable} for {figure.year}."
+        self._warnings.add(text, (outcome, figure.variable), figure.year)
+
+    def _flag_outlier(self, table: str, figure: Figure, series: list[Figure]) -> str:
+        """Warn if a figure is far outside its series. Return its flag for the preview, or ''."""
+        flag = _outlier_text(figure, series)
+        if flag:
+            text = f"{figure.place}: {figure.variable} for {figure.year} is {flag}. Check its unit."
+            self._warnings.add(text, ("far", table, figure.variable), figure.year)
+        return flag
+
+    def _list_change(self, table: str, old: Figure | None, new: Figure, flag: str) -> None:
+        """Add a row to the preview, in the order of `_CHANGE_COLUMNS`."""
+        self._changes.append(
+            (
+                table,
+                new.year,
+                new.variable,
+                _value_text(old) if old else "",
+                _value_text(new),
+                new.unit,
+                "replace" if old else "add",
+                new.place,
+                new.text,
+                new.unit_applied,
+                new.unit_from,
+                flag,
+                self._unread.remark(table, new),
             )
-            if flag:
-                text = f"{row.place}: {row.variable} for {row.year} is {flag}. Check its unit."
-                warnings.add(text, ("far", table, row.variable), row.year)
-            rows[key] = row
-            changed.append(row)
-            what = (_shown(old) if old else "", _shown(row), row.unit, "replace" if old else "add")
-            changes.append(
-                (
-                    table,
-                    *key,
-                    *what,
-                    row.place,
-                    row.text,
-                    row.unit_applied,
-                    row.unit_from,
-                    flag,
-                    unread.remark(table, row),
-                )
-            )
-        if changed:
-            own = replace(kind, territory=tuple(workspace.settings.names))
-            text, lost = rewritten(path, before, own, rows, changed, decimal)
-            texts[kind.stem] = (text, before)
-            if table == "crop_areas":
-                lost += _crop_warnings(kind.frame(rows.values()), set(series["year"]))
-            for warning in lost:
-                warnings.add(warning)
-    return Update(
-        workspace, pd.DataFrame(changes, columns=_CHANGES), warnings.texts(), unread.notices(), texts
-    )
+        )
 
 
-class _Unread:
+def _by_name(figures: Iterable[Figure]) -> dict[str, list[Figure]]:
+    """Group figures by their variable, crop or animal."""
+    groups = defaultdict(list)
+    for figure in figures:
+        groups[figure.variable].append(figure)
+    return groups
+
+
+def _is_repeat(table: str, old: Figure, new: Figure) -> bool:
+    """Whether a new figure only repeats the stored one, which can then stay as it is."""
+    if _value_text(old) != _value_text(new):
+        return False
+    # A year's reported emissions are those of one submission, also where it repeats an earlier one.
+    takes_new_source = old.provisional or table == "reported"
+    return old.source == new.source or not takes_new_source
+
+
+class _UnreadFigures:
     """Notes which of the new figures the workspace's method does not read."""
 
     def __init__(self, workspace: Workspace) -> None:
+        # Used as a set that keeps its order.
         self._names: dict[str, None] = {}
         self._method: Method | None = None
         # A fault in the method must not keep figures out. The next calculation names it.
@@ -196,10 +320,11 @@ class _Unread:
             self._method = load_method(
                 workspace, load_catalogues(workspace), workspace.method, workspace.settings.options
             )
-            self._variables, self._reads_crops = self._method.variables_read(), self._method.steps["crops"]
+            self._variables = self._method.variables_read()
+            self._reads_crops = self._method.steps["crops"]
 
     def remark(self, table: str, figure: Figure) -> str:
-        """What the preview says of one figure: empty if the method reads it."""
+        """Note a figure that the method does not read, and return its remark for the preview. Otherwise ''."""
         if self._method and table == "activity" and figure.variable not in self._variables:
             self._names[figure.variable] = None
         elif self._method and table == "crop_areas" and not self._reads_crops:
@@ -209,6 +334,7 @@ class _Unread:
         return f"not read by {self._method.label}"
 
     def notices(self) -> list[str]:
+        """Return one notice that names everything noted by `remark`, or none."""
         if not (self._method and self._names):
             return []
         names = listing(self._names, "and")
@@ -217,44 +343,54 @@ class _Unread:
         ]
 
 
-def _far_from(figure: Figure, series: list[Figure]) -> str:
-    others = [each for each in series if each.value > 0 and each is not figure]
-    nearest = sorted(others, key=lambda each: abs(each.year - figure.year))[:_NEIGHBOURS]
+def _outlier_text(figure: Figure, series: list[Figure]) -> str:
+    """Say how far a figure is from the median of the nearest years. Empty if it is near, or not positive."""
+    others = [other for other in series if other.value > 0 and other is not figure]
+    nearest = sorted(others, key=lambda other: abs(other.year - figure.year))[:_NEIGHBOURS]
     if not nearest or not figure.value > 0:
         return ""
-    usual = median(each.value for each in nearest)
+    usual = median(other.value for other in nearest)
     times = max(figure.value / usual, usual / figure.value)
-    # Beside a year that it resembles, it is a step in the series and no slip.
-    if times < _FAR or (len(nearest) > 2 and 1 / 1.5 < figure.value / nearest[0].value < 1.5):
+    # A figure that resembles the nearest year is part of a step in the series, and not a mistake.
+    is_step = len(nearest) > 2 and 1 / 1.5 < figure.value / nearest[0].value < 1.5
+    if times < _OUTLIER_RATIO or is_step:
         return ""
-    years = year_ranges(each.year for each in nearest)
-    return f"far outside its series: {times:,.0f} times as {'large' if figure.value > usual else 'small'} as in {years}"
+    years = year_ranges(other.year for other in nearest)
+    size = "large" if figure.value > usual else "small"
+    return f"far outside its series: {times:,.0f} times as {size} as in {years}"
 
 
-def _shown(figure: Figure) -> str:
-    return (figure.stored_key or f"{figure.value:.15g}") + ("*" if figure.provisional else "")
+def _value_text(figure: Figure) -> str:
+    """A figure's number or notation key as text, with a star if it is provisional."""
+    text = figure.stored_key or f"{figure.value:.15g}"
+    return f"{text}*" if figure.provisional else text
 
 
 def _refuse_mixing(stored: pd.DataFrame, new: pd.DataFrame) -> None:
-    held, coming = data_sets_in(stored), data_sets_in(new)
-    if held and (others := coming.keys() - held.keys()):
-        own, other = next(iter(held)), others.pop()
+    """Refuse activity data with the definitions of another bundled data set than the stored data has."""
+    stored_sets, new_sets = data_sets_in(stored), data_sets_in(new)
+    other_sets = new_sets.keys() - stored_sets.keys()
+    if stored_sets and other_sets:
+        stored_set, other_set = next(iter(stored_sets)), other_sets.pop()
+        variable = new_sets[other_set]
+        place = new["place"][new["variable"] == variable].iloc[0]
         raise InputError(
-            f"{new['place'][new['variable'] == coming[other]].iloc[0]}: with {coming[other]}, this is data of "
-            f"{bundled().data[other].title}, and the workspace holds that of {bundled().data[own].title}. "
+            f"{place}: with {variable}, this is data of {bundled().data[other_set].title}, "
+            f"and the workspace holds that of {bundled().data[stored_set].title}. "
             f"{listing(bundled().differing, 'and')} mean something else there. Make it a workspace of its own."
         )
 
 
 def _crop_warnings(areas: pd.DataFrame, years: set[int]) -> Iterator[str]:
+    """Warn of imported years that seem to lack crops, and of crops whose area is unknown."""
     area_ha = areas.groupby("year")["area_ha"].sum()
-    if small := [year for year in years if area_ha[year] < WHOLE_CENSUS * area_ha.median()]:
+    if small_years := [year for year in years if area_ha[year] < WHOLE_CENSUS * area_ha.median()]:
         yield (
-            f"The crops of {year_ranges(small)} cover far less than the usual {area_ha.median():,.0f} ha. "
+            f"The crops of {year_ranges(small_years)} cover far less than the usual {area_ha.median():,.0f} ha. "
             "A year with areas takes all its fixed and residue N from them, so add the other crops."
         )
-    for crop, part in areas[areas["area_ha"].isna()].groupby("crop"):
+    for crop, rows in areas[areas["area_ha"].isna()].groupby("crop"):
         yield (
-            f"The area of {crop} is unknown in {year_ranges(part['year'])}. "
+            f"The area of {crop} is unknown in {year_ranges(rows['year'])}. "
             "The calculation stops until it has an area."
         )

@@ -1,4 +1,4 @@
-"""A workspace's copies of bundled files: which the team changed, and which a later release has corrected."""
+"""Bring a workspace's copies of bundled files up to date, and keep those that the team has changed."""
 
 import difflib
 import hashlib
@@ -18,16 +18,18 @@ from inventory_lib.inputs.methods import load_method
 from inventory_lib.inputs.settings import FILE, bundled
 from inventory_lib.inputs.workspace import BUNDLED, Workspace
 
-# By name, the digest of the bundled file that a copy started from.
+# The file in a workspace that records, for each copy, the digest of the bundled file that it started from.
 RECORD = ".inventory-copies.json"
-# Marks in the record a correction that an upgrade has shown beside the team's own change.
+# Added to a name in the record when an upgrade has shown a correction but kept the team's changed copy.
 _SHOWN = " (shown)"
+# What an upgrade does with a copy.
 ADD, REPLACE, KEEP = "add", "replace", "keep: you changed it"
+# The folders that hold copies.
 _COPIED = ("notebooks/", "parameters/", "data/reference/", "data/studies/")
 
 
 def _lines(name: str, content: bytes) -> list[str]:
-    """Without what saving alone changes: line ends, and a notebook's outputs."""
+    """The lines of a file, without what saving alone changes: line ends, and a notebook's outputs."""
     if name.endswith(".ipynb"):
         with suppress(ValueError, KeyError, TypeError):
             return [
@@ -37,18 +39,23 @@ def _lines(name: str, content: bytes) -> list[str]:
 
 
 def digest(name: str, content: bytes) -> str:
+    """Return a short hash of a file's lines. The ending of `name` tells whether it is a notebook."""
     return hashlib.sha256("\n".join(_lines(name, content)).encode(errors="replace")).hexdigest()[:20]
 
 
 def _origins(root: Path) -> dict[str, str]:
-    """The first release kept no record, so its digests come with the library."""
+    """By name, the digest of the bundled file that each copy started from.
+
+    The first release kept no record, so its digests come with the library.
+    """
     first = json.loads(resources.files(__package__).joinpath("first_copies.json").read_bytes())
     with suppress(OSError, ValueError, TypeError):
         return dict(first | json.loads((root / RECORD).read_bytes()))
     return dict(first)
 
 
-def record(change: Change, root: Path, copied: Mapping[str, bytes]) -> None:
+def record_copies(change: Change, root: Path, copied: Mapping[str, bytes]) -> None:
+    """Note in the workspace's record which bundled content was copied. `copied` gives it by file name."""
     digests = {name: digest(name, content) for name, content in copied.items() if name.startswith(_COPIED)}
     if digests:
         change.write(root / RECORD, json.dumps(_origins(root) | digests, indent=0, sort_keys=True))
@@ -56,6 +63,20 @@ def record(change: Change, root: Path, copied: Mapping[str, bytes]) -> None:
 
 @dataclass(frozen=True)
 class Copy:
+    """A file that a workspace lacks, or that this release has corrected.
+
+    Attributes
+    ----------
+    name
+        Its path within the workspace.
+    action
+        What an upgrade does with it: `ADD`, `REPLACE` or `KEEP`.
+    own
+        The content of the workspace's copy, or None if it has none.
+    bundled
+        The content in this release.
+    """
+
     name: str
     action: str
     own: bytes | None
@@ -63,71 +84,94 @@ class Copy:
 
     @property
     def difference(self) -> str:
-        own, new = (_lines(self.name, each) for each in (self.own or b"", self.bundled))
+        """A unified diff from the workspace's copy to this release's file."""
+        old = _lines(self.name, self.own or b"")
+        new = _lines(self.name, self.bundled)
         return "\n".join(
-            difflib.unified_diff(own, new, f"yours: {self.name}", "this release's", n=1, lineterm="")
+            difflib.unified_diff(old, new, f"yours: {self.name}", "this release's", n=1, lineterm="")
         )
 
 
-def _behind(workspace: Workspace, originals: Mapping[str, Path]) -> Iterator[Copy]:
+def _outdated_copies(workspace: Workspace, originals: Mapping[str, Path]) -> Iterator[Copy]:
+    """The bundled files in `originals` that the workspace lacks, or that have changed since it copied them."""
     origins = _origins(workspace.root)
     for name, original in originals.items():
         if not name.startswith(_COPIED) or name == FILE:
             continue
-        path, new = workspace.root / name, original.read_bytes()
+        path = workspace.root / name
+        new = original.read_bytes()
         if path.suffix == ".csv":
             path = workspace.own_table(name.removesuffix(".csv")) or path
         if not path.is_file():
             yield Copy(name, ADD, None, new)
-        elif (own := path.read_bytes()) != new and digest(name, new) not in (
-            now := digest(name, own),
-            origins.get(name),
-        ):
-            yield Copy(
-                name, REPLACE if now == origins.get(name) and not path.is_symlink() else KEEP, own, new
-            )
+            continue
+        current = path.read_bytes()
+        if current == new:
+            continue
+        current_digest = digest(name, current)
+        # Nothing to do if the copy is up to date, or if only the team has changed the file.
+        if digest(name, new) in (current_digest, origins.get(name)):
+            continue
+        is_untouched = current_digest == origins.get(name) and not path.is_symlink()
+        yield Copy(name, REPLACE if is_untouched else KEEP, current, new)
 
 
 def corrected(workspace: Workspace) -> str:
-    """A sentence if it holds a copy that this release has otherwise; quick enough for every command."""
+    """Return a sentence if this release has corrected files that the workspace holds a copy of, and otherwise ''.
+
+    It is quick enough to run before every command.
+    """
     if workspace.root == BUNDLED:
         return ""
-    # Which of these belongs to a workspace depends on its method.
-    by_method = {f"{stem}.csv" for each in bundled().data.values() for stem in each.tables}
+    # These tables are skipped, since it depends on the method which version belongs to a workspace.
+    by_method = {f"{stem}.csv" for data_set in bundled().data.values() for stem in data_set.tables}
     origins = _origins(workspace.root)
-    names = [name for name in origins if name not in by_method and (BUNDLED / name).is_file()]
-    behind = _behind(workspace, {name: BUNDLED / name for name in names})
-    found = [
-        each.name
-        for each in behind
-        if each.own and origins.get(each.name + _SHOWN) != digest(each.name + _SHOWN, each.bundled)
-    ]
-    if not found:
+    originals = {
+        name: BUNDLED / name for name in origins if name not in by_method and (BUNDLED / name).is_file()
+    }
+    names = []
+    for copy in _outdated_copies(workspace, originals):
+        shown_name = copy.name + _SHOWN
+        if copy.own and origins.get(shown_name) != digest(shown_name, copy.bundled):
+            names.append(copy.name)
+    if not names:
         return ""
-    example = next((name for name in found if name.startswith("parameters/")), found[0])
+    example = next((name for name in names if name.startswith("parameters/")), names[0])
     return (
-        f"this release has corrected {len(found)} of the files that this workspace holds a copy of, such as "
+        f"this release has corrected {len(names)} of the files that this workspace holds a copy of, such as "
         f"{example}. 'inventory upgrade' shows them."
     )
 
 
 def plan_upgrade(workspace: Workspace) -> list[Copy]:
-    """The team's series and settings are no copies, and never change."""
+    """List the files that an upgrade would add, replace or keep. Nothing is written.
+
+    The team's series and settings are not copies, and are never listed.
+    """
     method = load_method(workspace, load_catalogues(workspace), workspace.method)
-    return list(_behind(workspace, Workspace(BUNDLED).holding(method.data).files(workspace.settings)))
+    originals = Workspace(BUNDLED).holding(method.data).files(workspace.settings)
+    return list(_outdated_copies(workspace, originals))
 
 
 def apply_upgrade(workspace: Workspace, plan: list[Copy]) -> Path:
-    """Returns the folder that keeps what was replaced."""
+    """Carry out a plan from `plan_upgrade`, and return the folder that keeps the replaced files.
+
+    It is refused if the workspace has changed since the plan was made.
+    """
     workspace.require_editable()
     root = workspace.root
     kept = root / "data/replaced" / f"upgrade-{datetime.now(UTC):%Y%m%d-%H%M%S-%f}"
     with changing(root) as change:
         if plan_upgrade(workspace) != plan:
             raise InputError(f"{root}: changed since the preview was made. Run the command again.")
-        for each in (each for each in plan if each.action != KEEP):
-            if each.own is not None:
-                change.write(kept / each.name, each.own, like=root / each.name)
-            change.write(root / each.name, each.bundled)
-        record(change, root, {each.name + _SHOWN * (each.action == KEEP): each.bundled for each in plan})
+        copied = {}
+        for copy in plan:
+            if copy.action == KEEP:
+                copied[copy.name + _SHOWN] = copy.bundled
+                continue
+            if copy.own is not None:
+                change.write(kept / copy.name, copy.own, like=root / copy.name)
+            change.write(root / copy.name, copy.bundled)
+            copied[copy.name] = copy.bundled
+        record_copies(change, root, copied)
     return kept
