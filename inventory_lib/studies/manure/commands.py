@@ -17,20 +17,22 @@ if TYPE_CHECKING:
 
 
 def fraction(text: str) -> float:
+    """Read a fraction from the command line, with a decimal point or a decimal comma."""
     try:
         return float(text.replace(",", "."))
     except ValueError:
         raise argparse.ArgumentTypeError(f"{quoted(text)} is not a fraction such as 0.1") from None
 
 
-def add_population(parser: Parser, *, own: bool = True) -> None:
-    either = parser.add_mutually_exclusive_group()
-    if own:
-        either.add_argument(
+def add_population(parser: Parser, *, with_inputs: bool = True) -> None:
+    """Add the options that choose a population: --scale, --seed and, if `with_inputs`, a user's own files."""
+    inputs_or_scale = parser.add_mutually_exclusive_group()
+    if with_inputs:
+        inputs_or_scale.add_argument(
             "--inputs", metavar="DIR", type=Path, help="your own farms, herds, parcels and regions"
         )
         add_decimal(parser)
-    either.add_argument(
+    inputs_or_scale.add_argument(
         "--scale",
         metavar="FRACTION",
         type=fraction,
@@ -41,13 +43,17 @@ def add_population(parser: Parser, *, own: bool = True) -> None:
 
 
 def add_commands(commands: Commands) -> None:
-    distributing, generating = (
-        command(commands, "distribute", distribute),
-        command(commands, "generate", generate),
-    )
+    """Add the commands distribute, generate and ensemble to the command line."""
+    _add_distribute_and_generate(commands)
+    _add_ensemble(commands)
+
+
+def _add_distribute_and_generate(commands: Commands) -> None:
+    distributing = command(commands, "distribute", distribute)
+    generating = command(commands, "generate", generate)
     generating.add_argument("folder", metavar="DIR", type=Path)
     for parser in (distributing, generating):
-        add_population(parser, own=parser is distributing)
+        add_population(parser, with_inputs=parser is distributing)
         parser.add_argument(
             "--year", metavar="Y", default="2015", help="a folder in parameters/manure (default: 2015)"
         )
@@ -73,6 +79,8 @@ def add_commands(commands: Commands) -> None:
         help="default: distribution",
     )
 
+
+def _add_ensemble(commands: Commands) -> None:
     parser = command(commands, "ensemble", ensemble)
     add_population(parser)
     parser.add_argument("--years", metavar="Y[-Y]", default="2015", help="default: 2015")
@@ -96,13 +104,15 @@ def add_commands(commands: Commands) -> None:
 
 
 def _population(options: Options) -> "tuple[Population, ManureParameters]":
+    """Read or generate the population that the options ask for, and return it with its parameters."""
     from inventory_lib.studies.manure import synthetic
     from inventory_lib.studies.manure.inputs import load_geography, load_parameters, read_population
     from inventory_lib.studies.manure.inputs.municipalities import with_municipalities
 
     workspace = Workspace.find(options.workspace)
     parameters = load_parameters(workspace, options.year)
-    if folder := getattr(options, "inputs", None):
+    folder = getattr(options, "inputs", None)  # `generate` has no --inputs
+    if folder:
         if options.municipalities:
             raise InputError("--municipalities is for the generator. Leave it out with --inputs.")
         say(f"Reading {folder}")
@@ -117,12 +127,31 @@ def _population(options: Options) -> "tuple[Population, ManureParameters]":
     return synthetic.generate(geography, parameters, options.scale, options.seed), parameters
 
 
+def _input_files(options: Options) -> dict[str, Path]:
+    """Return the files that a distribution depends on, under their names in the manifest."""
+    from inventory_lib.inputs.workspace import files_under
+
+    files = {
+        name: path
+        for name, path in Workspace.find(options.workspace).files().items()
+        if "manure" in name and not name.endswith(".ipynb")
+    }
+    if options.inputs:
+        for path in files_under(options.inputs):
+            files[f"inputs/{path.name}"] = path
+    for name in (options.municipalities, options.boundaries):
+        if name:
+            files[f"geography/{Path(name).name}"] = Path(name)
+    return files
+
+
 def generate(options: Options) -> None:
     """Write a synthetic population, in the layout that 'distribute --inputs' reads."""
     extras.require("spatial")
     from inventory_lib.studies.manure.inputs import write_population
 
-    write_population(_population(options)[0], options.folder)
+    population, _ = _population(options)
+    write_population(population, options.folder)
     say(f"Wrote {options.folder}")
 
 
@@ -130,11 +159,11 @@ def distribute(options: Options) -> None:
     """Spread each farm's manure over the parcels, and grid the doses and the ammonia."""
     extras.require("spatial")
     from inventory_lib.files.writing.report_folder import ReportFolder
-    from inventory_lib.inputs.workspace import files_under
     from inventory_lib.publishing import manifest
     from inventory_lib.studies.manure.output_files import distribute_into
 
-    started, folder = time.perf_counter(), ReportFolder(options.folder, "distribution")
+    started = time.perf_counter()
+    folder = ReportFolder(options.folder, "distribution")
     with folder.building() as draft:
         population, parameters = _population(options)
         if options.no_derogation:
@@ -142,26 +171,13 @@ def distribute(options: Options) -> None:
         result = distribute_into(
             draft, population, parameters, options.variant, scale_nh3=options.scale_nh3, progress=say
         )
-        used = {
+        settings = {
             name: getattr(options, name) for name in ("variant", "year", "seed", "no_derogation", "scale_nh3")
-        }
-        files = {
-            name: path
-            for name, path in Workspace.find(options.workspace).files().items()
-            if "manure" in name and not name.endswith(".ipynb")
-        }
-        files |= {
-            f"inputs/{path.name}": path for path in (files_under(options.inputs) if options.inputs else [])
-        }
-        files |= {
-            f"geography/{Path(name).name}": Path(name)
-            for name in (options.municipalities, options.boundaries)
-            if name
         }
         manifest.write_manifest(
             folder,
-            used | {"status": population.status, "scale": population.scale},
-            manifest.hashes(files),
+            settings | {"status": population.status, "scale": population.scale},
+            manifest.hashes(_input_files(options)),
         )
         folder.publish(say)
     emit(result.summary, options)
@@ -175,11 +191,12 @@ def ensemble(options: Options) -> int:
     extras.require("spatial")
     from inventory_lib.studies.manure.ensemble import Plan, run_ensemble
 
-    given = {
+    settings = {
         name: getattr(options, name) for name in ("draws", "seed", "scale", "inputs", "norms_year", "decimal")
     }
-    given |= {"scenarios": options.scenario} if options.scenario else {}
-    plan = Plan.of(Workspace.find(options.workspace), years=year_range(options.years), **given)
+    if options.scenario:
+        settings["scenarios"] = options.scenario
+    plan = Plan.of(Workspace.find(options.workspace), years=year_range(options.years), **settings)
     try:
         outcome = run_ensemble(
             plan, options.folder, workers=options.workers, scheduler=options.scheduler, progress=say
@@ -188,10 +205,11 @@ def ensemble(options: Options) -> int:
         say("Finished members are kept. Run the same command again to resume.")
         raise
     emit(outcome.national, options)
-    if failed := len(outcome.failures):
+    failed = len(outcome.failures)
+    if failed:
         say(
             f"Failed members: {failed}. They are left out of the ranges and listed in failures.csv. The "
             f"first: {outcome.failures['error'][0]}"
         )
     say(f"Wrote {options.folder}")
-    return int(failed > 0)
+    return 1 if failed else 0

@@ -12,27 +12,37 @@ from inventory_lib.studies.manure.coverage import Numbers, cut, share_out
 from inventory_lib.studies.manure.inputs.quadrangles import POINTS, Quadrangles, Shapes
 from inventory_lib.units import M2_PER_HA
 
-# Room for this many pieces of each ring is nearly always enough. What stays unused takes no memory.
+# Space is reserved for this many pieces per ring, which is nearly always enough. Unused space takes no memory.
 _PIECES_PER_RING = 12
 
 
 @dataclass(frozen=True, eq=False)
 class Cells:
-    """The cells that hold any land."""
+    """The square grid cells that hold any land.
+
+    Attributes
+    ----------
+    size_m
+        The side of a cell, in metres.
+    column, row
+        Each cell's lower-left corner, counted in cells from the origin of the coordinates.
+    """
 
     size_m: float
-    # Each cell's lower-left corner, counted in cells from the origin.
     column: Positions
     row: Positions
 
     @property
     def frame(self) -> tuple[float, float, tuple[int, int]]:
-        """The x and y of an image's top-left corner, and its shape."""
+        """The x and y (m) of the top-left corner of an image of all cells, and its numbers of rows and columns."""
         shape = int(np.ptp(self.row)) + 1, int(np.ptp(self.column)) + 1
         return self.column.min() * self.size_m, (self.row.max() + 1) * self.size_m, shape
 
     def image(self, per_cell: Array) -> tuple[NDArray[np.float32], float, float]:
-        """North up and NaN where there is no land, with the x and y of its top-left corner."""
+        """Arrange a value for each cell as an image, and return it with the x and y of its top-left corner.
+
+        North is up, and a cell without land is NaN.
+        """
         left, top, shape = self.frame
         image = np.full(shape, np.nan, np.float32)
         image[self.row.max() - self.row, self.column - self.column.min()] = per_cell
@@ -41,102 +51,144 @@ class Cells:
 
 @dataclass(frozen=True, eq=False)
 class Grid(Cells):
-    """Cells and their pieces. Each piece is one parcel's part of one cell."""
+    """Grid cells and the parcels in them. A *piece* is the part of one parcel that lies in one cell.
+
+    Attributes
+    ----------
+    area_ha
+        The hectares of parcels in each cell.
+    parcel_count
+        The number of parcels, with those that were left out of the grid.
+    piece_parcel, piece_cell
+        Each piece's parcel and cell, as positions.
+    piece_share
+        Each piece's fraction of the area of its parcel.
+    """
 
     area_ha: Array
     parcel_count: int
     piece_parcel: Numbers
     piece_cell: Numbers
-    # Of its parcel.
     piece_share: Array
 
     def total(self, per_parcel: Any) -> Array:
-        per_parcel, per_cell = np.array(per_parcel, float), np.zeros(len(self.row))
+        """Share an amount for each parcel over its cells by area, and return the sum in each cell."""
+        per_parcel = np.array(per_parcel, float)
         if per_parcel.shape != (self.parcel_count,):
             raise IndexError(f"{per_parcel.size:,} values do not fit {self.parcel_count:,} parcels.")
+        per_cell = np.zeros(len(self.row))
         share_out(per_parcel, self.piece_parcel, self.piece_share, self.piece_cell, per_cell)
         return per_cell
 
     def without_pieces(self) -> Cells:
-        """The pieces are most of the memory, and writing a file needs none."""
+        """Return only the cells. The pieces take most of the memory, and are not needed to write a file."""
         return Cells(self.size_m, self.column, self.row)
 
 
 @dataclass(frozen=True, eq=False)
 class Rings:
-    """The outlines and holes of parcels, taken apart once for grids of any size."""
+    """The outlines and holes of parcels as plain arrays, from which grids of any cell size can be made.
+
+    Attributes
+    ----------
+    parcel_count
+        The number of parcels, with those that were left out.
+    points
+        The x and y (m) of the points of all rings, one ring after another.
+    ends
+        For each ring, the position in `points` just after its last point.
+    sides
+        For each ring, +1 if it is an outline and -1 if it is a hole. Holes follow their outline.
+    parcel
+        For each ring, the position of its parcel.
+    """
 
     parcel_count: int
     points: Array
-    # For each ring: its end among the points, +1 or -1 for an outline or a hole, and its parcel.
     ends: Positions
     sides: Array
     parcel: Positions
 
     @classmethod
     def of(cls, shapes: Shapes | Quadrangles, chosen: Any = None) -> "Rings":
-        """`chosen` leaves the other parcels out."""
-        at = np.arange(len(shapes)) if chosen is None else np.flatnonzero(chosen)
+        """Take the shapes of parcels apart into rings. `chosen` is a mask of those to include (default: all)."""
+        parcels = np.arange(len(shapes)) if chosen is None else np.flatnonzero(chosen)
         if isinstance(shapes, Quadrangles):
-            points = shapes.points if len(at) == len(shapes) else shapes.points[at]
+            points = shapes.points if len(parcels) == len(shapes) else shapes.points[parcels]
             return cls(
-                len(shapes), points.reshape(-1, 2), POINTS * np.arange(1, len(at) + 1), np.ones(len(at)), at
+                parcel_count=len(shapes),
+                points=points.reshape(-1, 2),
+                ends=POINTS * np.arange(1, len(parcels) + 1),
+                sides=np.ones(len(parcels)),
+                parcel=parcels,
             )
-        # Most parcels are a single ring, and taking those apart would be most of the time.
-        own = shapes[at]
-        single = (shapely.get_type_id(own) == shapely.GeometryType.POLYGON) & ~shapely.is_empty(own)
-        single &= shapely.get_num_interior_rings(own) == 0
-        parts, owner = shapely.get_parts(own[~single], return_index=True)
-        rings, part = shapely.get_rings(parts, return_index=True)
-        every = np.concatenate([own[single], rings])
+        # Most parcels are a single ring. They are used as they are, because taking shapes apart is slow.
+        included = shapes[parcels]
+        is_single = (shapely.get_type_id(included) == shapely.GeometryType.POLYGON) & ~shapely.is_empty(
+            included
+        )
+        is_single &= shapely.get_num_interior_rings(included) == 0
+        polygons, polygon_shape = shapely.get_parts(included[~is_single], return_index=True)
+        rings, ring_polygon = shapely.get_rings(polygons, return_index=True)
+        # The first ring of each polygon is its outline.
+        is_outline = np.diff(ring_polygon, prepend=-1) != 0
+        all_rings = np.concatenate([included[is_single], rings])
         return cls(
-            len(shapes),
-            shapely.get_coordinates(every),
-            np.cumsum(shapely.get_num_coordinates(every), dtype=np.intp),
-            np.concatenate([np.ones(single.sum()), np.where(np.diff(part, prepend=-1), 1.0, -1.0)]),
-            np.concatenate([at[single], at[~single][owner][part]]),
+            parcel_count=len(shapes),
+            points=shapely.get_coordinates(all_rings),
+            ends=np.cumsum(shapely.get_num_coordinates(all_rings), dtype=np.intp),
+            sides=np.concatenate([np.ones(is_single.sum()), np.where(is_outline, 1.0, -1.0)]),
+            parcel=np.concatenate([parcels[is_single], parcels[~is_single][polygon_shape][ring_polygon]]),
         )
 
     def _pieces(self, size_m: float) -> tuple[Numbers, Array]:
-        """The ring, column and row of each piece, and the share of its cell that it covers."""
-        found: list[tuple[Numbers, Array]] = []
-        ring = needed = 0
-        while not found or needed:
-            room = needed + _PIECES_PER_RING * len(self.ends) * 2 ** len(found)
-            pieces, covered = np.empty((3, room), np.int32), np.empty(room)
-            count, ring, needed = cut(
-                self.points, self.ends, self.sides, float(size_m), ring, np.empty(room), pieces, covered
+        """Return the ring, column and row of each piece, and the share of its cell that it covers."""
+        batches: list[tuple[Numbers, Array]] = []
+        next_ring = space_needed = 0
+        # `cut` stops when its arrays are full, and is then called again with larger ones.
+        while not batches or space_needed:
+            space = space_needed + _PIECES_PER_RING * len(self.ends) * 2 ** len(batches)
+            pieces, covered = np.empty((3, space), np.int32), np.empty(space)
+            count, next_ring, space_needed = cut(
+                self.points, self.ends, self.sides, float(size_m), next_ring, np.empty(space), pieces, covered
             )
-            found.append((pieces[:, :count], covered[:count]))
-        if len(found) == 1:
-            return found[0]
-        return np.hstack([pieces for pieces, _ in found]), np.hstack([covered for _, covered in found])
+            batches.append((pieces[:, :count], covered[:count]))
+        if len(batches) == 1:
+            return batches[0]
+        return np.hstack([pieces for pieces, _ in batches]), np.hstack([covered for _, covered in batches])
 
     def grid(self, size_m: float) -> Grid:
-        """Cells have their corners at whole multiples of `size_m`."""
+        """Cut the parcels along a grid whose cells have their corners at whole multiples of `size_m` metres."""
         pieces, covered = self._pieces(size_m)
         parcel = self.parcel.astype(np.int32)[pieces[0]]
-        column, row, cell = _cells(pieces[1], pieces[2])
+        column, row, cell = _distinct_cells(pieces[1], pieces[2])
         del pieces
         area_ha = summed(cell, covered * size_m**2 / M2_PER_HA, len(row))
+        # From a share of the cell to a share of the parcel, in place to save memory.
         covered /= summed(parcel, covered, self.parcel_count)[parcel]
         return Grid(size_m, column, row, area_ha, self.parcel_count, parcel, cell, piece_share=covered)
 
 
 def grid(shapes: Shapes | Quadrangles, size_m: float, chosen: Any = None) -> Grid:
+    """Cut parcels along a grid of `size_m` metres. `chosen` is a mask of those to include (default: all)."""
     return Rings.of(shapes, chosen).grid(size_m)
 
 
-def _cells(column: Numbers, row: Numbers) -> tuple[Positions, Positions, Numbers]:
-    """The column and row of each cell that occurs, from south to north, and each piece's cell. It needs no sort."""
-    left, bottom = (int(along.min()) if len(along) else 0 for along in (column, row))
+def _distinct_cells(column: Numbers, row: Numbers) -> tuple[Positions, Positions, Numbers]:
+    """Return the column and row of each cell that has a piece, from south to north, and each piece's cell.
+
+    The cells are marked in an array of the whole bounding box, which avoids sorting the pieces.
+    """
+    left = int(column.min()) if len(column) else 0
+    bottom = int(row.min()) if len(row) else 0
     width = int(column.max(initial=left)) - left + 1
-    # In place, as a country has millions of pieces.
+    # Each piece's cell number in the bounding box. It is built in place, as a country has millions of pieces.
     number = np.multiply(row - bottom, width, dtype=np.intp)
     number += column - left
-    used = np.zeros(number.max(initial=0) + 1, bool)
-    used[number] = True
-    cells, position = np.flatnonzero(used), np.empty(len(used), np.int32)
-    position[cells] = np.arange(len(cells))
-    rows, columns = np.divmod(cells, width)
+    is_used = np.zeros(number.max(initial=0) + 1, bool)
+    is_used[number] = True
+    used_numbers = np.flatnonzero(is_used)
+    position = np.empty(len(is_used), np.int32)
+    position[used_numbers] = np.arange(len(used_numbers))
+    rows, columns = np.divmod(used_numbers, width)
     return columns + left, rows + bottom, position[number]

@@ -33,141 +33,196 @@ from inventory_lib.studies.manure.room import (
 )
 from inventory_lib.units import P_PER_P2O5
 
+# In `Fields.applied`, pasture manure comes after the species that are spread.
 PASTURE = len(SPREAD)
 _ARABLE = (CEREALS, POTATOES, SUGAR_BEET, OTHER_ARABLE)
-Order = Sequence[tuple[int, int]]
+# Each species with the crop groups that it goes to, from first to last.
+Order = Sequence[tuple[int, Sequence[int]]]
 ORDER: Order = (
-    *((CATTLE, group) for group in (GRASS, MAIZE)),
-    *((PIG, group) for group in _ARABLE),
-    *((CATTLE, group) for group in _ARABLE),
-    *((PIG, group) for group in (MAIZE, GRASS)),
-    *((POULTRY, group) for group in (*_ARABLE, MAIZE, GRASS)),
+    (CATTLE, (GRASS, MAIZE)),
+    (PIG, _ARABLE),
+    (CATTLE, _ARABLE),
+    (PIG, (MAIZE, GRASS)),
+    (POULTRY, (*_ARABLE, MAIZE, GRASS)),
 )
-# Less than this, in kg a hectare or as a share of a supply, is rounding.
-NOTHING = 1e-9
+# Anything smaller, in kg per hectare or as a share of a supply, is a rounding error.
+NEGLIGIBLE = 1e-9
 
 
 def capacity(room: Array, supply: Array, holder: Positions) -> Array:
-    """How many times over each parcel could take its holder's supply, under both N and P."""
-    most_needed = np.maximum(
+    """Return the multiple of its holder's supply that each parcel can take before its N or its P is full.
+
+    `room` is by element and parcel, `supply` is by amount and holder, and `holder` gives each parcel's holder.
+    """
+    supply_per_room = np.maximum(
         ratio(supply[N][holder], room[N], np.inf), ratio(supply[P][holder], room[P], np.inf)
     )
-    return ratio(1, most_needed)
+    return ratio(1, supply_per_room)
 
 
 class Fields:
-    """The room that is left on the parcels, and the manure that they hold by species, amount and parcel."""
+    """The parcels while they are being filled with manure.
+
+    A *holder* is the farm or region that has manure to place. A *supply* is that manure in kg, as an array by
+    species, amount (N, P, TAN) and holder.
+
+    Attributes
+    ----------
+    land
+        The parcels, with the room that they started with.
+    room
+        The kg N and P that each parcel can still take.
+    applied
+        The kg placed so far, by species (cattle, pig, poultry, pasture), amount and parcel.
+    """
 
     def __init__(self, land: Land) -> None:
-        self.land, self.room = land, land.usable.copy()
+        self.land = land
+        self.room = land.usable.copy()
         self.applied = np.zeros((PASTURE + 1, TAN + 1, len(land.area_ha)))
+        # Winter cereals are filled together with the other cereals.
         self._group = np.where(land.group == WINTER_CEREALS, CEREALS, land.group).astype(np.int8)
-        self._open = np.argsort(self._group, kind="stable")
-        self._steps: dict[str, Array] = {}
+        self._not_full = np.argsort(self._group, kind="stable")
+        self._placed_by_step: dict[str, Array] = {}
 
     def with_room(self) -> Positions:
-        """Sorted by crop group."""
-        at = self._open
-        least = NOTHING * self.land.area_ha[at]
-        self._open = at[(self.room[N][at] > least) & (self.room[P][at] > least)]
-        return self._open
+        """Return the parcels that still have room for both N and P, sorted by crop group."""
+        parcels = self._not_full
+        least_kg = NEGLIGIBLE * self.land.area_ha[parcels]
+        self._not_full = parcels[(self.room[N][parcels] > least_kg) & (self.room[P][parcels] > least_kg)]
+        return self._not_full
 
     def shares(
-        self, at: Positions, holder: Positions, supply: Array, order: Order = ORDER, *, own: bool = False
+        self,
+        parcels: Positions,
+        holder: Positions,
+        supply: Array,
+        order: Order = ORDER,
+        *,
+        own_farm: bool = False,
     ) -> Array:
-        """The share of its holder's supply of each species that each parcel would get.
+        """Work out how a supply would be shared over parcels, without placing it.
 
         Within a crop group, parcels fill in proportion to what they can take.
+
+        Parameters
+        ----------
+        parcels
+            The parcels to fill, sorted by crop group.
+        holder
+            The holder of each of those parcels.
+        supply
+            Kg by species, amount and holder.
+        order
+            Which species goes to which crop groups first.
+        own_farm
+            Whether farms are placing their own manure. The room that derogation adds then takes only
+            grazing animals' manure.
+
+        Returns
+        -------
+        ndarray
+            By species and parcel, the fraction of its holder's supply that the parcel would get.
         """
-        room, left = self.room[:, at], np.ones((len(supply), supply.shape[-1]))
-        starts = np.searchsorted(self._group[at], np.arange(len(CROP_GROUPS) + 1))
-        shares = np.zeros((len(supply), len(at)))
-        for species, group in order:
-            if species >= len(supply) or not left[species].any():
-                continue
-            part = slice(starts[group], starts[group + 1])
-            mine, free = holder[part], room[:, part]
-            # On the farm itself, the room from derogation takes only grazing animals' manure.
-            allowed = (
-                np.array([free[N] - self.land.extra_n[at[part]], free[P]])
-                if own and species != CATTLE
-                else free
-            )
-            can_take = capacity(allowed, supply[species], mine)
-            total = summed(mine, can_take, supply.shape[-1])
-            shares[species, part] = taken = can_take * ratio(left[species], total).clip(max=1)[mine]
-            left[species] = (left[species] - total).clip(0)
-            free -= taken * np.take(supply[species, : P + 1], mine, axis=1)
+        holder_count = supply.shape[-1]
+        room = self.room[:, parcels]
+        share_left = np.ones((len(supply), holder_count))
+        group_starts = np.searchsorted(self._group[parcels], np.arange(len(CROP_GROUPS) + 1))
+        shares = np.zeros((len(supply), len(parcels)))
+        for species, groups in order:
+            for group in groups:
+                if species >= len(supply) or not share_left[species].any():
+                    continue
+                in_group = slice(group_starts[group], group_starts[group + 1])
+                group_holder, group_room = holder[in_group], room[:, in_group]
+                if own_farm and species != CATTLE:
+                    allowed = np.array([group_room[N] - self.land.extra_n[parcels[in_group]], group_room[P]])
+                else:
+                    allowed = group_room
+                can_take = capacity(allowed, supply[species], group_holder)
+                holder_can_take = summed(group_holder, can_take, holder_count)
+                taken = can_take * ratio(share_left[species], holder_can_take).clip(max=1)[group_holder]
+                shares[species, in_group] = taken
+                share_left[species] = (share_left[species] - holder_can_take).clip(0)
+                # `group_room` is a view, so this also lowers `room` for the species that follow.
+                group_room -= taken * np.take(supply[species, : P + 1], group_holder, axis=1)
         return shares
 
     def add(
         self,
         step: str,
-        at: Positions,
+        parcels: Positions,
         holder: Positions,
         supply: Array,
         shares: Array,
         species: Sequence[int] = (CATTLE, PIG, POULTRY),
     ) -> Array:
-        """Put these shares on the parcels. Returns what is left of the supply."""
-        left = supply.copy()
-        placed = self._steps.setdefault(step, np.zeros((P + 1, len(CROP_GROUPS))))
-        for row, kind in zip(range(len(supply)), species, strict=False):
-            some = np.flatnonzero(shares[row])
-            parcels, mine, share = at[some], holder[some], shares[row, some]
-            for amount, kg in enumerate(share * np.take(supply[row], mine, axis=1)):
-                self.applied[kind, amount][parcels] += kg
-                if amount <= P:
-                    self.room[amount][parcels] -= kg
-                    placed[amount] += summed(self.land.group[parcels], kg, len(CROP_GROUPS))
-            rest = 1 - summed(mine, share, supply.shape[-1])
-            left[row] *= np.where(rest > NOTHING**1.5, rest, 0)
-        return left
+        """Put shares of a supply on parcels, and return what is left of the supply.
 
-    def place(self, step: str, holder: Positions, supply: Array, *, own: bool = False) -> Array:
-        """`holder` gives each parcel's farm or region, and `supply` is by species, amount and holder."""
-        at = self.with_room()
-        at = at[holds_any(supply)[holder[at]]]
-        return self.add(step, at, holder[at], supply, self.shares(at, holder[at], supply, own=own))
+        `parcels`, `holder` and `supply` are as in the method `shares`. `step` is the name under which `steps`
+        reports this manure, and `species` gives the species of each row of the supply.
+        """
+        remaining = supply.copy()
+        placed = self._placed_by_step.setdefault(step, np.zeros((P + 1, len(CROP_GROUPS))))
+        for row, row_species in enumerate(species[: len(supply)]):
+            nonzero = np.flatnonzero(shares[row])
+            receivers, their_holder, share = parcels[nonzero], holder[nonzero], shares[row, nonzero]
+            for amount, kg in enumerate(share * np.take(supply[row], their_holder, axis=1)):
+                self.applied[row_species, amount][receivers] += kg
+                if amount != TAN:
+                    self.room[amount][receivers] -= kg
+                    placed[amount] += summed(self.land.group[receivers], kg, len(CROP_GROUPS))
+            share_left = 1 - summed(their_holder, share, supply.shape[-1])
+            remaining[row] *= np.where(share_left > NEGLIGIBLE**1.5, share_left, 0)
+        return remaining
+
+    def place(self, step: str, holder: Positions, supply: Array, *, own_farm: bool = False) -> Array:
+        """Place each holder's supply on its own parcels, and return what does not fit.
+
+        `holder` gives the farm or the region of every parcel.
+        """
+        parcels = self.with_room()
+        parcels = parcels[holds_any(supply)[holder[parcels]]]
+        shares = self.shares(parcels, holder[parcels], supply, own_farm=own_farm)
+        return self.add(step, parcels, holder[parcels], supply, shares)
 
     def graze(self, pasture: Array, factor: Factors) -> Array:
-        """Pasture manure, on natural grassland at one cow a hectare and then on grass. Returns the excess."""
-        land, supply = self.land, pasture[np.newaxis]
+        """Place each farm's pasture manure, and return the excess. Both are in kg by amount and farm.
+
+        It goes to natural grassland first, at one cow a hectare, and then to the farm's other grass.
+        """
+        land = self.land
+        supply = pasture[np.newaxis]  # a supply with one species, in row 0
         natural = np.flatnonzero(land.group == NATURAL_GRASS)
-        self.room[:, natural] = np.outer(
-            [factor("nature_cow", "n"), factor("nature_cow", "p2o5") * P_PER_P2O5], land.area_ha[natural]
-        )
-        for group, at in ((NATURAL_GRASS, natural), (GRASS, np.flatnonzero(land.group == GRASS))):
-            supply = self.add(
-                "pasture",
-                at,
-                land.farm[at],
-                supply,
-                self.shares(at, land.farm[at], supply, [(0, group)]),
-                [PASTURE],
-            )
+        grass = np.flatnonzero(land.group == GRASS)
+        # Natural grassland has room during this step only, because it takes no other manure.
+        one_cow_kg_ha = [factor("nature_cow", "n"), factor("nature_cow", "p2o5") * P_PER_P2O5]
+        self.room[:, natural] = np.outer(one_cow_kg_ha, land.area_ha[natural])
+        for group, parcels in ((NATURAL_GRASS, natural), (GRASS, grass)):
+            shares = self.shares(parcels, land.farm[parcels], supply, order=[(0, [group])])
+            supply = self.add("pasture", parcels, land.farm[parcels], supply, shares, species=[PASTURE])
         self.room[:, natural] = 0
         return np.asarray(supply[0])
 
     def overflow(self, surplus: Array, most_n_kg_ha: float) -> Array:
-        """Each region's surplus evenly over its arable land and maize, beyond the norms."""
+        """Spread each region's surplus evenly over its arable land and maize, beyond the norms.
+
+        No parcel is filled beyond `most_n_kg_ha` of manure N. Returns the surplus that is left.
+        """
         land = self.land
-        at = np.flatnonzero(land.arable & holds_any(surplus)[land.region])
-        region, area_ha = land.region[at], land.area_ha[at]
-        even = ratio(area_ha, summed(region, area_ha, surplus.shape[-1])[region])
-        most = ratio(
-            (most_n_kg_ha * area_ha - self.applied[:, N, at].sum(axis=0)).clip(0),
-            surplus[:, N].sum(axis=0)[region],
-            np.inf,
-        )
-        return self.add("overflow", at, region, surplus, np.tile(np.minimum(even, most), (len(surplus), 1)))
+        parcels = np.flatnonzero(land.arable & holds_any(surplus)[land.region])
+        region, area_ha = land.region[parcels], land.area_ha[parcels]
+        even_share = ratio(area_ha, summed(region, area_ha, surplus.shape[-1])[region])
+        n_below_limit = (most_n_kg_ha * area_ha - self.applied[:, N, parcels].sum(axis=0)).clip(0)
+        largest_share = ratio(n_below_limit, surplus[:, N].sum(axis=0)[region], np.inf)
+        shares = np.tile(np.minimum(even_share, largest_share), (len(surplus), 1))
+        return self.add("overflow", parcels, region, surplus, shares)
 
     def steps(self) -> pd.DataFrame:
-        """What each step put on each crop group."""
-        rows = [
-            (step, group, *kg)
-            for step, placed in self._steps.items()
-            for group, kg in zip(CROP_GROUPS, placed.T, strict=True)
-            if kg.any()
-        ]
+        """Return the kg N and P that each step put on each crop group."""
+        rows = []
+        for step, placed in self._placed_by_step.items():
+            for group, kg in zip(CROP_GROUPS, placed.T, strict=True):
+                if kg.any():
+                    rows.append((step, group, kg[N], kg[P]))
         return pd.DataFrame(rows, columns=["step", "crop_group", "n_kg", "p_kg"])
