@@ -1,4 +1,4 @@
-"""What a worker must have in common with the command, to give the same results."""
+"""Check that a worker has the same software as the command that started the run, and so gives the same results."""
 
 import hashlib
 from functools import cache
@@ -13,38 +13,48 @@ _LIBRARY = Path(__file__).parents[3]
 
 
 class OtherReleaseError(InputError):
-    """A worker would give other results under the same stamp."""
+    """Raised when a worker has other software than the command, and so might give other results."""
 
 
 @cache
 def release() -> dict[str, str]:
-    """The library goes by its source, since two checkouts may carry one version number."""
-    source = hashlib.sha256()
+    """Identify this process's software: a hash of the library, and the versions of numpy, pandas and shapely.
+
+    The library is identified by its source code, because two checkouts may carry the same version number.
+    """
+    source_hash = hashlib.sha256()
     for name in sorted(path.relative_to(_LIBRARY).as_posix() for path in _LIBRARY.rglob("[!.]*.py")):
-        source.update(name.encode() + (_LIBRARY / name).read_bytes().replace(b"\r\n", b"\n"))
-    return {"inventory_lib": source.hexdigest()[:12]} | {
-        name: version(name) for name in ("numpy", "pandas", "shapely")
-    }
+        source_hash.update(name.encode() + (_LIBRARY / name).read_bytes().replace(b"\r\n", b"\n"))
+    versions = {package: version(package) for package in ("numpy", "pandas", "shapely")}
+    return {"inventory_lib": source_hash.hexdigest()[:12]} | versions
 
 
 def require_same(ours: dict[str, str], theirs: object, worker: str) -> None:
-    """`theirs` is an error if the worker's release cannot even say which it is."""
-    if theirs != ours:
-        if isinstance(theirs, dict):
-            differing = (
-                f"{name} {theirs.get(name)} for {own}"
-                for name, own in ours.items()
-                if theirs.get(name) != own
-            )
-            cause = listing(differing, "and")
-        else:
-            cause = str(theirs)
-        raise OtherReleaseError(
-            f"{worker} has another release ({cause}). Install the same one there, restart it, and run again."
-        )
+    """Raise OtherReleaseError if a worker's release differs from ours.
+
+    `theirs` is the worker's result of `release`, or the error that it gave if it could not run that function.
+    `worker` names it in the message.
+    """
+    if theirs == ours:
+        return
+    if isinstance(theirs, dict):
+        differences = [
+            f"{package} {theirs.get(package)} for {our_version}"
+            for package, our_version in ours.items()
+            if theirs.get(package) != our_version
+        ]
+        cause = listing(differences, "and")
+    else:
+        cause = str(theirs)
+    raise OtherReleaseError(
+        f"{worker} has another release ({cause}). Install the same one there, restart it, and run again."
+    )
 
 
 def run_in_release(ours: dict[str, str], year: Year, member: Member) -> Array:
-    """Each member checks for itself, since a worker may join at any time."""
+    """Run a member on a worker, after checking that the worker has the release `ours`.
+
+    Every member makes this check, because a worker may join at any time.
+    """
     require_same(ours, release(), "A worker")
     return run_member(year, member)
