@@ -95,7 +95,7 @@ class WhatIf(Tab):
         self._basis: tuple[object, ...] = ()
         self._values: dict[str, float] = {}
         self._year, self._input = self.choice("Year"), self.choice("Input", "44em")
-        self._typed = field(w.Text, "Other value", "24em", placeholder="a number, or such as +10%")
+        self._typed = field(w.Text, "Other value", "24em", placeholder="a number, or +1000, or -10%")
         self._present, self._tried, self._effect = html(), html(), html()
         actions = Actions(self.state, self._typed)
         actions.button("Try it", self._try, main=True)

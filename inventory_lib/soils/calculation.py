@@ -1,7 +1,6 @@
-"""The results as a table."""
+"""The calculation graph as a table of results."""
 
 import math
-from typing import Any, Self
 
 import pandas as pd
 
@@ -10,67 +9,95 @@ from inventory_lib.inputs import Inputs
 from inventory_lib.soils import equations
 from inventory_lib.soils.evaluation import evaluate
 from inventory_lib.soils.graph import Emission, Graph
+from inventory_lib.soils.origins import record_origins
 from inventory_lib.soils.terms import Term
 
+# The columns that tell the rows of one year apart, and those that say how firm a row is.
 KEYS = ["source", "subsource", "soil"]
 MARKS = ["notation", "status", "provisional"]
 RESULT_COLUMNS = ["year", "category", *KEYS, "n_input_kg", "emission_factor", "n2o_kg", "co2eq_kg", *MARKS]
-# Added under a method that counts a source by its area.
 AREA_COLUMNS = ["area_ha", "n2o_n_kg_ha"]
 
 
-class _Origin(str):
-    """Lets a table of results lead back to its graph. To pandas, which copies and stores it, it is text."""
+def calculate(inputs: Inputs) -> pd.DataFrame:
+    """Calculate the N2O of every year and source.
 
-    graph: Graph
+    Parameters
+    ----------
+    inputs
+        The data and the method, from `load_inputs`.
 
-    def __deepcopy__(self, _: object) -> Self:
-        return self
+    Returns
+    -------
+    DataFrame
+        A row for each `year`, `source`, `subsource` and `soil`, with no totals; `totals` adds them up.
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return str, (str(self),)
+        - `category`: the code that the source is reported under.
+        - `n_input_kg` (kg N), `emission_factor` (kg N2O-N/kg N), `n2o_kg` (kg N2O) and `co2eq_kg` (kg CO2-eq).
+        - `notation`: a key such as NO or NE, on a row whose zero stands for that.
+        - `status`: the statuses of the inputs that the row rests on. `provisional`: whether one is preliminary.
+        - `area_ha` (ha) and `n2o_n_kg_ha` (kg N2O-N/ha), under a method that has a factor per hectare. A source with
+          only an area has no N input.
+        - `indirect`, under a method that has indirect sources. Their N is a part of that of the direct ones.
 
+    Raises
+    ------
+    InputError
+        If a figure is missing, losses exceed the supply, or shares do not add up.
 
-def graph_behind(result: pd.DataFrame) -> Graph | None:
-    return getattr(result.attrs.get("method"), "graph", None)
-
-
-def counts_by_area(graph: Graph) -> bool:
-    return any(balance.per_hectare for balance in graph.balances.values())
-
-
-def _factor_per(amount: Term | None, row: Emission) -> float:
-    """Per kg N or per hectare: the factor itself where it applies to that, and otherwise the implied one."""
-    if amount is row.activity:
-        return row.factor.applied.value
-    return float(equations.implied_factor(row.n2o.value, (amount and amount.value) or math.nan))
+    Examples
+    --------
+    >>> from inventory_lib import load_inputs
+    >>> result = calculate(load_inputs(method="nema-2024"))
+    >>> compost = result.query("year == 2021 and source == 'compost'").iloc[0]
+    >>> print(f"{compost.n_input_kg:.0f} kg N x {compost.emission_factor} x 44/28 = {compost.n2o_kg:.0f} kg N2O")
+    7499697 kg N x 0.004 x 44/28 = 47141 kg N2O
+    """
+    return results(evaluate(inputs))
 
 
 def results(graph: Graph) -> pd.DataFrame:
+    """Write a graph as the table that `calculate` returns."""
+    method = graph.inputs.method
     rows = [
-        (
-            *(balance.year, balance.category, balance.source, row.part.subsource, row.part.soil),
-            *(row.n_input.value if row.n_input else math.nan, _factor_per(row.n_input, row), row.n2o.value),
-            equations.co2eq_kg(row.n2o.value, graph.gwp.value),
-            *(row.n2o.notation, joined_status(row.n2o.statuses), row.n2o.provisional),
-            *(row.area.value if row.area else math.nan, _factor_per(row.area, row)),
-        )
-        for balance, row in graph.rows()
+        {
+            "year": balance.year,
+            "category": balance.category,
+            "source": balance.source,
+            "subsource": emission.part.subsource,
+            "soil": emission.part.soil,
+            "n_input_kg": emission.n_input.value if emission.n_input else math.nan,
+            "emission_factor": _factor_per(emission.n_input, emission),
+            "n2o_kg": emission.n2o.value,
+            "co2eq_kg": equations.co2eq_kg(emission.n2o.value, graph.gwp.value),
+            "notation": emission.n2o.notation,
+            "status": joined_status(emission.n2o.statuses),
+            "provisional": emission.n2o.provisional,
+            "area_ha": emission.area.value if emission.area else math.nan,
+            "n2o_n_kg_ha": _factor_per(emission.area, emission),
+        }
+        for balance, emission in graph.rows()
     ]
-    table = pd.DataFrame(rows, columns=[*RESULT_COLUMNS, *AREA_COLUMNS])
-    table = table if counts_by_area(graph) else table[RESULT_COLUMNS]
-    table.attrs["method"] = _Origin(graph.inputs.method.label)
-    table.attrs["method"].graph = graph
+    has_area = any(balance.per_hectare for balance in graph.balances.values())
+    table = pd.DataFrame(rows, columns=RESULT_COLUMNS + AREA_COLUMNS if has_area else RESULT_COLUMNS)
+    if method.indirect:
+        table["indirect"] = table["source"].isin(method.indirect)
+    table.attrs["method"] = method.label
+    record_origins(table, graph)
     return table
 
 
 def results_where_possible(inputs: Inputs) -> pd.DataFrame:
-    """Those of the years that can be calculated."""
+    """As `calculate`, but a year with a fault in its data is left out, and raises no error."""
     graph = evaluate(inputs, strict=False)
     table = results(graph)
     return table[~table["year"].isin([problem.year for problem in graph.problems])]
 
 
-def calculate(inputs: Inputs) -> pd.DataFrame:
-    """The whole inventory: a row per year, source, subsource and soil, with no totals."""
-    return results(evaluate(inputs))
+def _factor_per(amount: Term | None, emission: Emission) -> float:
+    """An emission's factor per kg N or per hectare. It is an implied one if the method gives the other kind."""
+    if amount is emission.activity:
+        return emission.factor.applied.value
+    if amount is None or amount.value == 0:
+        return math.nan
+    return float(equations.implied_factor(emission.n2o.value, amount.value))

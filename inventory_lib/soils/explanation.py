@@ -1,4 +1,4 @@
-"""The chain from one result back to each input and factor."""
+"""Explain one emission: the chain from the result back to each figure and factor."""
 
 import textwrap
 from collections.abc import Iterator
@@ -17,11 +17,13 @@ from inventory_lib.soils.evaluation import evaluate
 from inventory_lib.soils.terms import FigureTerm, Parameter, SourceNitrogen, Sum, Term, formula_text
 
 _SIGNS = (" + ", " − ", " × ", " / ")
-# A longer sum is not spelled out, since its parts stand right below it.
+# A sum of more parts than this is not spelled out, since its parts stand right below it.
 _LONGEST_SUM = 4
 
 
 class Step(NamedTuple):
+    """One line of an explanation. `Explanation` describes the fields."""
+
     level: int
     quantity: str
     value: float
@@ -34,56 +36,99 @@ class Step(NamedTuple):
 
     @property
     def shown(self) -> str:
+        """The notation key, or the value rounded for a reader."""
         return self.notation or format(self.value, ",.0f" if abs(self.value) >= 1e4 else ",.6g")
+
+    @property
+    def origin(self) -> str:
+        """The citation, and the place in the data file."""
+        return f"{self.citation} [{self.place}]".strip() if self.place else self.citation.strip()
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Explanation:
-    """`table` has a row per quantity. The rows one `level` deeper below it are what it is made of."""
+    """The chain behind one emission. It prints as indented text, and shows as a table in a notebook.
+
+    Attributes
+    ----------
+    title
+        Names the source, the year and the method.
+    table
+        A row for each `quantity`, with its `value`, `unit`, `notation` and `status`. The rows below it that are one
+        `level` deeper are what it is made of, and `how` is the formula. An input has a `citation` in place of that,
+        and a figure also has its `place` in the data file.
+    """
 
     title: str
     table: pd.DataFrame
 
-    def _lines(self) -> Iterator[tuple[Step, str, str]]:
-        for row in map(Step._make, self.table[list(Step._fields)].to_numpy()):
-            origin = row.citation + (f" [{row.place}]" if row.place else "")
-            yield row, row.shown, origin.strip()
+    def _steps(self) -> list[Step]:
+        return [Step._make(row) for row in self.table[list(Step._fields)].to_numpy()]
 
     def __repr__(self) -> str:
         lines = [self.title]
-        for row, value, origin in self._lines():
-            indent = "   " * row.level
-            head = f"{indent}{row.quantity}: {value} {row.unit}"
-            lines.append(
-                head + (f"  = {row.how}" if row.how else "") + (f"  ({row.status})" if row.status else "")
-            )
+        for step in self._steps():
+            indent = "   " * step.level
+            line = f"{indent}{step.quantity}: {step.shown} {step.unit}"
+            if step.how:
+                line += f"  = {step.how}"
+            if step.status:
+                line += f"  ({step.status})"
+            lines.append(line)
             lines += textwrap.wrap(
-                origin, 110, initial_indent=f"{indent}   from ", subsequent_indent=f"{indent}        "
+                step.origin, 110, initial_indent=f"{indent}   from ", subsequent_indent=f"{indent}        "
             )
         return "\n".join(lines)
 
     def _repr_html_(self) -> str:
-        body = "".join(
-            f'<tr><td style="text-align:left;padding-left:{0.5 + 1.2 * row.level:g}em;min-width:17em'
-            f'{";font-weight:600" if row.level < 2 else ""}">{escape(row.quantity)}</td>'
-            f'<td style="text-align:right">{value}</td>'
-            f'<td style="text-align:left;white-space:nowrap">{escape(row.unit)}</td>'
-            f'<td style="text-align:left">{escape(row.status)}</td>'
-            f'<td style="text-align:left" class="long">{escape("= " + row.how if row.how else origin)}</td></tr>'
-            for row, value, origin in self._lines()
+        headings = "".join(
+            f'<th style="text-align:{"right" if heading == "Value" else "left"}">{heading}</th>'
+            for heading in ("Quantity", "Value", "Unit", "Status", "Calculation or citation")
         )
-        heads = "".join(
-            f'<th style="text-align:{"right" if head == "Value" else "left"}">{head}</th>'
-            for head in ("Quantity", "Value", "Unit", "Status", "Calculation or citation")
-        )
+        rows = "".join(_html_row(step) for step in self._steps())
+        # The classes keep JupyterLab from reading a $ in a citation as the start of a formula.
         return (
             f'<table class="tex2jax_ignore mathjax_ignore"><caption style="caption-side:top;text-align:left">'
-            f"{escape(self.title)}</caption><thead><tr>{heads}</tr></thead><tbody>{body}</tbody></table>"
+            f"{escape(self.title)}</caption><thead><tr>{headings}</tr></thead><tbody>{rows}</tbody></table>"
         )
+
+
+def _html_row(step: Step) -> str:
+    style = f"text-align:left;padding-left:{0.5 + 1.2 * step.level:g}em;min-width:17em"
+    if step.level < 2:
+        style += ";font-weight:600"
+    explained = f"= {step.how}" if step.how else step.origin
+    return (
+        f'<tr><td style="{style}">{escape(step.quantity)}</td>'
+        f'<td style="text-align:right">{step.shown}</td>'
+        f'<td style="text-align:left;white-space:nowrap">{escape(step.unit)}</td>'
+        f'<td style="text-align:left">{escape(step.status)}</td>'
+        f'<td style="text-align:left" class="long">{escape(explained)}</td></tr>'
+    )
 
 
 def explain(inputs: Inputs, year: int, source: str) -> Explanation:
-    """Trace the emission of one source in one year."""
+    """Trace the emission of one source in one year back to each figure and factor.
+
+    Parameters
+    ----------
+    inputs
+        The data and the method.
+    year
+        A year of the data.
+    source
+        A source of the method, such as "manure".
+
+    Returns
+    -------
+    Explanation
+        The chain, from the emission in kg CO2-eq down to the inputs with their citations.
+
+    Raises
+    ------
+    InputError
+        If the year or the source is unknown, or that year cannot be calculated.
+    """
     year, method = inputs.known_year(year), inputs.method
     name = Vocabulary.of("source", method.sources).find(source)
     if name is None:
@@ -91,57 +136,60 @@ def explain(inputs: Inputs, year: int, source: str) -> Explanation:
     graph = evaluate(inputs.only([year]))
     balance = graph.balances[year, name]
     n2o = balance.n2o().named("N2O", "kg N2O")
-    total = equations.co2eq_kg(n2o, graph.gwp).named("CO2 equivalent", "kg CO2-eq")
-    # What every part uses is shown once, after the parts.
+    co2eq = equations.co2eq_kg(n2o, graph.gwp).named("CO2 equivalent", "kg CO2-eq")
+
+    # Every part uses the activity and the shares. They are explained once, after the parts.
     shared = [balance.activity, *(share for share in balance.all_shares() if share.label)]
-    shown = set(shared)
-    steps = [step_of(total, 0), *_steps(graph.gwp, 1, shown), *_steps(n2o, 1, shown)]
-    steps += [step for term in dict.fromkeys(shared) for step in _steps(term, 1, shown)]
-    preliminary = " (preliminary)" if total.provisional else ""
-    return Explanation(
-        f"The emission from {name} in {year}{preliminary}, method {method.label}", pd.DataFrame(steps)
-    )
+    steps = [step_of(co2eq, 0)]
+    for term in dict.fromkeys([graph.gwp, n2o, *shared]):
+        steps += _chain(term, 1, leave_out=set(shared))
+    when = f"{year} (preliminary)" if co2eq.provisional else year
+    return Explanation(f"The emission from {name} in {when}, method {method.label}", pd.DataFrame(steps))
 
 
-def _unwrapped(term: Term) -> Term:
-    """Another source's N is that source's net N, which needs no line of its own."""
-    return term.parts[0] if isinstance(term, SourceNitrogen) else term
-
-
-def _named_parts(term: Term) -> Iterator[Term]:
-    for part in term.parts:
-        yield from [part] if part.label else _named_parts(part)
+def _chain(term: Term, level: int, leave_out: set[Term]) -> Iterator[Step]:
+    """The line of a term, and below it the lines of all that it is made of."""
+    yield step_of(term, level)
+    for part in shown_parts(term):
+        if part not in leave_out:
+            yield from _chain(part, level + 1, leave_out)
 
 
 def shown_parts(term: Term) -> Iterator[Term]:
-    """The quantities that stand right below it in a chain."""
-    return _named_parts(_unwrapped(term))
+    """The terms that stand right below a term in a chain: the nearest ones that have a label."""
+    return _labelled_parts(_unwrapped(term))
 
 
-def _steps(term: Term, level: int, shown: set[Term]) -> Iterator[Step]:
-    yield step_of(term, level)
-    for part in shown_parts(term):
-        if part not in shown:
-            yield from _steps(part, level + 1, shown)
+def _unwrapped(term: Term) -> Term:
+    """Replace the N taken from another source by that source's net N. The two are equal, and share a line."""
+    return term.parts[0] if isinstance(term, SourceNitrogen) else term
+
+
+def _labelled_parts(term: Term) -> Iterator[Term]:
+    for part in term.parts:
+        if part.label:
+            yield part
+        else:
+            yield from _labelled_parts(part)
 
 
 def step_of(term: Term, level: int = 0) -> Step:
+    """The line of one term: with its citation if it is an input, and otherwise with its formula."""
     step = Step(level, term.label, term.value, term.notation, term.unit)
     if isinstance(term, Parameter):
         return step._replace(status=term.cited.status, citation=term.cited.citation)
     if isinstance(term, FigureTerm):
         figure = term.figure
-        converted = figure.unit_applied not in ("", figure.unit)
+        was_converted = figure.unit_applied not in ("", figure.unit)
         return step._replace(
-            status=figure.status + (", provisional" if figure.provisional else ""),
+            status=f"{figure.status}, provisional" if figure.provisional else figure.status,
             citation=figure.source,
-            place=figure.place + (f", given as {figure.given}" if converted else ""),
+            place=f"{figure.place}, given as {figure.given}" if was_converted else figure.place,
         )
     term = _unwrapped(term)
-    is_long = (
-        isinstance(term, Sum)
-        and term.added == len(term.parts)
-        and (term.added > _LONGEST_SUM or term.unit == "kg N2O")
-    )
-    how = "sum of its parts" if is_long else formula_text(term, lambda part: part.label, _SIGNS)
+    only_adds = isinstance(term, Sum) and term.added == len(term.parts)
+    if only_adds and (len(term.parts) > _LONGEST_SUM or term.unit == "kg N2O"):
+        how = "sum of its parts"
+    else:
+        how = formula_text(term, lambda part: part.label, _SIGNS)
     return step._replace(how=how, status=joined_status(term.statuses))

@@ -1,4 +1,8 @@
-"""A method evaluated on its data. Results, explanations, draws and formulas are all read from this."""
+"""The calculation graph: what `evaluation.evaluate` returns.
+
+A `Graph` has a `Balance` for each year and source. A balance has an `Entry` for each supply, loss or removal, and an
+`Emission` for each part that the source is split into. Every number in them is a `Term`.
+"""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -9,12 +13,27 @@ from inventory_lib.inputs.sources import Division, Part, Source
 from inventory_lib.soils.problems import Problem
 from inventory_lib.soils.terms import Sum, Term
 
+# An entry supplies N (gross) or hectares (area), or deducts N that is lost as a gas or is taken out of agriculture.
 Role = Literal["gross", "gaseous_loss", "removal", "area"]
 
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Entry:
-    """One term of a source's balance: as it was `given`, and as the `amount` of N or hectares that it is."""
+    """One line in the nitrogen balance of a source.
+
+    Attributes
+    ----------
+    role
+        Whether it is a supply, a loss, a removal or an area.
+    name, label
+        Its name in the method file, and the same for a reader.
+    basis
+        What it starts from: a figure in kg N, kg NH3 or ha, a sum of those, or the default share of a deduction.
+    amount
+        What it comes to, in kg N. An area stays in ha.
+    rate
+        The fraction, or the kg N/ha, that the basis was multiplied by, if any.
+    """
 
     role: Role
     name: str
@@ -26,15 +45,44 @@ class Entry:
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Factor:
-    """As it is `cited`, and as it is `applied` to the activity."""
+    """An emission factor.
+
+    Attributes
+    ----------
+    cited
+        As the method file or the yearly data gives it.
+    correction
+        What the method multiplies it by, if anything.
+    applied
+        What the activity is multiplied by: the corrected factor, converted to one per kg N where needed.
+    """
 
     cited: Term
+    correction: Term | None
     applied: Term
 
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Emission:
-    """A row of the results. `activity` is in kg N, or in ha under a factor per hectare."""
+    """One part of a source, such as manure that is injected into organic soil. It is a row of the results.
+
+    Attributes
+    ----------
+    part
+        Its subsource and soil.
+    shares
+        Its share in each of the source's splits, by split.
+    activity
+        What its factor applies to. That is `area` under a factor per hectare, and otherwise `n_input`.
+    n_input
+        Its nitrogen, in kg N. None for a source that has only an area.
+    area
+        Its area, in ha. None for a source that has none.
+    factor
+        Its emission factor.
+    n2o
+        Its emission, in kg N2O.
+    """
 
     part: Part
     shares: Mapping[str, Term]
@@ -47,7 +95,31 @@ class Emission:
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Balance:
-    """One source in one year. `net` is its N, which other sources may take; `activity` is what is split."""
+    """The calculation of one source in one year.
+
+    Attributes
+    ----------
+    year, source
+        The year, and the name of the source.
+    layout
+        What the method file says of the source in this year.
+    entries
+        Its supplies, losses and removals.
+    sums
+        The amounts of those entries, added up by role. `gross` is always there.
+    net
+        Its nitrogen after deductions, in kg N, which other sources may take. None for a source that has only an area.
+    area
+        Its area, in ha. None for a source that has none.
+    activity
+        What is split into parts: `area` under a factor per hectare, and otherwise `net`.
+    shares
+        The share of each part, for each set of shares that adds up to one.
+    emissions
+        Its parts, each with its emission.
+    may_be_negative
+        Whether `net` may be below zero, as it is when soils take up nitrogen (immobilisation).
+    """
 
     year: int
     source: str
@@ -57,14 +129,13 @@ class Balance:
     net: Term | None
     area: Term | None
     activity: Term
-    # The share of each part, by the set of shares that it is in.
     shares: Mapping[Division, Mapping[str, Term]]
     emissions: list[Emission]
-    # Whether its N may be below zero, as with immobilisation.
     may_be_negative: bool
 
     @property
     def category(self) -> str:
+        """The code that the source is reported under, such as '3.D.1.a'."""
         return self.layout.category
 
     @property
@@ -73,16 +144,29 @@ class Balance:
         return self.activity is self.area
 
     def all_shares(self) -> list[Term]:
+        """The shares of all its splits."""
         return [share for shares in self.shares.values() for share in shares.values()]
 
     def n2o(self) -> Sum:
-        """A new term each time, for the caller to name or place."""
-        return Sum([row.n2o for row in self.emissions])
+        """The emission of the whole source, in kg N2O. Each call gives a new term, which the caller may label."""
+        return Sum([emission.n2o for emission in self.emissions])
 
 
 @dataclass(frozen=True, eq=False)
 class Graph:
-    """With `problems` it is incomplete, and good for naming them only."""
+    """A method, evaluated on activity data.
+
+    Attributes
+    ----------
+    inputs
+        The data and the method.
+    balances
+        The calculation of each source, by year and source.
+    gwp
+        The global warming potential, in kg CO2-eq/kg N2O.
+    problems
+        What is wrong with the data. The numbers of a year that has a problem must not be used.
+    """
 
     inputs: Inputs
     balances: Mapping[tuple[int, str], Balance]
@@ -90,4 +174,7 @@ class Graph:
     problems: list[Problem]
 
     def rows(self) -> Iterator[tuple[Balance, Emission]]:
-        return ((balance, emission) for balance in self.balances.values() for emission in balance.emissions)
+        """Each emission with its balance, in the order of the results."""
+        for balance in self.balances.values():
+            for emission in balance.emissions:
+                yield balance, emission

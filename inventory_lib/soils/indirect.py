@@ -1,8 +1,7 @@
-"""Where the nitrogen of the indirect sources comes from."""
+"""Where the nitrogen of the indirect sources comes from, for the chart of the nitrogen flows."""
 
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import Literal, NamedTuple
 
 import pandas as pd
 
@@ -11,67 +10,74 @@ from inventory_lib.soils.evaluation import evaluate
 from inventory_lib.soils.graph import Balance
 from inventory_lib.soils.terms import FigureTerm, Product, SourceNitrogen, Sum, Term
 
-Origin = Literal["net", "gaseous_loss", "removal", "own"]
-
-
-class Path(NamedTuple):
-    year: int
-    source: str
-    label: str
-    origin: Origin
-    n_kg: float
-
-
-def _added(term: Term, times: float = 1.0) -> Iterator[tuple[Term, float]]:
-    """The figures and other sources that a term adds up, each with what it brings."""
-    if isinstance(term, Product):
-        yield from _added(term.parts[0], times * Product(term.parts[1:]).value)
-    elif isinstance(term, Sum) and not isinstance(term, SourceNitrogen):
-        for part in term.parts[: term.added]:
-            yield from _added(part, times)
-    elif term.value > 0:
-        yield term, term.value * times
-
-
-def _origin(term: Term, direct: list[Balance]) -> Origin:
-    for balance in direct:
-        if isinstance(term, SourceNitrogen) and term.parts[0] is balance.net:
-            return "net"
-        for entry in balance.entries:
-            if (
-                isinstance(term, FigureTerm)
-                and isinstance(entry.basis, FigureTerm)
-                and term.figure == entry.basis.figure
-            ):
-                if entry.role == "gaseous_loss" or entry.role == "removal":
-                    return entry.role
-                if entry.role == "gross" and balance.net and balance.net.value == balance.sums["gross"].value:
-                    return "net"
-    return "own"
-
-
-def _paths(balance: Balance, direct: list[Balance]) -> Iterator[Path]:
-    for entry in balance.entries:
-        if entry.role != "gross" or not balance.net or balance.net.value <= 0:
-            continue
-        brought: dict[Origin, float] = defaultdict(float)
-        for term, n_kg in _added(entry.amount):
-            brought[_origin(term, direct)] += n_kg
-        counted = entry.amount.value * balance.net.value / balance.sums["gross"].value
-        for origin, n_kg in brought.items():
-            if n_kg:
-                share = n_kg / sum(brought.values())
-                yield Path(balance.year, balance.source, entry.label, origin, counted * share)
-
 
 def indirect_paths(inputs: Inputs) -> pd.DataFrame:
-    """The nitrogen of each indirect source in the report year, by term and `origin`.
+    """Split the N of each indirect source in the report year by where it comes from.
 
-    That is the `net` input of the direct sources, their `gaseous_loss` or `removal`, or else the term's `own` figure.
-    What a source subtracts is shared in proportion, so its rows add up to its N input.
+    What a source subtracts is shared among its rows in proportion, so they add up to its N input.
+
+    Parameters
+    ----------
+    inputs
+        The data and the method.
+
+    Returns
+    -------
+    DataFrame
+        `year`, `source`, the `label` of a term of its activity, `origin` and `n_kg` (kg N). The origin is 'net' for the
+        net N of the direct sources, 'gaseous_loss' or 'removal' for what was deducted from them, and 'own' for a figure
+        that no direct source uses.
     """
     indirect = inputs.method.indirect
     balances = evaluate(inputs.only([inputs.year])).balances.values()
-    direct = [each for each in balances if each.source not in indirect]
-    rows = [path for each in balances if each.source in indirect for path in _paths(each, direct)]
-    return pd.DataFrame(rows, columns=list(Path._fields))
+    direct = [balance for balance in balances if balance.source not in indirect]
+    rows = []
+    for balance in balances:
+        if balance.source in indirect:
+            rows += [(balance.year, balance.source, *path) for path in _paths(balance, direct)]
+    return pd.DataFrame(rows, columns=["year", "source", "label", "origin", "n_kg"])
+
+
+def _paths(balance: Balance, direct: list[Balance]) -> Iterator[tuple[str, str, float]]:
+    """The label of each term of an indirect source, with each origin of that term and its kg N."""
+    if not balance.net or balance.net.value <= 0:
+        return
+    for entry in balance.entries:
+        if entry.role != "gross":
+            continue
+        by_origin: dict[str, float] = defaultdict(float)
+        for term, n_kg in _added(entry.amount):
+            by_origin[_origin(term, direct)] += n_kg
+        net_kg = entry.amount.value * balance.net.value / balance.sums["gross"].value
+        for origin, n_kg in by_origin.items():
+            if n_kg:
+                yield entry.label, origin, net_kg * (n_kg / sum(by_origin.values()))
+
+
+def _added(term: Term, multiplier: float = 1.0) -> Iterator[tuple[Term, float]]:
+    """The figures and other sources that a term adds up, each with the kg N that it contributes."""
+    if isinstance(term, Product):
+        amount, *rates = term.parts
+        yield from _added(amount, multiplier * Product(rates).value)
+    elif isinstance(term, Sum) and not isinstance(term, SourceNitrogen):
+        for part in term.parts[: term.added]:
+            yield from _added(part, multiplier)
+    elif term.value > 0:
+        yield term, term.value * multiplier
+
+
+def _origin(term: Term, direct: list[Balance]) -> str:
+    """The role that a figure, or another source's N, has among the direct sources."""
+    if isinstance(term, SourceNitrogen):
+        return "net" if any(term.parts[0] is balance.net for balance in direct) else "own"
+    if not isinstance(term, FigureTerm):
+        return "own"
+    for balance in direct:
+        for entry in balance.entries:
+            if isinstance(entry.basis, FigureTerm) and entry.basis.figure == term.figure:
+                if entry.role in ("gaseous_loss", "removal"):
+                    return entry.role
+                # The supply of a source without deductions is its net N.
+                if entry.role == "gross" and balance.net and balance.net.value == balance.sums["gross"].value:
+                    return "net"
+    return "own"

@@ -1,18 +1,32 @@
-"""The inputs of a calculation, under names that hold across years, methods and submissions."""
+"""Names for the inputs of a calculation that stay the same across years, methods and submissions.
+
+A what-if uses them to say which input it changes, and a comparison to match the inputs of two calculations.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from inventory_lib.soils.evaluation import in_words
 from inventory_lib.soils.input_terms import CROP_AREA, CROP_AREAS
-from inventory_lib.soils.terms import FigureTerm, Parameter, Term
+from inventory_lib.soils.terms import FigureTerm, Parameter, Term, in_words
 
-_UNSAID = {"all", "factors", "factor", "activity", "splits", "times"}
+# Keys of a method file that tell a reader nothing, and are left out of a label.
+_STRUCTURAL_KEYS = {"all", "factors", "factor", "activity", "splits", "times"}
 
 
 @dataclass(frozen=True, eq=False)
 class Input:
-    """A figure goes by its variable, a parameter by its place in the method file."""
+    """A figure or a parameter that a calculation rests on.
+
+    Attributes
+    ----------
+    name
+        For a figure its variable, such as 'fertiliser_n'. For a parameter its place in the method file, such as
+        'leaching.factor'. For a crop area such as 'crop_areas.Sugar beet'.
+    label
+        The same for a reader.
+    term
+        Its term in the graph.
+    """
 
     name: str
     label: str
@@ -20,41 +34,55 @@ class Input:
 
     @property
     def value(self) -> float:
+        """Its value, in `unit`."""
         return self.term.value
 
     @property
     def unit(self) -> str:
+        """Such as 'kg N' or 'fraction'."""
         return self.term.unit
 
     @property
     def status(self) -> str:
+        """Such as 'reported' or 'assumed'."""
         return self.term.figure.status if isinstance(self.term, FigureTerm) else self.term.cited.status
 
 
-def input_of(leaf: FigureTerm | Parameter) -> Input:
-    if isinstance(leaf, FigureTerm):
-        name = leaf.figure.variable
-        if leaf.label == CROP_AREA:
-            return Input(f"{CROP_AREAS}.{name}", f"Area of {name.lower()}", leaf)
-        return Input(name, leaf.label, leaf)
-    source, *within = leaf.key.split(".")
-    told = in_words(leaf.label).lower()
-    place = [in_words(each) for each in within if each not in _UNSAID and in_words(each).lower() not in told]
+def input_of(term: FigureTerm | Parameter) -> Input:
+    """Give a figure or a parameter its name and label."""
+    if isinstance(term, FigureTerm):
+        variable = term.figure.variable
+        if term.label == CROP_AREA:
+            return Input(f"{CROP_AREAS}.{variable}", f"Area of {variable.lower()}", term)
+        return Input(variable, term.label, term)
+
+    source, *keys = term.key.split(".")
     if source == "crops":
-        return Input(leaf.key, f"{leaf.label} of {'.'.join(within[:-1]).lower()}", leaf)
-    return Input(leaf.key, f"{leaf.label}: {', '.join([in_words(source), *place])}", leaf)
+        # The key is crops.<crop>.<column>, and a crop's name may have a dot in it.
+        crop = ".".join(keys[:-1])
+        return Input(term.key, f"{term.label} of {crop.lower()}", term)
+    in_label = in_words(term.label).lower()
+    details = [
+        in_words(key) for key in keys if key not in _STRUCTURAL_KEYS and in_words(key).lower() not in in_label
+    ]
+    return Input(term.key, f"{term.label}: {', '.join([in_words(source), *details])}", term)
 
 
 def inputs_of(terms: Iterable[Term]) -> dict[str, Input]:
-    """What these terms of one year rest on."""
-    found: dict[Term, Input | None] = {}
+    """The figures and parameters that these terms rest on, by name. The terms must be of one year."""
+    inputs: dict[str, Input] = {}
+    visited: set[Term] = set()
 
     def visit(term: Term) -> None:
-        if term not in found:
-            found[term] = input_of(term) if isinstance(term, FigureTerm | Parameter) else None
-            for part in term.parts:
-                visit(part)
+        if term in visited:
+            return
+        visited.add(term)
+        if isinstance(term, FigureTerm | Parameter):
+            named = input_of(term)
+            inputs[named.name] = named
+        for part in term.parts:
+            visit(part)
 
     for term in terms:
         visit(term)
-    return {each.name: each for each in found.values() if each}
+    return inputs

@@ -1,4 +1,4 @@
-"""A method's parameters as tables."""
+"""What a calculation rests on, as tables: the method's factors and rates, and the series of the data."""
 
 import math
 from collections import defaultdict
@@ -8,98 +8,136 @@ import pandas as pd
 
 from inventory_lib.errors import year_ranges
 from inventory_lib.files.statuses import joined_status
-from inventory_lib.files.yaml_files import Cited
 from inventory_lib.inputs import Inputs
 from inventory_lib.inputs.methods import Method
 from inventory_lib.inputs.periods import Changing, by_period, span
 from inventory_lib.inputs.series import Figure, figures_of
-from inventory_lib.inputs.sources import Source
+from inventory_lib.inputs.sources import Part, Source
 from inventory_lib.soils.calculation import KEYS
-from inventory_lib.soils.evaluation import in_words
 from inventory_lib.soils.graph import Factor
 from inventory_lib.soils.input_terms import Parameters
-from inventory_lib.soils.terms import FigureTerm, Parameter, Term, citation_of
+from inventory_lib.soils.terms import FigureTerm, Parameter, citation_of, in_words
 from inventory_lib.units import PER_HA
 
-# Stands for any year of a period that has no start.
+# A year that falls in any period without a start, such as 'to 1999'.
 _LONG_AGO = 1000
 
 
-def _stretches(source: Source, period: str, own: object) -> dict[str, int]:
-    """The periods in which a factor stays the same, each with one of its years."""
-    first, last = span(period) if period else (-math.inf, math.inf)
-    changing = [each for each in (own, source.correction, source.n_per_ha) if isinstance(each, Changing)]
-    spans = [span(name) for each in changing for name in each.periods]
-    starts = sorted({first, *(start for start, _ in spans if first < start <= last)})
-    found = {}
-    for start, following in zip(starts, [*starts[1:], last + 1], strict=True):
-        ends = ["" if math.isinf(year) else f"{year:.0f}" for year in (start, following - 1)]
-        name = (
-            "-".join(dict.fromkeys(ends)) if all(ends) else f"from {ends[0]}" if ends[0] else f"to {ends[1]}"
-        )
-        found[name if any(ends) else ""] = int(max(start, min(following - 1, _LONG_AGO)))
-    return found
+def factor_table(method: Method) -> pd.DataFrame:
+    """List the emission factors of a method, as in table 1 of Protocol 4D.
+
+    Parameters
+    ----------
+    method
+        The method, such as `inputs.method`.
+
+    Returns
+    -------
+    DataFrame
+        A row for each `category`, `source`, `subsource` and `soil`, and for each `period` if any factor changes.
+
+        - `value` and `unit`: the factor as it is cited.
+        - `emission_factor` (kg N2O-N/kg N): the factor as it is applied, with any correction. It is NaN for a source
+          that is counted by the hectare, and for a factor that is a yearly variable; `yearly_parameters` lists those.
+        - `status` and `citation`.
+
+    Examples
+    --------
+    >>> from inventory_lib import load_inputs
+    >>> factors = factor_table(load_inputs(method="ipcc-2006").method)
+    >>> factors.query("source == 'leaching'")["emission_factor"].tolist()
+    [0.0075]
+    """
+    parameters = Parameters(method, problems=[], what_if={})
+    rows = []
+    for name, source in method.sources.items():
+        for layout_period, layout in source.layouts.items():
+            for part in layout.parts():
+                for period, year in _periods_of_factor(layout, layout_period, part).items():
+                    factor = parameters.factor(name, layout, part, year, partial(_placeholder, method))
+                    rows.append(
+                        (source.category, name, part.subsource, part.soil, *_factor_columns(factor), period)
+                    )
+    columns = ["category", *KEYS, "emission_factor", "value", "unit", "status", "citation", "period"]
+    return _without_empty_period(pd.DataFrame(rows, columns=columns))
 
 
-def _yearly(method: Method, variable: str) -> FigureTerm:
-    """Stands for a variable in a table that is made without data."""
+def _periods_of_factor(layout: Source, layout_period: str, part: Part) -> dict[str, int]:
+    """The periods in which the applied factor of a part stays the same, each with one of its years."""
+    first, last = span(layout_period) if layout_period else (-math.inf, math.inf)
+    starts = {first}
+    for value in (part.factor, layout.correction, layout.n_per_ha):
+        if isinstance(value, Changing):
+            starts |= {start for start, _ in map(span, value.periods) if first < start <= last}
+    ordered = sorted(starts)
+    ends = [start - 1 for start in ordered[1:]] + [last]
+    return {
+        _period_name(start, end): int(min(end, _LONG_AGO) if math.isinf(start) else start)
+        for start, end in zip(ordered, ends, strict=True)
+    }
+
+
+def _period_name(start: float, end: float) -> str:
+    """Such as '1990-1999', 'from 2000' or 'to 1989'. Empty for all years."""
+    if math.isinf(start):
+        return "" if math.isinf(end) else f"to {end:.0f}"
+    if math.isinf(end):
+        return f"from {start:.0f}"
+    return f"{start:.0f}" if start == end else f"{start:.0f}-{end:.0f}"
+
+
+def _placeholder(method: Method, variable: str) -> FigureTerm:
+    """A term without a value, to stand for a yearly variable in a table that is made without data."""
     citation = f"By year, as the variable {variable}"
     return FigureTerm(
         Figure(0, variable, math.nan, method.variable_units[variable], status="", source=citation), variable
     )
 
 
-def _factor_row(factor: Factor, has_correction: bool) -> tuple[float, float, str, str, str]:
+def _factor_columns(factor: Factor) -> tuple[float, float, str, str, str]:
     """The factor per kg N, the value and unit as cited, the status and the citation."""
-    used: list[Term] = [factor.cited]
-    citation = citation_of(factor.cited)
-    if has_correction:
-        used.append(correction := factor.applied.parts[-1])
-        size = f" {correction.value:g}" if isinstance(correction, Parameter) else " a correction"
-        citation += f"; times{size}: {citation_of(correction)}"
+    citation, statuses = citation_of(factor.cited), factor.cited.statuses
+    if correction := factor.correction:
+        size = f"{correction.value:g}" if isinstance(correction, Parameter) else "a correction"
+        citation += f"; times {size}: {citation_of(correction)}"
+        statuses |= correction.statuses
     per_kg_n = math.nan if factor.applied.unit == PER_HA else factor.applied.value
-    status = joined_status(status for term in used for status in term.statuses)
-    return per_kg_n, factor.cited.value, factor.cited.unit, status, citation
+    return per_kg_n, factor.cited.value, factor.cited.unit, joined_status(statuses), citation
 
 
-def factor_table(method: Method) -> pd.DataFrame:
-    """Table 1 of a method. `value` and `unit` are as cited; `emission_factor` is in kg N2O-N/kg N.
-
-    A factor per hectare of a source without N has no `emission_factor`. Nor has one that depends on a yearly variable:
-    `yearly_parameters` gives those. `period` is there if a factor changes.
-    """
-    parameters, rows = Parameters(method), []
-    for name, source in method.sources.items():
-        for period, layout in source.layouts.items():
-            for part in layout.parts():
-                for stretch, year in _stretches(layout, period, part.factor).items():
-                    factor = parameters.factor(name, layout, part, year, partial(_yearly, method))
-                    keys = source.category, name, part.subsource, part.soil
-                    rows.append((*keys, *_factor_row(factor, bool(layout.correction)), stretch))
-    columns = ["category", *KEYS, "emission_factor", "value", "unit", "status", "citation", "period"]
-    table = pd.DataFrame(rows, columns=columns)
+def _without_empty_period(table: pd.DataFrame) -> pd.DataFrame:
     return table if table["period"].any() else table.drop(columns="period")
-
-
-def _rate_row(method: Method, rate: Cited | str) -> tuple[float, str, str, str]:
-    if isinstance(rate, Cited):
-        return rate.value, rate.unit, rate.citation, rate.status
-    variable = _yearly(method, rate)
-    return variable.value, variable.unit, citation_of(variable), ""
 
 
 def rate_table(method: Method) -> pd.DataFrame:
-    """The fractions and rates per hectare that lead to the activities. A yearly variable has no `value`."""
-    rows = [
-        (name, amount.label or in_words(term).capitalize(), own or period, *_rate_row(method, rate))
-        for name, source in method.sources.items()
-        for period, layout in source.layouts.items()
-        for term, amount in layout.activity.items()
-        for value in amount.times
-        for own, rate in by_period(value).items()
-    ]
-    table = pd.DataFrame(rows, columns=["source", "label", "period", "value", "unit", "citation", "status"])
-    return table if table["period"].any() else table.drop(columns="period")
+    """List the fractions and rates per hectare with which a method calculates its activities, such as FracLEACH.
+
+    Parameters
+    ----------
+    method
+        The method, such as `inputs.method`.
+
+    Returns
+    -------
+    DataFrame
+        A row for each rate, and for each `period` if any rate changes: `source`, the `label` of the term that it is
+        used in, `value` in `unit` (fraction or kg N/ha), `citation` and `status`. A yearly variable has no `value`.
+    """
+    rows = []
+    for name, source in method.sources.items():
+        for layout_period, layout in source.layouts.items():
+            for term, amount in layout.activity.items():
+                label = amount.label or in_words(term).capitalize()
+                rates = [pair for value in amount.times for pair in by_period(value).items()]
+                for period, rate in rates:
+                    if isinstance(rate, str):
+                        variable = _placeholder(method, rate)
+                        details = variable.value, variable.unit, citation_of(variable), ""
+                    else:
+                        details = rate.value, rate.unit, rate.citation, rate.status
+                    rows.append((name, label, period or layout_period, *details))
+    columns = ["source", "label", "period", "value", "unit", "citation", "status"]
+    return _without_empty_period(pd.DataFrame(rows, columns=columns))
 
 
 def yearly_parameters(inputs: Inputs) -> pd.DataFrame:
@@ -117,10 +155,49 @@ def yearly_parameters(inputs: Inputs) -> pd.DataFrame:
         `status` and `citation`. Empty for a method whose parameters are all cited.
     """
     names = inputs.method.variables_read("rate", "factor", "correction")
-    years: dict[tuple[str, float, str, str, str], list[int]] = defaultdict(list)
+    years_of: dict[tuple[str, float, str, str, str], list[int]] = defaultdict(list)
     for figure in sorted(figures_of(inputs.activity), key=lambda figure: figure.variable):
         if figure.variable in names and figure.year in inputs.years and not figure.is_unknown:
             label = inputs.catalogues.variables[figure.variable].label
-            years[label, figure.value, figure.unit, figure.status, figure.source].append(figure.year)
-    rows = [(label, year_ranges(own), *more) for (label, *more), own in years.items()]
+            years_of[label, figure.value, figure.unit, figure.status, figure.source].append(figure.year)
+    rows = [(label, year_ranges(years), *details) for (label, *details), years in years_of.items()]
     return pd.DataFrame(rows, columns=["input", "years", "value", "unit", "status", "citation"])
+
+
+def series_overview(inputs: Inputs) -> pd.DataFrame:
+    """List where the activity data comes from.
+
+    Parameters
+    ----------
+    inputs
+        The data and the method.
+
+    Returns
+    -------
+    DataFrame
+        A row for each variable and group of `years` with one `status` and `citation`, and one for the crop areas.
+        `input` is its label, and `used` says whether the method reads it.
+    """
+    used = inputs.method.variables_read()
+    groups: dict[str, dict[tuple[str, str, bool], list[int]]] = defaultdict(lambda: defaultdict(list))
+    for figure in figures_of(inputs.activity):
+        groups[figure.variable][figure.status, figure.source, figure.provisional].append(figure.year)
+    rows = []
+    for name, variable in inputs.catalogues.variables.items():
+        for (status, citation, provisional), years in groups[name].items():
+            when = f"{year_ranges(years)} (preliminary)" if provisional else year_ranges(years)
+            rows.append((variable.label, when, name in used, status, citation))
+    if crop_years := set(inputs.crop_areas["year"]) & set(inputs.years):
+        # What follows the first comma of a citation names the crop's own column or row.
+        citations = sorted({citation.split(", ")[0] for citation in inputs.crop_areas["source"]})
+        status = joined_status(inputs.crop_areas["status"])
+        rows.append(
+            (
+                "Crop areas",
+                year_ranges(crop_years),
+                inputs.method.steps["crops"],
+                status,
+                "; ".join(citations),
+            )
+        )
+    return pd.DataFrame(rows, columns=["input", "years", "used", "status", "citation"])

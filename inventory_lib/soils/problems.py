@@ -1,4 +1,7 @@
-"""What keeps a year from being calculated."""
+"""Faults in the data that keep a year from being calculated.
+
+The evaluation collects them and goes on, so that a user sees all of them at once, and `check` can list them.
+"""
 
 import math
 from collections import defaultdict
@@ -13,7 +16,24 @@ from inventory_lib.inputs.series import Figure
 
 @dataclass(frozen=True)
 class Problem:
-    """`subject` is a variable or crop that is missing, and otherwise a source."""
+    """One fault in one year.
+
+    Attributes
+    ----------
+    rule
+        What is wrong. `missing`: a figure is absent or unknown. `period`: the method does not cover the year. `losses`:
+        more is deducted than is supplied. `part`: a part is larger than its whole. `shares`: they do not add up to one.
+    year
+        The year that cannot be calculated.
+    subject
+        The variable or crop that is missing. For the other rules, the source.
+    message
+        The fault and its remedy. Empty for a figure that is not in the data at all.
+    figures
+        The figures involved, which know their place in the file.
+    expected, found, unit
+        The two numbers that disagree, if there are any.
+    """
 
     rule: Literal["missing", "period", "losses", "part", "shares"]
     year: int
@@ -26,48 +46,46 @@ class Problem:
 
 
 def unknown_figure(figure: Figure, name: str) -> Problem:
-    """The problem of a figure that is there, but is blank, confidential or not estimated."""
+    """The problem of a figure that is in the data, but is blank, confidential or not estimated."""
     if figure.is_not_estimated:
-        cause, advice = (
-            f"{figure.notation} (not estimated)",
-            "Only a source's own amount can be NE, so give a number.",
-        )
+        cause = f"{figure.notation} (not estimated)"
+        advice = "Only a source's own amount can be NE, so give a number."
     elif "C" in figure.notation:
-        cause, advice = (
-            f"{figure.notation} (confidential)",
-            "Give the number; it cannot be left out of the total.",
-        )
+        cause = f"{figure.notation} (confidential)"
+        advice = "Give the number; it cannot be left out of the total."
     else:
-        cause, advice = "missing", "Give a number, or the notation key that applies."
+        cause = "missing"
+        advice = "Give a number, or the notation key that applies."
     message = f"{name} for {figure.year} is {cause}, and the calculation needs it. {advice}"
     return Problem("missing", figure.year, figure.variable, message, [figure])
 
 
 def remedy(year: int, years: Sequence[int]) -> str:
-    """What to do about a figure that `year` lacks."""
-    if year == years[-1] != years[0]:
+    """Say what to do about a figure that `year` lacks. Only the last of several `years` can be estimated."""
+    if len(years) > 1 and year == years[-1]:
         return "Add it, or run 'inventory estimate --write' until it is in."
     return "Add it, as a number or as the notation key that applies."
 
 
 def refuse(problems: Iterable[Problem], inputs: Inputs) -> None:
-    """Raise, naming a fault once however many years have it."""
-    alike: dict[tuple[object, ...], list[Problem]] = defaultdict(list)
-    for each in problems:
-        alike[each.rule, each.subject, each.rule == "missing" and tuple(each.figures)].append(each)
-    lines = []
-    for first, *others in alike.values():
-        years = {each.year for each in others} - {first.year}
-        if first.rule == "missing" and not first.figures:
-            lines.append(
-                f"{inputs.activity_file.name}: {first.subject} is missing for {year_ranges({first.year, *years})}, "
-                f"and {inputs.method.label} needs it. {remedy(first.year, inputs.years)}"
-            )
-        else:
-            place = next(
-                (figure.place for figure in first.figures if figure.place), f"Method {inputs.method.label}"
-            )
-            lines.append(
-                f"{place}: {first.message}" + (f" Likewise in {year_ranges(years)}." if years else "")
-            )
-    raise_problems(lines)
+    """Raise an `InputError` if there are problems. A fault that many years have is named once."""
+    groups: dict[tuple[object, ...], list[Problem]] = defaultdict(list)
+    for problem in problems:
+        # An unknown figure has a cell of its own to correct, so it is not grouped with those of other years.
+        cells = tuple(problem.figures) if problem.rule == "missing" else ()
+        groups[problem.rule, problem.subject, cells].append(problem)
+    raise_problems([_sentence(group, inputs) for group in groups.values()])
+
+
+def _sentence(group: Sequence[Problem], inputs: Inputs) -> str:
+    first, years = group[0], {problem.year for problem in group}
+    if first.rule == "missing" and not first.figures:
+        return (
+            f"{inputs.activity_file.name}: {first.subject} is missing for {year_ranges(years)}, "
+            f"and {inputs.method.label} needs it. {remedy(first.year, inputs.years)}"
+        )
+    place = next((figure.place for figure in first.figures if figure.place), f"Method {inputs.method.label}")
+    sentence = f"{place}: {first.message}"
+    if other_years := years - {first.year}:
+        sentence += f" Likewise in {year_ranges(other_years)}."
+    return sentence

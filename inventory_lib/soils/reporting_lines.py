@@ -1,9 +1,7 @@
-"""Results in the lines of a reporting scheme, and beside what was submitted in those lines."""
+"""Results in the lines of a reporting scheme, such as CRT table 3.D, and beside what was submitted in those lines."""
 
 import math
 from collections import defaultdict
-from statistics import fmean
-from typing import Any
 
 import pandas as pd
 
@@ -12,207 +10,255 @@ from inventory_lib.files.statuses import joined_status
 from inventory_lib.inputs import Inputs, reference
 from inventory_lib.inputs.periods import period_of
 from inventory_lib.inputs.schemes import OTHER, Line, Scheme, load_scheme
-from inventory_lib.inputs.series import figures_of
+from inventory_lib.inputs.series import Figure, figures_of
 from inventory_lib.inputs.workspace import BUNDLED
 from inventory_lib.soils import equations
 from inventory_lib.soils.calculation import MARKS
-from inventory_lib.soils.evaluation import evaluate, in_words
+from inventory_lib.soils.evaluation import evaluate
 from inventory_lib.soils.graph import Balance, Graph
 from inventory_lib.soils.summaries import change_pct, totals
-from inventory_lib.soils.terms import Sum, joined_notation
+from inventory_lib.soils.terms import Sum, in_words, joined_notation
 from inventory_lib.units import PER_HA, PER_KG_N
 
+# The balances that count in each line, by year and line.
 ByLine = dict[tuple[int, Line], list[Balance]]
+# A notation key, by year and name of a line.
+KeyOfLine = dict[tuple[int, str], str]
 _COLUMNS = ["code", "line", "activity", "activity_unit", "crf_factor", "factor_unit", "n2o_kg"]
+_FACTOR_UNITS = {"ha": PER_HA, "kg N": PER_KG_N}
 
 
-def _factor(n2o_kg: float, activity: float, unit: str) -> tuple[float, str, float, str]:
-    factor = equations.implied_factor(n2o_kg, activity or math.nan)
-    return activity, unit, factor, {"ha": PER_HA, "kg N": PER_KG_N}.get(unit, "")
+def _amounts(n2o_kg: float, activity: float, activity_unit: str) -> dict[str, object]:
+    """The columns of a line that hold its activity, implied factor and emission."""
+    return {
+        "activity": activity,
+        "activity_unit": activity_unit,
+        "crf_factor": equations.implied_factor(n2o_kg, activity or math.nan),
+        "factor_unit": _FACTOR_UNITS.get(activity_unit, ""),
+        "n2o_kg": n2o_kg,
+    }
 
 
 def crf_table(result: pd.DataFrame, inputs: Inputs, year: int) -> pd.DataFrame:
-    """Each source in its reporting line: activity, implied factor and emission. A source with an area shows that."""
-    balances, rows = evaluate(inputs.only([year])).balances, []
-    by_source = totals(result[result["year"] == year], "source")
-    for source, n_kg, n2o_kg, *marks in by_source[["source", "n_input_kg", "n2o_kg", *MARKS]].to_numpy():
-        line, area = inputs.method.line_of(source), balances[year, source].area
-        shown = _factor(n2o_kg, area.value, "ha") if area else _factor(n2o_kg, n_kg, "kg N")
+    """Give each source of one year under the code of its reporting line.
+
+    Parameters
+    ----------
+    result
+        A table from `calculate`.
+    inputs
+        The data and the method that it was calculated from.
+    year
+        The year to show.
+
+    Returns
+    -------
+    DataFrame
+        A row for each source, in the order of the codes: `code`, `line` (its label), `activity` in `activity_unit`
+        (ha for a source that has an area, and otherwise kg N), the implied factor `crf_factor` in `factor_unit`,
+        `n2o_kg` (kg N2O), `notation`, `status` and `provisional`.
+    """
+    balances = evaluate(inputs.only([year])).balances
+    rows = []
+    for total in totals(result[result["year"] == year], "source").to_dict("records"):
+        source = total["source"]
+        line = inputs.method.line_of(source)
         label = f"Other: {in_words(source)}" if line.name.startswith(OTHER) else line.label
-        rows.append((line.code, label, *shown, n2o_kg, *marks))
-    return pd.DataFrame(rows, columns=[*_COLUMNS, *MARKS]).sort_values(
-        "code", kind="stable", ignore_index=True
-    )
+        if area := balances[year, source].area:
+            amounts = _amounts(total["n2o_kg"], area.value, "ha")
+        else:
+            amounts = _amounts(total["n2o_kg"], total["n_input_kg"], "kg N")
+        rows.append({"code": line.code, "line": label, **amounts, **{name: total[name] for name in MARKS}})
+    table = pd.DataFrame(rows, columns=[*_COLUMNS, *MARKS])
+    return table.sort_values("code", kind="stable", ignore_index=True)
 
 
 def balances_by_line(graph: Graph, scheme: Scheme) -> ByLine:
-    """A source is in its own line, and in each subtotal above it."""
-    method, found, lines = graph.inputs.method, defaultdict(list), {}
+    """Sort the balances into a scheme's lines. Each counts in its own line, and in every subtotal above that."""
+    method = graph.inputs.method
+    lines_of = {}
     for source in method.sources:
         line = scheme.named(method.line_of(source).name) or scheme.named(OTHER) or scheme.total
-        lines[source] = list(scheme.above(line))
+        lines_of[source] = list(scheme.above(line))
+    by_line = defaultdict(list)
     for balance in graph.balances.values():
-        for each in lines[balance.source]:
-            found[balance.year, each].append(balance)
-    return found
+        for line in lines_of[balance.source]:
+            by_line[balance.year, line].append(balance)
+    return by_line
 
 
 def reported_for(inputs: Inputs) -> pd.DataFrame:
-    """The reported emissions that belong with these inputs. The bundled ones do not belong with someone's own file."""
+    """The submitted emissions that belong with these inputs. The bundled ones do not fit a user's own data file."""
     workspace = inputs.workspace.holding(inputs.method.data)
     reported = reference.submitted(workspace)
-    is_foreign = workspace.root == BUNDLED and inputs.activity_file != workspace.own_table("data/activity")
-    return reported[:0] if is_foreign else reported
+    if workspace.root == BUNDLED and inputs.activity_file != workspace.own_table("data/activity"):
+        return reported[:0]
+    return reported
 
 
-def keys_without_source(inputs: Inputs, scheme: Scheme, reported: pd.DataFrame) -> dict[tuple[int, str], str]:
-    """The notation key of each line, by year and name, for when the method has no source in it.
-
-    That is NE. Only a line for other sources differs: it keeps a key that the territory reported, if that means that
-    there is no emission, and it is NA if nothing was ever reported.
-    """
+def keys_without_source(inputs: Inputs, scheme: Scheme, reported: pd.DataFrame) -> KeyOfLine:
+    """The notation key that each line gets if no source is in it: NE, except in a line for other sources."""
     keys = {(year, line.name): "NE" for year in inputs.years for line in scheme.lines}
-    for line in (line for line in scheme.lines if line.name.startswith(OTHER)):
-        figures = figures_of(reported[reported["line"] == line.name].sort_values("year"))
-        for year in inputs.years:
-            # The last one up to this year, or else the first one after it.
-            nearest = [figure for figure in figures if figure.year <= year][-1:] or figures[:1]
-            if not nearest or nearest[0].value == 0:
-                keys[year, line.name] = (nearest[0].notation if nearest else "") or "NA"
+    for line in scheme.lines:
+        if line.name.startswith(OTHER):
+            submitted = figures_of(reported[reported["line"] == line.name].sort_values("year"))
+            for year in inputs.years:
+                keys[year, line.name] = _key_of_other_sources(submitted, year)
     return keys
 
 
-def _key(
-    line: Line,
-    scheme: Scheme,
-    by_line: ByLine,
-    year: int,
-    without_source: dict[tuple[int, str], str],
-) -> str:
+def _key_of_other_sources(submitted: list[Figure], year: int) -> str:
+    """NE if the territory reported an emission from other sources; otherwise the key that it reported, or NA."""
+    if not submitted:
+        return "NA"
+    up_to_year = [figure for figure in submitted if figure.year <= year]
+    nearest = up_to_year[-1] if up_to_year else submitted[0]
+    if nearest.value != 0:
+        return "NE"
+    return nearest.notation or "NA"
+
+
+def _n2o(balances: list[Balance]) -> Sum:
+    return Sum([emission.n2o for balance in balances for emission in balance.emissions])
+
+
+def _activity(line: Line, balances: list[Balance]) -> float:
+    """The activity of a line in its own unit. NaN if it has no unit, or one of its sources has no such amount."""
+    amounts = [balance.area if line.unit == "ha" else balance.net for balance in balances]
+    known = [amount for amount in amounts if amount]
+    return Sum(known).value if line.unit and len(known) == len(amounts) else math.nan
+
+
+def _notation(year: int, line: Line, scheme: Scheme, by_line: ByLine, without_source: KeyOfLine) -> str:
+    """The notation key of a line. A subtotal has one only if all its parts do."""
     balances = by_line.get((year, line), [])
-    own = Sum([row.n2o for balance in balances for row in balance.emissions]).notation
-    if parts := scheme.parts_of(line):
-        keys = [_key(part, scheme, by_line, year, without_source) for part in parts]
-        return joined_notation([*keys, *([own] if balances else [])])
-    return own if balances else without_source[year, line.name]
+    keys = [_notation(year, part, scheme, by_line, without_source) for part in scheme.parts_of(line)]
+    if balances:
+        keys.append(_n2o(balances).notation)
+    return joined_notation(keys) if keys else without_source[year, line.name]
 
 
 def reporting_table(inputs: Inputs, scheme: str | None = None) -> pd.DataFrame:
-    """Every line of the method's scheme, or of another, for every year, subtotals included.
+    """Give every line of a reporting scheme for every year, subtotals included.
 
-    A line without a source is NE, unless it is for other sources and none were reported. An activity is blank where
-    it has no one unit. `not_estimated` gives the codes of the lines that a subtotal lacks.
+    Parameters
+    ----------
+    inputs
+        The data and the method.
+    scheme
+        The name of a scheme in parameters/schemes, such as "crt". By default that of the method.
+
+    Returns
+    -------
+    DataFrame
+        A row for each `year` and line, with the total last.
+
+        - `code`, `line` (its label), `name` (the same in every scheme), and whether it is a `subtotal`.
+        - `activity` in `activity_unit` (kg N or ha). It is NaN for a line that has no single unit.
+        - The implied factor `crf_factor` in `factor_unit`, and `n2o_kg` (kg N2O).
+        - `notation`, `status` and `provisional`. A line without a source is NE, unless it is for other sources and
+          none were ever reported.
+        - `not_estimated`: the codes of the lines that a subtotal lacks.
+
+    Examples
+    --------
+    >>> from inventory_lib import load_inputs
+    >>> table = reporting_table(load_inputs(method="nema-2024").only([2020]))
+    >>> table.set_index("name").loc["histosols", ["code", "activity_unit"]].tolist()
+    ['3.D.1.f', 'ha']
     """
     chosen = load_scheme(inputs.workspace, scheme) if scheme else inputs.method.scheme
-    by_line, preliminary, rows = balances_by_line(evaluate(inputs), chosen), inputs.provisional_years, []
+    by_line = balances_by_line(evaluate(inputs), chosen)
     without_source = keys_without_source(inputs, chosen, reported_for(inputs))
-    below = {line: chosen.sources_under(line) for line in chosen.lines}
+    lines_under = {line: chosen.sources_under(line) for line in chosen.lines}
+    preliminary_years = inputs.provisional_years
+    rows = []
     for year in inputs.years:
+        notations = {line: _notation(year, line, chosen, by_line, without_source) for line in chosen.lines}
         for line in [*chosen.lines[1:], chosen.total]:
             balances = by_line.get((year, line), [])
-            n2o = Sum([row.n2o for balance in balances for row in balance.emissions])
-            amounts = [balance.area if line.unit == "ha" else balance.net for balance in balances]
-            known = [amount for amount in amounts if amount]
-            activity = Sum(known).value if line.unit and len(known) == len(amounts) else math.nan
-            shown = line.code, line.label, *_factor(n2o.value, activity, line.unit), n2o.value
-            marks = (
-                _key(line, chosen, by_line, year, without_source),
-                joined_status(n2o.statuses),
-                year in preliminary,
+            n2o = _n2o(balances)
+            rows.append(
+                {
+                    "year": year,
+                    "code": line.code,
+                    "line": line.label,
+                    **_amounts(n2o.value, _activity(line, balances), line.unit),
+                    "notation": notations[line],
+                    "status": joined_status(n2o.statuses),
+                    "provisional": year in preliminary_years,
+                    "name": line.name,
+                    "subtotal": bool(chosen.parts_of(line)),
+                    "not_estimated": ", ".join(
+                        part.code for part in lines_under[line] if "NE" in notations[part]
+                    ),
+                }
             )
-            lacking = [
-                part.code for part in below[line] if "NE" in _key(part, chosen, by_line, year, without_source)
-            ]
-            rows.append((year, *shown, *marks, line.name, bool(chosen.parts_of(line)), ", ".join(lacking)))
     return pd.DataFrame(rows, columns=["year", *_COLUMNS, *MARKS, "name", "subtotal", "not_estimated"])
-
-
-def _applied_fraction(
-    fraction: Line, scheme: Scheme, graph: Graph, by_line: ByLine, year: int
-) -> float | None:
-    """The rate of the method's term of that name, or else the share of the fraction's N that its line takes."""
-    for source in graph.inputs.method.sources:
-        for entry in graph.balances[year, source].entries:
-            if entry.name == fraction.name and entry.rate:
-                return entry.rate.value
-    taking_line, giving_line = scheme.coded(fraction.part_of), scheme.named(fraction.share_of)
-    if not taking_line or not giving_line:
-        return None
-    giving = by_line.get((year, giving_line), [])
-    rates = dict.fromkeys((balance.source for balance in giving), 0.0)
-    for balance in by_line.get((year, taking_line), []):
-        for entry in balance.entries:
-            amount = balance.layout.activity.get(entry.name)
-            # A figure of its own, such as measured ammonia, holds a part of the fraction that cannot be told.
-            if not amount or amount.subtract or not set(amount.add) <= graph.inputs.method.sources.keys():
-                return None
-            for source in rates.keys() & set(amount.add):
-                rates[source] += entry.rate.value if entry.rate else 1.0
-    if not any(rates.values()):
-        return None
-    weights = [balance.net.value if balance.net else 0.0 for balance in giving]
-    return fmean(rates.values(), weights if len(set(rates.values())) > 1 and math.fsum(weights) else None)
-
-
-def method_fractions(inputs: Inputs, scheme: Scheme | None = None) -> pd.DataFrame:
-    """The fractions that a scheme asks for, as the method applies them, and any that were imported."""
-    scheme, graph = scheme or inputs.method.scheme, evaluate(inputs)
-    wanted, by_line = {line.name: line for line in scheme.fractions}, balances_by_line(graph, scheme)
-    rows = [
-        (year, name, line.code, value)
-        for year in inputs.years
-        for name, line in wanted.items()
-        if (value := _applied_fraction(line, scheme, graph, by_line, year)) is not None
-    ]
-    table = pd.DataFrame(rows, columns=["year", "name", "fraction", "value"])
-    given = {
-        (each.year, each.variable): each.value for each in figures_of(inputs.activity) if not each.notation
-    }
-    return table.assign(
-        submitted=[given.get((year, wanted[name].variable), math.nan) for year, name, *_ in rows]
-    )
 
 
 def compare_submitted(
     inputs: Inputs, submitted: pd.DataFrame, classes: pd.DataFrame | None = None
 ) -> pd.DataFrame:
-    """Calculated against submitted N2O, for the years and lines that both have.
+    """Compare the calculated N2O with a submission, for the years and lines that both have.
 
-    `classes` says what a match is worth, by line and period. By default it is no test, since the activity data
-    came from the same table.
+    Parameters
+    ----------
+    inputs
+        The data and the method.
+    submitted
+        The submitted emissions, from `inputs.submitted`.
+    classes
+        What agreement proves, by submission, line and period, from `inputs.reference.evidence_classes`. A line that it
+        does not list is no test, since its activity data came from the same submission.
+
+    Returns
+    -------
+    DataFrame
+        A row for each `year` and line in which either side has an emission: `code`, `line`, `name`, `subtotal` and
+        `notation` as in `reporting_table`; `n2o_kg` and `reported_n2o_kg` (kg N2O); `deviation_pct` (% of the reported
+        emission); `match`, which says what agreement proves; and the `citation` of the submission.
     """
     reported = submitted.rename(columns={"line": "name", "value": "reported_n2o_kg", "source": "citation"})
     both = reporting_table(inputs).merge(reported, on=["year", "name"], suffixes=("", "_reported"))
     both = both[(both["n2o_kg"] != 0) | (both["reported_n2o_kg"].fillna(0) != 0)]
-    known: Any = [] if classes is None else classes[["submission", "line", "period", "match"]].to_numpy()
+    class_rows = [] if classes is None else classes.to_dict("records")
 
     def match(year: int, name: str, citation: str) -> str:
-        fitting = (
-            kind
-            for of, line, period, kind in known
-            if line == name and citation.startswith(of) and period_of(year, [period])
-        )
-        return next(fitting, "no test: activity from the same table")
+        for row in class_rows:
+            if (
+                row["line"] == name
+                and citation.startswith(row["submission"])
+                and period_of(year, [row["period"]])
+            ):
+                return str(row["match"])
+        return "no test: activity from the same table"
 
-    matches = [match(*row) for row in both[["year", "name", "citation"]].to_numpy()]
-    columns = ["year", "code", "line", "name", "subtotal", "n2o_kg", "reported_n2o_kg"]
-    return (
-        both[columns]
-        .assign(
-            deviation_pct=change_pct(both["reported_n2o_kg"], both["n2o_kg"]),
-            match=matches,
-            citation=both["citation"],
-            notation=both["notation"],
-        )
-        .reset_index(drop=True)
+    table = both[["year", "code", "line", "name", "subtotal", "n2o_kg", "reported_n2o_kg"]].assign(
+        deviation_pct=change_pct(both["reported_n2o_kg"], both["n2o_kg"]),
+        match=[match(*row) for row in both[["year", "name", "citation"]].to_numpy()],
+        citation=both["citation"],
+        notation=both["notation"],
     )
+    return table.reset_index(drop=True)
 
 
 def deviations_by_line(compared: pd.DataFrame) -> pd.DataFrame:
-    """`compare_submitted` in short: the range of each line's deviations."""
+    """Give the range of each line's deviations from a submission.
+
+    Parameters
+    ----------
+    compared
+        A table from `compare_submitted`.
+
+    Returns
+    -------
+    DataFrame
+        A row for each line (`code`, `line`) and `match`, with its `years`, and `lowest_pct` and `highest_pct` (%).
+    """
     ranges = compared.groupby(["code", "line", "match"], sort=False).agg(
         years=("year", year_ranges), lowest_pct=("deviation_pct", "min"), highest_pct=("deviation_pct", "max")
     )
-    order = {code: at for at, code in enumerate(dict.fromkeys(compared["code"]))}
-    table = ranges.reset_index().sort_values("code", key=lambda codes: codes.map(order), kind="stable")
+    position = {code: index for index, code in enumerate(dict.fromkeys(compared["code"]))}
+    table = ranges.reset_index().sort_values("code", key=lambda codes: codes.map(position), kind="stable")
     return table[["code", "line", "years", "lowest_pct", "highest_pct", "match"]].reset_index(drop=True)

@@ -1,9 +1,14 @@
-"""The steps of the work process as tables, each of which can be changed and handed to the next."""
+"""The steps of the work process as tables: terms, net nitrogen, its split, and emissions.
+
+Handed from one function to the next, they give the results of `calculate`. For a what-if, change the inputs with
+`Inputs.with_values`. A table may also be edited on the way, but only in the cell that its column `editable` names: any
+other edit is refused, since the later steps could not follow it (see `step_edits`).
+"""
 
 import math
 from collections.abc import Mapping
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import pandas as pd
 
@@ -15,158 +20,302 @@ from inventory_lib.inputs.series import Figure
 from inventory_lib.inputs.sources import SOIL
 from inventory_lib.soils import equations
 from inventory_lib.soils.calculation import AREA_COLUMNS, KEYS, MARKS, RESULT_COLUMNS
-from inventory_lib.soils.evaluation import ROUNDING, evaluate
-from inventory_lib.soils.graph import Balance, Entry
+from inventory_lib.soils.evaluation import evaluate
+from inventory_lib.soils.graph import Balance, Emission, Entry
 from inventory_lib.soils.input_terms import CROP_AREAS, Parameters
-from inventory_lib.soils.problems import refuse
-from inventory_lib.soils.terms import FigureTerm, Parameter, Product, citation_of
+from inventory_lib.soils.nitrogen import ROUNDING
+from inventory_lib.soils.problems import Problem, refuse
+from inventory_lib.soils.step_edits import check_edits, is_independent, refuse_edit, sealed
+from inventory_lib.soils.terms import FigureTerm, Parameter, Product, Ratio, Term, citation_of
 from inventory_lib.units import PER_HA
 
-
-class TermRow(NamedTuple):
-    year: int
-    source: str
-    role: str
-    variable: str
-    label: str
-    value: float
-    unit: str
-    n_kg: float
-    notation: str
-    status: str
-    provisional: bool
-    citation: str
-    given: str
-    place: str
-    # What `value` was multiplied by, if anything.
-    rate: float
-    rate_citation: str
-    may_be_negative: bool
-
-
-def term_row(balance: Balance, entry: Entry) -> TermRow:
-    given, amount, origin = entry.basis, entry.amount, ("Calculated", "", "")
-    if isinstance(given, FigureTerm):
-        origin = (given.figure.source, given.figure.given, given.figure.place)
-    elif isinstance(given, Parameter):
-        origin = (f"No figure in the data, so a share of the gross amount: {given.cited.citation}", "", "")
-    elif entry.name == CROP_AREAS:
-        origin = ("Sum over the crops", "", "")
-    n_kg, marks = (
-        math.nan if entry.role == "area" else amount.value,
-        (amount.notation, joined_status(amount.statuses)),
-    )
-    rate = (entry.rate.value, citation_of(entry.rate)) if entry.rate else (math.nan, "")
-    about = (balance.year, balance.source, entry.role, entry.name, entry.label, given.value, given.unit)
-    return TermRow._make([*about, n_kg, *marks, amount.provisional, *origin, *rate, balance.may_be_negative])
+# The numbers in each of the three tables that are handed on.
+_TERM_NUMBERS = ["value", "n_kg", "rate"]
+_NET_NUMBERS = ["gross_n_kg", "gaseous_loss_n_kg", "removal_n_kg", "net_n_kg"]
+_SPLIT_NUMBERS = ["net_n_kg", "subsource_share", "soil_share", "n_input_kg", "area_ha"]
 
 
 def nitrogen_terms(inputs: Inputs) -> pd.DataFrame:
-    """Each term of each source's balance, as given and as kg N.
+    """List the supplies, losses and removals of each source: steps (A), (B) and (D) to (L).
 
-    `role` is `gross`, or `gaseous_loss` or `removal`, which are subtracted. Under a factor per hectare it is `area`.
+    Parameters
+    ----------
+    inputs
+        The data and the method.
+
+    Returns
+    -------
+    DataFrame
+        A row for each `year`, `source` and term (`variable`, `label`).
+
+        - `role`: "gross" for a supply; "gaseous_loss" or "removal", which are subtracted; or "area".
+        - `value` and `unit`: what the term starts from. `rate` and `rate_citation`: what that is multiplied by.
+        - `n_kg`: what the term comes to, in kg N. An area has none.
+        - `citation`, `given` and `place`: where a figure comes from, how it was typed, and where it stands.
+        - `notation`, `status` and `provisional`, as in `calculate`.
+        - `may_be_negative`, `editable` and `checksum`, for the next step.
+
+    Examples
+    --------
+    >>> from inventory_lib import load_inputs
+    >>> terms = nitrogen_terms(load_inputs().only([2008]))
+    >>> terms.query("source == 'fertiliser'")[["variable", "role", "unit"]]
+             variable          role    unit
+    0    fertiliser_n         gross    kg N
+    1  nh3_fertiliser  gaseous_loss  kg NH3
     """
     graph = evaluate(inputs, strict=False)
-    refuse([each for each in graph.problems if each.rule in {"missing", "period"}], inputs)
-    return pd.DataFrame([term_row(each, entry) for each in graph.balances.values() for entry in each.entries])
+    # Losses that are too large can still be listed. The next step refuses them.
+    refuse([problem for problem in graph.problems if problem.rule in ("missing", "period")], inputs)
+    rows = []
+    for balance in graph.balances.values():
+        can_be_edited = is_independent(balance, graph) and not balance.per_hectare
+        gross_is_used = _uses_gross_n(balance)
+        for entry in balance.entries:
+            is_editable = can_be_edited and not (entry.role == "gross" and gross_is_used)
+            rows.append(_term_row(balance, entry) | {"editable": "n_kg" if is_editable else ""})
+    return sealed(pd.DataFrame(rows), _TERM_NUMBERS, count_rows=True)
+
+
+def _uses_gross_n(balance: Balance) -> bool:
+    """Whether a share or a deduction of a source is calculated from its gross N."""
+    has_share_in_kg = any(isinstance(share, Ratio) for share in balance.all_shares())
+    return has_share_in_kg or any(entry.basis.unit == "fraction" for entry in balance.entries)
+
+
+def _term_row(balance: Balance, entry: Entry) -> dict[str, object]:
+    basis, amount = entry.basis, entry.amount
+    typed = place = ""
+    if isinstance(basis, FigureTerm):
+        citation, typed, place = basis.figure.source, basis.figure.given, basis.figure.place
+    elif isinstance(basis, Parameter):
+        citation = f"No figure in the data, so a share of the gross amount: {basis.cited.citation}"
+    elif entry.name == CROP_AREAS:
+        citation = "Sum over the crops"
+    else:
+        citation = "Calculated"
+    return {
+        "year": balance.year,
+        "source": balance.source,
+        "role": entry.role,
+        "variable": entry.name,
+        "label": entry.label,
+        "value": basis.value,
+        "unit": basis.unit,
+        "n_kg": math.nan if entry.role == "area" else amount.value,
+        "notation": amount.notation,
+        "status": joined_status(amount.statuses),
+        "provisional": amount.provisional,
+        "citation": citation,
+        "given": typed,
+        "place": place,
+        "rate": entry.rate.value if entry.rate else math.nan,
+        "rate_citation": citation_of(entry.rate) if entry.rate else "",
+        "may_be_negative": balance.may_be_negative,
+    }
 
 
 def net_nitrogen(terms: pd.DataFrame) -> pd.DataFrame:
-    """Gross nitrogen less gaseous losses and removals, per year and source."""
-    keys, roles = [terms["year"], terms["source"]], terms["role"]
+    """Subtract each source's gaseous losses and removals from its gross nitrogen: step (C).
+
+    Parameters
+    ----------
+    terms
+        A table from `nitrogen_terms`, or its rows for some years and sources.
+
+    Returns
+    -------
+    DataFrame
+        For each `year` and `source`: `gross_n_kg`, `gaseous_loss_n_kg`, `removal_n_kg` and `net_n_kg`, in kg N. A
+        source with only an area has no gross and net N. Also `notation`, `status` and `provisional`, as in
+        `calculate`, and `editable` and `checksum` for the next step.
+
+    Raises
+    ------
+    InputError
+        If losses exceed the supply, or if `terms` was edited in a way that cannot be followed.
+    """
+    check_edits(terms, _TERM_NUMBERS, count_rows=True)
+    keys = [terms["year"], terms["source"]]
     groups = terms.groupby(keys, sort=False)
-    gross, lost, removed = (
-        terms["n_kg"].where(roles == role).groupby(keys, sort=False).sum(min_count=int(role == "gross"))
-        for role in ("gross", "gaseous_loss", "removal")
-    )
+
+    def sum_of(role: str, min_count: int = 0) -> "pd.Series[float]":
+        return terms["n_kg"].where(terms["role"] == role).groupby(keys, sort=False).sum(min_count=min_count)
+
+    gross, lost, removed = sum_of("gross", min_count=1), sum_of("gaseous_loss"), sum_of("removal")
     net = gross - lost - removed
-    may_be_negative = groups["may_be_negative"].all() if "may_be_negative" in terms else net > math.inf
+    may_be_negative = pd.Series(False, net.index)
+    if "may_be_negative" in terms:
+        may_be_negative = groups["may_be_negative"].all() & (lost == 0) & (removed == 0)
+    too_large = (net < -ROUNDING * gross.abs().clip(lower=1)) & ~may_be_negative
     raise_problems(
         [
             f"{place}: in {year} the losses of {source} are larger than the gross amount. Check the values and units."
-            for year, source, place in groups["place"]
-            .first()[(net < -ROUNDING * gross.abs().clip(lower=1)) & ~may_be_negative]
-            .reset_index()
-            .to_numpy()
+            for year, source, place in groups["place"].first()[too_large].reset_index().to_numpy()
         ]
     )
-    table = pd.DataFrame({"gross_n_kg": gross, "gaseous_loss_n_kg": lost, "removal_n_kg": removed})
-    return table.assign(
-        net_n_kg=net.where(may_be_negative, net.clip(lower=0)),
-        notation=groups["notation"].first().mask(net.abs() > 0, ""),
-        status=groups["status"].agg(joined_status),
-        provisional=groups["provisional"].any(),
-    ).reset_index()
+    table = pd.DataFrame(
+        {
+            "gross_n_kg": gross,
+            "gaseous_loss_n_kg": lost,
+            "removal_n_kg": removed,
+            "net_n_kg": net.where(may_be_negative, net.clip(lower=0)),
+            "notation": groups["notation"].first().mask(net.abs() > 0, ""),
+            "status": groups["status"].agg(joined_status),
+            "provisional": groups["provisional"].any(),
+        }
+    )
+    if "editable" not in terms:
+        return table.reset_index()
+    is_editable = (terms["editable"] == "n_kg").groupby(keys, sort=False).any()
+    table["editable"] = is_editable.map({True: "net_n_kg", False: ""})
+    return sealed(table.reset_index(), _NET_NUMBERS)
 
 
 def split_nitrogen(net: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
-    """Net nitrogen by subsource and soil. Losses are shared in proportion to gross nitrogen."""
-    graph, rows = evaluate(inputs.only(list(net["year"])), strict=False), []
-    behind_factors = []
-    refuse([each for each in graph.problems if each.rule != "losses"], inputs)
-    totals = net[["year", "source", "net_n_kg", *MARKS]]
-    for year, source, net_n_kg, notation, status, provisional in totals.to_numpy():
-        for row in graph.balances[year, source].emissions:
-            on_soil, others = (
-                [v for k, v in row.shares.items() if (k == SOIL) == soil] for soil in (True, False)
-            )
-            shares = Product(others).value, Product(on_soil).value
-            yearly = list(row.factor.applied.own_figures())
-            both = Product([*others, *on_soil, *yearly])
-            keys = year, source, row.part.subsource, row.part.soil
-            amounts = net_n_kg, *shares, net_n_kg * shares[0] * shares[1]
-            marks = (
-                notation or both.notation,
-                joined_status([status, *both.statuses]),
-                provisional or both.provisional,
-            )
-            area_ha = row.area.value if row.area and row.activity is row.area else math.nan
-            behind_factors.append({given.figure.variable: given.value for given in yearly})
-            rows.append((*keys, *amounts, *marks, area_ha))
-    amount_columns = ["net_n_kg", "subsource_share", "soil_share", "n_input_kg"]
-    table = pd.DataFrame(rows, columns=["year", *KEYS, *amount_columns, *MARKS, "area_ha"])
-    # `emissions` gets no data, so the yearly variables behind the factors go along as columns.
-    for name in sorted(inputs.method.variables_read()):
-        if any(name in own for own in behind_factors):
-            table[name] = [own.get(name, math.nan) for own in behind_factors]
-    return table if table["area_ha"].notna().any() else table.drop(columns="area_ha")
+    """Share each source's net nitrogen out over its subsources and soils: step (M).
 
+    Parameters
+    ----------
+    net
+        A table from `net_nitrogen`.
+    inputs
+        The data and the method that it was made from, which give the shares.
 
-def _from_row(row: Mapping[Any, Any], method: Method, variable: str) -> FigureTerm:
-    if math.isnan(row.get(variable, math.nan)):
-        raise InputError(
-            f"The table has no {variable}, which {method.label} needs. Split the nitrogen under that method."
-        )
-    return FigureTerm(
-        Figure(row["year"], variable, row[variable], method.variable_units[variable], status=""), variable
+    Returns
+    -------
+    DataFrame
+        For each `year`, `source`, `subsource` and `soil`: `n_input_kg` = `net_n_kg` × `subsource_share` × `soil_share`,
+        in kg N. Under a factor per hectare there is also `area_ha`, and a factor that is a yearly variable has a column
+        of that name. Also `notation`, `status` and `provisional`, as in `calculate`, and `editable` and `checksum`.
+
+    Raises
+    ------
+    InputError
+        If shares do not add up, or if `net` was edited in a way that cannot be followed.
+    """
+    check_edits(net, _NET_NUMBERS)
+    graph = evaluate(inputs.only(list(net["year"].unique())), strict=False)
+    refuse([problem for problem in graph.problems if problem.rule != "losses"], inputs)
+    rows = []
+    for total in net.to_dict("records"):
+        balance = graph.balances[total["year"], total["source"]]
+        editable = "area_ha" if balance.per_hectare else "n_input_kg"
+        if not is_independent(balance, graph):
+            editable = ""
+            # A table that was made by hand has no checksum to show an edit.
+            is_sealed = isinstance(total.get("checksum"), str)
+            if not is_sealed and balance.net and not math.isclose(total["net_n_kg"], balance.net.value):
+                refuse_edit(balance.year, balance.source)
+        rows += [_split_row(total, emission) | {"editable": editable} for emission in balance.emissions]
+    first = ["year", *KEYS, "net_n_kg", "subsource_share", "soil_share", "n_input_kg", *MARKS]
+    table = pd.DataFrame(
+        rows, columns=list(dict.fromkeys([*first, *(name for row in rows for name in row), "editable"]))
     )
+    return sealed(table, _SPLIT_NUMBERS)
+
+
+def _split_row(total: Mapping[Any, Any], emission: Emission) -> dict[str, object]:
+    """One part of a source. `total` is that source's row in the table of net nitrogen."""
+    soil_share = Product([share for split, share in emission.shares.items() if split == SOIL])
+    subsource_share = Product([share for split, share in emission.shares.items() if split != SOIL])
+    # `emissions` is given no data, so the yearly variables behind a factor go along as columns.
+    yearly = list(emission.factor.applied.own_figures())
+    used = Product([subsource_share, soil_share, *yearly])
+    row = {
+        "year": total["year"],
+        "source": total["source"],
+        "subsource": emission.part.subsource,
+        "soil": emission.part.soil,
+        "net_n_kg": total["net_n_kg"],
+        "subsource_share": subsource_share.value,
+        "soil_share": soil_share.value,
+        "n_input_kg": total["net_n_kg"] * subsource_share.value * soil_share.value,
+        "notation": total["notation"] or used.notation,
+        "status": joined_status([total["status"], *used.statuses]),
+        "provisional": total["provisional"] or used.provisional,
+    }
+    if emission.activity is emission.area:
+        row["area_ha"] = emission.activity.value
+    return row | {term.figure.variable: term.value for term in yearly}
 
 
 def emissions(split: pd.DataFrame, method: Method) -> pd.DataFrame:
-    """N2O and its CO2 equivalent for each row of `split_nitrogen`."""
-    parameters, factors = Parameters(method), []
-    for row in split.to_dict("records"):
-        year, name, keys = row["year"], row["source"], (row["subsource"], row["soil"])
-        source = method.sources[name].in_year(year)
-        assert source
-        parts = {(part.subsource, part.soil): part for part in source.parts()}
-        # A source that is not estimated has one row, whatever its splits.
-        part = parts[keys] if keys in parts or row["notation"] != "NE" else next(iter(parts.values()))
-        factors.append(parameters.factor(name, source, part, year, partial(_from_row, row, method)).applied)
+    """Multiply each part's nitrogen or area by its factor and by 44/28: step (N).
+
+    Parameters
+    ----------
+    split
+        A table from `split_nitrogen`.
+    method
+        Gives the factors and the GWP.
+
+    Returns
+    -------
+    DataFrame
+        The columns of `calculate`, with `n2o_kg` in kg N2O and `co2eq_kg` in kg CO2-eq. `n2o_n_kg_ha` is filled in only
+        where the factor is per hectare.
+
+    Raises
+    ------
+    InputError
+        If `split` was edited in a way that cannot be followed.
+    """
+    check_edits(split, _SPLIT_NUMBERS)
+    problems: list[Problem] = []
+    parameters = Parameters(method, problems, what_if={})
+    factors = [_factor(row, method, parameters) for row in split.to_dict("records")]
+    raise_problems([f"Method {method.label}: {problem.message}" for problem in problems])
+
     values = pd.Series([factor.value for factor in factors], split.index)
-    by_area = pd.Series([factor.unit == PER_HA for factor in factors], split.index)
-    n2o_kg = equations.n2o_kg(split["n_input_kg"], values).mask(
-        by_area, equations.n2o_from_area_kg(split.get("area_ha", math.nan), values)
-    )
+    per_hectare = pd.Series([factor.unit == PER_HA for factor in factors], split.index)
+    from_nitrogen = equations.n2o_kg(split["n_input_kg"], values)
+    from_area = equations.n2o_from_area_kg(split.get("area_ha", math.nan), values)
+    n2o_kg = from_nitrogen.mask(per_hectare, from_area)
     table = split.assign(
         category=[method.sources[name].category for name in split["source"]],
-        emission_factor=values.mask(by_area, equations.implied_factor(n2o_kg, split["n_input_kg"])),
+        emission_factor=values.mask(per_hectare, equations.implied_factor(n2o_kg, split["n_input_kg"])),
         n2o_kg=n2o_kg,
         co2eq_kg=equations.co2eq_kg(n2o_kg, method.gwp_value.value),
         status=[
-            joined_status([own, *factor.statuses])
-            for own, factor in zip(split["status"], factors, strict=True)
+            joined_status([status, *factor.statuses])
+            for status, factor in zip(split["status"], factors, strict=True)
         ],
-        n2o_n_kg_ha=values.where(by_area),
+        n2o_n_kg_ha=values.where(per_hectare),
+        indirect=split["source"].isin(method.indirect),
     )
-    return table[[*RESULT_COLUMNS, *(AREA_COLUMNS if by_area.any() else [])]].reset_index(drop=True)
+    columns = list(RESULT_COLUMNS)
+    if per_hectare.any():
+        columns += AREA_COLUMNS
+    if method.indirect:
+        columns.append("indirect")
+    return table[columns].reset_index(drop=True)
+
+
+def _factor(row: Mapping[Any, Any], method: Method, parameters: Parameters) -> Term:
+    """The factor that a method applies to one row of `split_nitrogen`."""
+    year, name = row["year"], row["source"]
+    layout = method.sources[name].in_year(year)
+    parts = {(part.subsource, part.soil): part for part in layout.parts()} if layout else {}
+    part = parts.get((row["subsource"], row["soil"]))
+    if not part and row["notation"] == "NE":
+        # A source that is not estimated has a single row, whatever its splits.
+        part = next(iter(parts.values()), None)
+    if not layout or not part:
+        raise InputError(
+            f"{method.label} has no factor for {name}, {row['subsource']}, {row['soil']} in {year}. "
+            "Split the nitrogen under that method."
+        )
+    return parameters.factor(name, layout, part, year, partial(_figure_in_row, row, method)).applied
+
+
+def _figure_in_row(row: Mapping[Any, Any], method: Method, variable: str) -> FigureTerm:
+    value = row.get(variable, math.nan)
+    if math.isnan(value):
+        raise InputError(
+            f"The table has no {variable}, which {method.label} needs. Split the nitrogen under that method."
+        )
+    # Its status is already in that of the row.
+    return FigureTerm(
+        Figure(row["year"], variable, value, method.variable_units[variable], status=""), variable
+    )

@@ -1,7 +1,11 @@
-"""The terms that a calculation is made of: a figure, a cited parameter, a sum, a product and a ratio.
+"""Terms: numbers that remember how they were calculated.
 
-Terms multiply and divide like numbers, so the functions in `equations` build them unchanged. Each term
-knows its value and what that rests on.
+A term is a figure of the data, a cited parameter, a constant, or a sum, product or ratio of other terms. Terms can be
+multiplied and divided like numbers, so the functions in `equations` work on them unchanged.
+
+>>> n2o = Constant(7000) * 0.01 * (44 / 28)
+>>> round(n2o.value), formula_text(n2o, name_of=lambda part: None, signs=(" + ", " - ", " x ", " / "))
+(110, '7000 x 0.01 x 44/28')
 """
 
 import math
@@ -12,34 +16,63 @@ from inventory_lib.files.yaml_files import Cited
 from inventory_lib.inputs.series import Figure
 from inventory_lib.units import N2O_PER_N, N_PER_NH3
 
-_SPELLED = {N2O_PER_N: "44/28", N_PER_NH3: "14/17"}
-_NONE: frozenset[str] = frozenset()
+# Constants that a formula shows as a fraction.
+_AS_FRACTION = {N2O_PER_N: "44/28", N_PER_NH3: "14/17"}
+
+
+def in_words(name: str) -> str:
+    """Write a name from a method file for use in a sentence: 'crop_residues' as 'crop residues'."""
+    return name.replace("low_emission", "low-emission").replace("_", " ")
 
 
 def joined_notation(notations: Iterable[str]) -> str:
-    """A sum shows notation keys only if all of its parts are keys."""
-    keys = set(notations)
-    return "" if "" in keys else ", ".join(sorted({part for key in keys for part in key.split(", ")}))
+    """The notation keys of a sum, such as 'NE, NO'. It has none if any of its parts is a number, and so has none."""
+    notations = set(notations)
+    if "" in notations:
+        return ""
+    return ", ".join(sorted({key for notation in notations for key in notation.split(", ")}))
 
 
 class Term:
-    """A term with a `label` is a step that a reader is shown. Any other is spelled out where it is used."""
+    """A number in the calculation, with the terms that it was calculated from.
+
+    Attributes
+    ----------
+    value
+        The number. It is NaN if it rests on a figure that is missing.
+    parts
+        The terms that it was calculated from. An input has none.
+    notation
+        A notation key such as NO (not occurring) or NE (not estimated), if its value is a zero that stands for one.
+    label, unit
+        What a reader is told that it is. A term without a label gets no line of its own in an explanation.
+    statuses
+        The statuses of all the inputs that it rests on, such as 'reported' and 'assumed'.
+    provisional
+        Whether any of those inputs is preliminary.
+    """
 
     __slots__ = ("label", "notation", "parts", "provisional", "statuses", "unit", "value")
 
     def __init__(self, value: float, parts: Sequence["Term"] = (), notation: str = "") -> None:
-        self.value, self.parts, self.notation = value, parts, notation
-        self.label = self.unit = ""
-        self.statuses, self.provisional = _NONE, False
+        self.value = value
+        self.parts = parts
+        self.notation = notation
+        self.label = ""
+        self.unit = ""
+        self.statuses: frozenset[str] = frozenset()
+        self.provisional = False
         for part in parts:
             self.statuses |= part.statuses
             self.provisional |= part.provisional
 
     def named(self, label: str, unit: str) -> Self:
+        """Give this term a label and a unit, and return it."""
         self.label, self.unit = label, unit
         return self
 
     def __mul__(self, other: "Term | float") -> "Product":
+        # a * b * c becomes one product of three, unless a * b has a label and so is a step of its own.
         left = self.parts if isinstance(self, Product) and not self.label else [self]
         return Product([*left, other if isinstance(other, Term) else Constant(other)])
 
@@ -47,55 +80,69 @@ class Term:
         return Ratio(self, other)
 
     def leaves(self) -> Iterator["Term"]:
+        """The figures, parameters and constants that it rests on, once for each time that they are used."""
         if not self.parts:
             yield self
         for part in self.parts:
             yield from part.leaves()
 
+    def figures(self) -> list[Figure]:
+        """The figures of the data that it rests on, each once."""
+        return list(dict.fromkeys(leaf.figure for leaf in self.leaves() if isinstance(leaf, FigureTerm)))
+
     def own_figures(self) -> Iterator["FigureTerm"]:
-        """The figures that it rests on, without those that come in with the N of another source."""
+        """The terms of those figures, leaving out the ones that come in with the N of another source."""
         if isinstance(self, FigureTerm):
             yield self
         elif not isinstance(self, SourceNitrogen):
             for part in self.parts:
                 yield from part.own_figures()
 
-    def figures(self) -> list[Figure]:
-        return list(dict.fromkeys(leaf.figure for leaf in self.leaves() if isinstance(leaf, FigureTerm)))
-
 
 class Constant(Term):
+    """A plain number, such as 44/28."""
+
     __slots__ = ()
 
     @property
     def text(self) -> str:
-        return _SPELLED.get(self.value) or f"{self.value:.15g}"
+        """The number as a formula shows it."""
+        return _AS_FRACTION.get(self.value) or f"{self.value:.15g}"
 
 
 class FigureTerm(Term):
-    """A figure of the activity data."""
+    """A figure of the activity data or a crop area, in one year."""
 
     __slots__ = ("figure",)
 
     def __init__(self, figure: Figure, label: str) -> None:
-        super().__init__(figure.value, (), figure.notation)
-        self.figure, self.label, self.unit = figure, label, figure.unit
-        self.statuses, self.provisional = frozenset([figure.status]), figure.provisional
+        super().__init__(figure.value, notation=figure.notation)
+        self.figure = figure
+        self.named(label, figure.unit)
+        self.statuses = frozenset([figure.status])
+        self.provisional = figure.provisional
 
 
 class Parameter(Term):
-    """A cited value. `key` says where it stands in the method, whatever the period."""
+    """A cited value from a parameter file.
+
+    `key` says where it stands, whatever the period, such as 'leaching.factor'. Its status joins those of the results,
+    unless `status_counts` is false, as for a GWP.
+    """
 
     __slots__ = ("cited", "key")
 
-    def __init__(self, cited: Cited, key: str, label: str, *, marks: bool = True) -> None:
+    def __init__(self, cited: Cited, key: str, label: str, *, status_counts: bool = True) -> None:
         super().__init__(cited.value)
-        self.cited, self.key, self.label, self.unit = cited, key, label, cited.unit
-        self.statuses = frozenset([cited.status]) if marks else _NONE
+        self.cited = cited
+        self.key = key
+        self.named(label, cited.unit)
+        if status_counts:
+            self.statuses = frozenset([cited.status])
 
 
 class Sum(Term):
-    """The first `added` parts less the others."""
+    """The terms in `add`, less those in `subtract`. The first `added` of its parts are the ones that are added."""
 
     __slots__ = ("added",)
 
@@ -103,32 +150,36 @@ class Sum(Term):
         value = math.fsum([part.value for part in add])
         for part in subtract:
             value -= part.value
-        super().__init__(value, [*add, *subtract], "" if value else joined_notation(p.notation for p in add))
+        notation = "" if value else joined_notation(part.notation for part in add)
+        super().__init__(value, [*add, *subtract], notation)
         self.added = len(add)
 
     def signed(self) -> Iterator[tuple[int, Term]]:
-        return ((1 if at < self.added else -1, part) for at, part in enumerate(self.parts))
+        """Each part with its sign: 1 if it is added, and -1 if it is subtracted."""
+        return ((1 if index < self.added else -1, part) for index, part in enumerate(self.parts))
 
 
 class SourceNitrogen(Sum):
-    """The N of another source."""
+    """The net N of another source, such as that of fertiliser in the sum that leaches. It has that one part."""
 
     __slots__ = ()
 
 
 class Product(Term):
+    """Terms multiplied with each other. It has the notation key of the first one that has a key."""
+
     __slots__ = ()
 
     def __init__(self, factors: Sequence[Term]) -> None:
         value, notation = 1.0, ""
-        for part in factors:
-            value *= part.value
-            notation = notation or part.notation
+        for factor in factors:
+            value *= factor.value
+            notation = notation or factor.notation
         super().__init__(value, factors, notation)
 
 
 class Ratio(Term):
-    """Nothing, where there is nothing to divide by."""
+    """part / whole, or 0 if whole is 0."""
 
     __slots__ = ()
 
@@ -142,30 +193,45 @@ def citation_of(term: Term) -> str:
         return term.figure.source
     if isinstance(term, Parameter):
         return term.cited.citation
-    return "; ".join(dict.fromkeys(filter(None, map(citation_of, term.parts))))
+    citations = [citation_of(part) for part in term.parts]
+    return "; ".join(dict.fromkeys(citation for citation in citations if citation))
 
 
 def formula_text(term: Term, name_of: Callable[[Term], str | None], signs: Sequence[str] = "+-*/") -> str:
-    """A term's formula. It goes down until `name_of` has a name for a part."""
+    """Write a sum, product or ratio as a formula.
 
-    def written(part: Term, bare: tuple[type[Term], ...] = ()) -> str:
+    Parameters
+    ----------
+    term
+        The term to write out.
+    name_of
+        Gives the text for a part, such as its label or its cell in a workbook. A part that gets none is written out
+        too.
+    signs
+        The texts for plus, minus, times and divided by.
+    """
+
+    def written(part: Term, without_brackets: tuple[type[Term], ...] = ()) -> str:
         if isinstance(part, Constant):
             return part.text
         if name := name_of(part):
             return name
         if len(part.parts) == 1:
-            return written(part.parts[0], bare)
+            return written(part.parts[0], without_brackets)
         text = formula_text(part, name_of, signs)
-        return text if isinstance(part, bare) or not part.parts else f"({text})"
+        return text if isinstance(part, without_brackets) or not part.parts else f"({text})"
 
-    plus, minus, times, over = signs
+    plus, minus, times, divided_by = signs
     if isinstance(term, Sum):
-        whole = (Sum, Product, Ratio)
-        texts = [
-            plus + written(p, whole) if sign > 0 else minus + written(p, whole[1:])
-            for sign, p in term.signed()
-        ]
-        return "".join(texts).removeprefix(plus) or "0"
+        text = ""
+        for sign, part in term.signed():
+            # A sum needs brackets only when it is subtracted.
+            text += (
+                plus + written(part, (Sum, Product, Ratio))
+                if sign > 0
+                else minus + written(part, (Product, Ratio))
+            )
+        return text.removeprefix(plus) or "0"
     if isinstance(term, Ratio):
-        return over.join(map(written, term.parts))
+        return divided_by.join(written(part) for part in term.parts)
     return times.join(written(part, (Product,)) for part in term.parts)

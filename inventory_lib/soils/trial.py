@@ -1,5 +1,6 @@
-"""One year with other values for some of its inputs. Nothing is written."""
+"""The what-if of the desk: one year with other values for some of its inputs. Nothing is written."""
 
+import math
 from collections.abc import Mapping
 
 import pandas as pd
@@ -13,15 +14,30 @@ from inventory_lib.soils.input_names import Input, inputs_of
 from inventory_lib.soils.summaries import change_pct, totals
 from inventory_lib.units import AT_MOST_ONE, PERCENT
 
+_SIGNS = ("+", "-", "−")
+
 
 class Trial:
-    """`inputs` are the figures and parameters that this year's emission rests on, by name."""
+    """Tries other values for the inputs of one year.
+
+    Parameters
+    ----------
+    inputs
+        The data and the method.
+    year
+        The year to try them in.
+
+    Attributes
+    ----------
+    inputs
+        The figures and parameters that this year's emission rests on, by name.
+    """
 
     def __init__(self, inputs: Inputs, year: int) -> None:
-        self._data = inputs.only([inputs.known_year(year)])
-        graph = evaluate(self._data)
+        self._one_year = inputs.only([inputs.known_year(year)])
+        graph = evaluate(self._one_year)
         self._before = totals(results(graph), "source")
-        self.inputs = inputs_of(row.n2o for _, row in graph.rows())
+        self.inputs = inputs_of(emission.n2o for _, emission in graph.rows())
 
     def _input(self, name: str) -> Input:
         if name not in self.inputs:
@@ -29,41 +45,53 @@ class Trial:
         return self.inputs[name]
 
     def read(self, name: str, typed: str) -> float:
-        """A value in the input's own unit, or with a sign and a % a change."""
-        known, reading = self._input(name), read_number(typed)
-        is_change = typed.strip().startswith(("+", "-", "−"))
+        """Turn what a user typed for an input into its new value.
+
+        A number without a sign is the new value, in the input's own unit. One with a sign is a change: '+1000' adds a
+        thousand, and '-10%' takes off a tenth. A negative new value is typed as '=-500'.
+        """
+        present, text = self._input(name), typed.strip()
+        is_change = text.startswith(_SIGNS)
+        text = text.removeprefix("=").strip()
+        reading = read_number(text)
         if (
             not reading
             or not reading.values
-            or (reading.percent and not is_change and known.unit != "fraction")
+            or (reading.percent and not is_change and present.unit != "fraction")
         ):
             raise InputError(
-                f"{known.label}: {quoted(typed)} does not fit. Give a number in {known.unit}, or a change such as +10%."
+                f"{present.label}: {quoted(typed)} does not fit. Give a number in {present.unit}, or a change such as "
+                "+1000 or -10%."
             )
-        refuse_ambiguous(known.label, typed)
-        value = next(iter(reading.values.values()))
-        if not reading.percent:
-            return value
-        return known.value * (1 + value / PERCENT) if is_change else value / PERCENT
+        refuse_ambiguous(present.label, text)
+        number = next(iter(reading.values.values()))
+        if is_change:
+            return present.value * (1 + number / PERCENT) if reading.percent else present.value + number
+        return number / PERCENT if reading.percent else number
 
     def check(self, name: str, value: float) -> None:
-        known = self._input(name)
-        variable = self._data.catalogues.variables.get(name)
-        at_most_one = known.unit in AT_MOST_ONE
-        if not (value >= 0 or (variable and variable.may_be_negative)) or (at_most_one and value > 1):
-            raise InputError(f"{known.label}: {value:g} {known.unit} is out of range. Correct the value.")
+        """Raise an `InputError` if an input cannot have this value."""
+        present = self._input(name)
+        variable = self._one_year.catalogues.variables.get(name)
+        lowest = -math.inf if variable and variable.may_be_negative else 0
+        highest = 1 if present.unit in AT_MOST_ONE else math.inf
+        if not math.isfinite(value) or not lowest <= value <= highest:
+            raise InputError(f"{present.label}: {value:g} {present.unit} is out of range. Correct the value.")
 
     def effect(self, values: Mapping[str, float]) -> pd.DataFrame:
-        """A row for each source, and last the total."""
+        """Calculate the year with other values, given by the name of each input.
+
+        The table has a row for each `source` and a last one for the total, with `now_n2o_kg`, `tried_n2o_kg` and
+        `change_n2o_kg` (kg N2O), and `change_pct` (%).
+        """
         for name, value in values.items():
             self.check(name, value)
-        after = totals(results(evaluate(self._data, tried=values)), "source")
+        after = totals(results(evaluate(self._one_year, tried=values)), "source")
         table = pd.DataFrame(
             {"now_n2o_kg": self._before["n2o_kg"].tolist(), "tried_n2o_kg": after["n2o_kg"].tolist()},
-            pd.Index(after["source"], name="source"),
+            index=pd.Index(after["source"], name="source"),
         )
         table.loc["total"] = table.sum()
-        return table.assign(
-            change_n2o_kg=table["tried_n2o_kg"] - table["now_n2o_kg"],
-            change_pct=change_pct(table["now_n2o_kg"], table["tried_n2o_kg"]),
-        ).reset_index()
+        table["change_n2o_kg"] = table["tried_n2o_kg"] - table["now_n2o_kg"]
+        table["change_pct"] = change_pct(table["now_n2o_kg"], table["tried_n2o_kg"])
+        return table.reset_index()

@@ -1,4 +1,9 @@
-"""Uncertainty of the level and the trend: Tier 1 and Monte Carlo."""
+"""The uncertainty of the emission and of its trend.
+
+`propagation` is Tier 1, error propagation. `simulation` is Tier 2, Monte Carlo: it draws from the `distributions`, and
+`model` says how the emission depends on those draws. `breakdown` gives both by source, and `tier1_table` reads a user's
+own table for Tier 1.
+"""
 
 from inventory_lib._released import keep_released_names
 from inventory_lib.uncertainty.breakdown import breakdown

@@ -9,7 +9,7 @@ import pandas as pd
 from inventory_lib import soils
 from inventory_lib.errors import InputError, unknown
 from inventory_lib.inputs.uncertainties import UncertaintySet
-from inventory_lib.uncertainty.distributions import INTERVAL
+from inventory_lib.uncertainty.distributions import INTERVAL, Array
 from inventory_lib.uncertainty.model import added, value_at
 from inventory_lib.uncertainty.propagation import TOTAL, combined_pct
 from inventory_lib.uncertainty.simulation import Simulation
@@ -25,44 +25,68 @@ def breakdown(
     by: str,
     simulation: Simulation | None = None,
 ) -> pd.DataFrame:
-    """A row for each 'source' or 'category' of one year, and a last one for the total.
+    """Give the uncertainty of each source or category in one year.
 
-    `uncertainty_pct` is that of Tier 1. With a `simulation` of that year, its 95% interval is added.
+    Parameters
+    ----------
+    result
+        A table from `calculate`.
+    uncertainties
+        From `load_uncertainties`.
+    year
+        The year.
+    by
+        "source" or "category".
+    simulation
+        A simulation of that year, from `monte_carlo`, if its intervals are wanted too.
+
+    Returns
+    -------
+    DataFrame
+        A row for each source or category, and a last one for the total: `n2o_kg` (kg N2O), `uncertainty_pct` (the
+        half-width of the 95% interval by Tier 1, in %) and `notation`. With a simulation also `low_pct` and `high_pct`:
+        the ends of its 95% interval, as distances from the emission in %.
     """
     if by not in ("source", "category"):
         raise InputError(f"by: {unknown('grouping', by, ['source', 'category'])}")
     rows = result[result["year"] == year]
+    # Rows under one entry of the set err together, so their errors are added. Those of different entries are
+    # independent.
     errors: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
     for group, source, category, n2o_kg in rows[[by, "source", "category", "n2o_kg"]].to_numpy():
         name, entry = uncertainties.entry_for(source, category)
-        for each in (group, TOTAL):
-            errors[each][name] += n2o_kg * combined_pct(
-                entry.activity.value, entry.factor.value, uncertainties.cross_term
-            )
+        error = n2o_kg * combined_pct(entry.activity.value, entry.factor.value, uncertainties.cross_term)
+        errors[group][name] += error
+        errors[TOTAL][name] += error
+
     table = pd.concat([soils.totals(rows, by), soils.totals(rows).assign(**{by: TOTAL})], ignore_index=True)
-    n2o_kg = table["n2o_kg"].where(table["n2o_kg"] != 0)
+    emission_kg = table["n2o_kg"].where(table["n2o_kg"] != 0)
     table = table[[by, "n2o_kg"]].assign(
-        uncertainty_pct=[math.hypot(*errors[group].values()) for group in table[by]] / n2o_kg.abs(),
+        uncertainty_pct=[math.hypot(*errors[group].values()) for group in table[by]] / emission_kg.abs(),
         notation=table["notation"],
     )
     if simulation is None:
         return table
-    rng, size = np.random.default_rng(simulation.seed), min(len(simulation.n2o_kg), _MOST_DRAWS)
-    draws, model = [each.multiplier.draw(rng, size) for each in simulation.model.inputs], simulation.model
-    ends = np.array(
-        [
-            np.percentile(
-                simulation.n2o_kg
-                if group == TOTAL
-                else value_at(
-                    added(each for row, each in model.rows.items() if getattr(row, by) == group), draws, size
-                ),
-                INTERVAL,
-            )
-            for group in table[by]
-        ]
-    )
+    low_kg, high_kg = _intervals(simulation, by, table[by].tolist()).T
     return table.assign(
-        low_pct=PERCENT * (ends[:, 0] - n2o_kg) / n2o_kg.abs(),
-        high_pct=PERCENT * (ends[:, 1] - n2o_kg) / n2o_kg.abs(),
+        low_pct=PERCENT * (low_kg - emission_kg) / emission_kg.abs(),
+        high_pct=PERCENT * (high_kg - emission_kg) / emission_kg.abs(),
     )
+
+
+def _intervals(simulation: Simulation, by: str, groups: list[str]) -> Array:
+    """The 95% interval of each group, in kg N2O. A simulation keeps only its totals, so the inputs are drawn again."""
+    rng = np.random.default_rng(simulation.seed)
+    size = min(len(simulation.n2o_kg), _MOST_DRAWS)
+    draws = [uncertain.multiplier.draw(rng, size) for uncertain in simulation.model.inputs]
+    intervals = []
+    for group in groups:
+        if group == TOTAL:
+            n2o_kg = simulation.n2o_kg
+        else:
+            in_group = [
+                polynomial for row, polynomial in simulation.model.rows.items() if getattr(row, by) == group
+            ]
+            n2o_kg = value_at(added(in_group), draws, size)
+        intervals.append(np.percentile(n2o_kg, INTERVAL))
+    return np.array(intervals)

@@ -1,29 +1,39 @@
-"""The calculation graph with uncertain inputs: each row of the results as a polynomial in their draws."""
+"""How each row of the results depends on the uncertain inputs.
+
+An uncertain input is a random multiplier with a mean of one. A row of 100 kg N2O whose activity has the multiplier x0
+and whose factor has x1 comes to 100·x0·x1. If a third of its N is taken from a source whose activity has x2, it comes
+to 100·x0·x1·(2/3 + 1/3·x2). Each row is therefore a polynomial in the multipliers, and so is the total. Working that
+out once makes a million draws quick.
+"""
 
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from inventory_lib.errors import InputError
-from inventory_lib.inputs.uncertainties import SourceUncertainty, UncertaintySet
-from inventory_lib.soils.calculation import graph_behind
-from inventory_lib.soils.terms import Constant, Product, Sum, Term
+from inventory_lib.files.yaml_files import Cited
+from inventory_lib.inputs.uncertainties import CategoryUncertainty, SourceUncertainty, UncertaintySet
+from inventory_lib.soils.origins import Origins, recorded_origins
 from inventory_lib.uncertainty.distributions import Array, Beta, Bounded, Multiplier, multiplier, relative_sd
 from inventory_lib.units import Values
 
-# By the inputs whose draws are multiplied, the kg N2O that they multiply.
+# The coefficient of each product of multipliers, which go by their position in the model's inputs.
+# So {{0, 1}: 100.0} is 100·x0·x1, and the empty set has the constant term.
 Polynomial = dict[frozenset[int], float]
-_ALONE: frozenset[int] = frozenset()
+_CONSTANT: frozenset[int] = frozenset()
 
 
 @dataclass(frozen=True, eq=False)
 class UncertainInput:
+    """An input that is drawn. One that is `correlated` has the same draw in the base year and in the report year."""
+
     name: str
     multiplier: Multiplier
     correlated: bool
@@ -32,6 +42,8 @@ class UncertainInput:
 
 
 class ResultRow(NamedTuple):
+    """A row of the table that `calculate` returns."""
+
     year: int
     category: str
     source: str
@@ -43,7 +55,17 @@ class ResultRow(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class UncertaintyModel:
-    """The point values of each year's rows, and those rows as they depend on `inputs`."""
+    """The emissions of two years, as they depend on uncertain inputs.
+
+    Attributes
+    ----------
+    base_n2o_kg, n2o_kg
+        The point value of each row in the base year and in the report year, in kg N2O.
+    inputs
+        What is drawn.
+    base_rows, rows
+        The rows of those two years, each with its emission as a polynomial in the draws.
+    """
 
     base_n2o_kg: Array
     n2o_kg: Array
@@ -53,170 +75,185 @@ class UncertaintyModel:
 
 
 def added(polynomials: Iterable[Polynomial]) -> Polynomial:
+    """Add up polynomials."""
     total: Polynomial = defaultdict(float)
-    for each in polynomials:
-        for draws, weight in each.items():
-            total[draws] += weight
+    for polynomial in polynomials:
+        for positions, coefficient in polynomial.items():
+            total[positions] += coefficient
     return total
 
 
-def _times(left: Polynomial, right: Polynomial) -> Polynomial:
-    return added({a | b: x * y} for a, x in left.items() for b, y in right.items())
+def _multiplied(polynomials: Iterable[Polynomial]) -> Polynomial:
+    """Multiply polynomials. A multiplier that two of them have is applied once: one error does not count twice."""
+
+    def times(left: Polynomial, right: Polynomial) -> Polynomial:
+        return added({a | b: x * y} for a, x in left.items() for b, y in right.items())
+
+    return reduce(times, polynomials, {_CONSTANT: 1.0})
 
 
 def value_at(polynomial: Polynomial, draws: Sequence[Values], size: int = 1) -> Array:
-    total, part = np.zeros(size), np.empty(size)
-    for inputs, weight in polynomial.items():
-        first, *others = [draws[at] for at in sorted(inputs)] or [1.0]
-        np.multiply(first, weight, out=part)
+    """Evaluate a polynomial. `draws` has an array of `size` multipliers, or a single one, for each input."""
+    total, product = np.zeros(size), np.empty(size)
+    for positions, coefficient in polynomial.items():
+        first, *others = [draws[position] for position in sorted(positions)] or [1.0]
+        np.multiply(first, coefficient, out=product)
         for other in others:
-            part *= other
-        total += part
+            product *= other
+        total += product
     return total
 
 
+def build_model(
+    result: pd.DataFrame, uncertainties: UncertaintySet, base_year: int, year: int
+) -> UncertaintyModel:
+    """Work out how the rows of two years in a table of results depend on the inputs that a set makes uncertain."""
+    origins = recorded_origins(result)
+    if origins is None and uncertainties.shared_nitrogen:
+        raise InputError(
+            "These results were changed, merged or stored, so the N that their sources share cannot be followed. "
+            "Pass the inputs in place of the table; inputs.with_values changes a figure."
+        )
+    estimated = result[result["year"].isin([base_year, year]) & (result.get("notation") != "NE")]
+    rows = [ResultRow._make(values) for values in estimated[list(ResultRow._fields)].to_numpy()]
+    base_kg = np.array([row.n2o_kg for row in rows if row.year == base_year])
+    now_kg = np.array([row.n2o_kg for row in rows if row.year == year])
+    if not (base_kg.sum() > 0 and now_kg.sum() > 0):
+        raise InputError(f"The emission of {base_year} or {year} is zero, so it has no relative uncertainty.")
+
+    builder = _Builder(rows, origins or {}, uncertainties, is_one_year=base_year == year)
+    rows_with_range = builder.add_factor_ranges()
+    builder.add_activities_and_factors(rows_with_range)
+    builder.add_organic_shares(year)
+    return UncertaintyModel(
+        base_n2o_kg=base_kg,
+        n2o_kg=now_kg,
+        inputs=builder.inputs,
+        base_rows={row: builder.emission(row) for row in rows if row.year == base_year},
+        rows={row: builder.emission(row) for row in rows if row.year == year},
+    )
+
+
 class _Builder:
-    """An uncertain input scales terms of the graph, and so everything that is made of them."""
+    """Collects the uncertain inputs, and notes which activities and rows each one multiplies."""
 
-    def __init__(self, result: pd.DataFrame, given: UncertaintySet, years: tuple[int, int]) -> None:
-        self.given, self.one_year = given, years[0] == years[1]
-        chosen = result[result["year"].isin(years) & (result.get("notation") != "NE")]
-        self.rows = list(map(ResultRow._make, chosen[list(ResultRow._fields)].to_numpy()))
+    def __init__(
+        self, rows: list[ResultRow], origins: Origins, uncertainties: UncertaintySet, is_one_year: bool
+    ) -> None:
         self.inputs: list[UncertainInput] = []
-        self.scaled: dict[Term, list[Polynomial]] = defaultdict(list)
-        self._expanded: dict[Term, Polynomial] = {}
-        # By category and source, the terms that hold its activity.
-        self.activities: dict[tuple[str, str], list[Term]] = defaultdict(list)
-        self.emissions: dict[ResultRow, Term] = {}
-        if not self._from_graph(result, years):
-            self._from_table()
+        self._rows = rows
+        self._origins = origins
+        self._uncertainties = uncertainties
+        self._is_one_year = is_one_year
+        # Each category and source. One that gives N to another counts even if the table was filtered and lacks its
+        # rows.
+        years = {row.year for row in rows}
+        self._sources = {(row.category, row.source) for row in rows}
+        for (year, _), givers in origins.items():
+            if year in years:
+                self._sources |= {(giver.category, giver.source) for giver in givers}
+        self._on_activity: dict[tuple[str, str], list[Polynomial]] = defaultdict(list)
+        self._on_row: dict[ResultRow, list[Polynomial]] = defaultdict(list)
 
-    def _from_graph(self, result: pd.DataFrame, years: tuple[int, int]) -> bool:
-        if not (graph := graph_behind(result)):
-            return False
-        terms = {(b.year, b.source, row.part.subsource, row.part.soil): row.n2o for b, row in graph.rows()}
-        found = {row: terms.get((row.year, row.source, row.subsource, row.soil)) for row in self.rows}
-        self.emissions = {row: term for row, term in found.items() if term and term.value == row.n2o_kg}
-        if len(self.emissions) < len(self.rows):
-            return False
-        for balance in (each for each in graph.balances.values() if each.year in years):
-            self.activities[balance.category, balance.source] += filter(None, [balance.net, balance.area])
-        return True
+    def emission(self, row: ResultRow) -> Polynomial:
+        """The emission of a row in kg N2O: its point value, times the multipliers of its activity and its own."""
+        activity = self._activity(row.year, row.category, row.source)
+        return _multiplied([{_CONSTANT: row.n2o_kg}, activity, *self._on_row[row]])
 
-    def _from_table(self) -> None:
-        """A table that was stored or changed has lost its graph. Its rows stand alone."""
-        if self.given.shared_nitrogen:
-            raise InputError(
-                "These results were changed or stored, so the N that their sources share cannot be followed. "
-                "Pass the table as soils.calculate gives it; inputs.with_values changes a figure."
+    def _activity(self, year: int, category: str, source: str) -> Polynomial:
+        """A source's activity as a multiple of its point value. N that it takes from others moves with theirs."""
+        givers = self._origins.get((year, source), [])
+        parts = [{_CONSTANT: 1 - math.fsum(giver.share for giver in givers)}]
+        for giver in givers:
+            parts.append(
+                _multiplied([{_CONSTANT: giver.share}, self._activity(year, giver.category, giver.source)])
             )
-        for row in self.rows:
-            self.activities[row.category, row.source].append(activity := Constant(1.0))
-            self.emissions[row] = Product([activity, Constant(row.n2o_kg)])
+        return _multiplied([added(parts), *self._on_activity[category, source]])
 
-    def add(self, uncertain: UncertainInput, effects: dict[Term, float]) -> None:
-        """Each term is multiplied by 1 + its effect × (draw − 1)."""
-        for term, effect in effects.items():
-            constant = {_ALONE: 1 - effect} if effect != 1 else {}
-            self.scaled[term].append(constant | {frozenset([len(self.inputs)]): effect})
-        self.inputs += [uncertain] if effects else []
+    def _new_input(
+        self, name: str, spread: Multiplier, correlated: bool, status: str, citation: str
+    ) -> frozenset[int]:
+        """Add an uncertain input, and return the key of its multiplier in a polynomial."""
+        self.inputs.append(UncertainInput(name, spread, correlated or self._is_one_year, status, citation))
+        return frozenset([len(self.inputs) - 1])
 
-    def expand(self, term: Term) -> Polynomial:
-        if term not in self._expanded:
-            found, factors = {_ALONE: term.value}, self.scaled.get(term, [])
-            if isinstance(term, Sum):
-                parts = added(_times({_ALONE: sign}, self.expand(part)) for sign, part in term.signed())
-                found = parts if parts.keys() - {_ALONE} else found
-            elif isinstance(term, Product):
-                found, factors = {_ALONE: 1.0}, [*map(self.expand, term.parts), *factors]
-            for factor in factors:
-                found = _times(found, factor)
-            self._expanded[term] = found
-        return self._expanded[term]
+    def _new_percentage(self, name: str, uncertainty: Cited, correlated: bool) -> Polynomial:
+        """Add an input whose uncertainty is given in %, and return its multiplier."""
+        spread = multiplier(uncertainty.value, self._uncertainties.lognormal_above.value)
+        return {self._new_input(name, spread, correlated, uncertainty.status, uncertainty.citation): 1.0}
 
-    def ranges(self) -> set[ResultRow]:
-        """Returns the rows whose factor has a range of its own."""
-        ranged: set[ResultRow] = set()
-        for name, bounds in self.given.factors.items():
+    def add_factor_ranges(self) -> set[ResultRow]:
+        """Add the factors that the set gives a low and a high value. Returns the rows that those apply to."""
+        rows_with_range: set[ResultRow] = set()
+        for name, bounds in self._uncertainties.factors.items():
             rows = {
-                r
-                for r in self.rows
-                if any(fnmatchcase(f"{r.source} {r.subsource} {r.soil}", p) for p in bounds.rows)
+                row
+                for row in self._rows
+                if any(
+                    fnmatchcase(f"{row.source} {row.subsource} {row.soil}", pattern)
+                    for pattern in bounds.rows
+                )
             }
-            if not rows or rows & ranged:
+            if not rows or rows & rows_with_range:
                 raise InputError(
                     f"Uncertainty set, factor '{name}': its rows match nothing, or rows that already have a range. "
                     "Write each as 'source subsource soil'."
                 )
-            ranged |= rows
+            rows_with_range |= rows
             spread = Bounded(bounds.low / bounds.value, bounds.high / bounds.value)
-            uncertain = UncertainInput(f"Factor: {name}", spread, True, bounds.status, bounds.citation)
-            self.add(uncertain, {self.emissions[row]: 1.0 for row in rows})
-        return ranged
+            drawn = self._new_input(f"Factor: {name}", spread, True, bounds.status, bounds.citation)
+            for row in rows:
+                self._on_row[row].append({drawn: 1.0})
+        return rows_with_range
 
-    def entries(self, ranged: set[ResultRow]) -> None:
-        given = self.given
-        owners = {key: given.row_of(key[1], key[0]) for key in self.activities}
-        for name, entry in [*given.categories.items(), *given.sources.items()]:
-            own = [key for key, owner in owners.items() if owner and owner[1] is entry]
-            rows = [row for row in self.rows if (row.category, row.source) in own]
-            activities = [term for key in own for term in self.activities[key] if term.notation != "NE"]
-            of_activity = (isinstance(entry, SourceUncertainty) and entry.own_activity) or entry.activity
-            factors = [self.emissions[row] for row in rows if row not in ranged]
-            for kind, cited, terms, correlated in (
-                ("Activity data", of_activity, activities, entry.activity_correlated),
-                (
-                    "Other factors" if ranged & set(rows) else "Factors",
-                    entry.factor,
-                    factors,
-                    entry.factor_correlated,
-                ),
-            ):
-                if cited.value:
-                    title = (
-                        f"{kind} {name}"
-                        if entry in given.categories.values()
-                        else f"{kind}, {name.replace('_', ' ')}"
-                    )
-                    spread = multiplier(cited.value, given.lognormal_above.value)
-                    uncertain = UncertainInput(
-                        title, spread, correlated or self.one_year, cited.status, cited.citation
-                    )
-                    self.add(uncertain, dict.fromkeys(terms, 1.0))
+    def add_activities_and_factors(self, rows_with_range: set[ResultRow]) -> None:
+        """For each entry of the set, add one input for the activity of its sources and one for their other factors."""
+        for name, entry in self._uncertainties.categories.items():
+            self._add_entry(entry, f" {name}", rows_with_range)
+        for name, entry in self._uncertainties.sources.items():
+            self._add_entry(entry, f", {name.replace('_', ' ')}", rows_with_range)
 
-    def organic_shares(self, year: int) -> None:
-        for source, cited in self.given.organic_shares.items():
-            rows = [row for row in self.rows if row.source == source]
-            n_kg = {row: row.n_input_kg for row in rows if row.year == year}
-            organic_kg, total_kg = (
-                math.fsum(n_kg[row] for row in n_kg if row.soil == "organic"),
-                math.fsum(n_kg.values()),
+    def _add_entry(
+        self, entry: CategoryUncertainty, name_ending: str, rows_with_range: set[ResultRow]
+    ) -> None:
+        sources = set()
+        for category, source in self._sources:
+            owner = self._uncertainties.row_of(source, category)
+            if owner and owner[1] is entry:
+                sources.add((category, source))
+
+        activity = entry.activity
+        if isinstance(entry, SourceUncertainty) and entry.own_activity:
+            activity = entry.own_activity
+        if activity.value and sources:
+            drawn = self._new_percentage(f"Activity data{name_ending}", activity, entry.activity_correlated)
+            for key in sources:
+                self._on_activity[key].append(drawn)
+
+        rows = {row for row in self._rows if (row.category, row.source) in sources}
+        if entry.factor.value and rows - rows_with_range:
+            kind = "Other factors" if rows & rows_with_range else "Factors"
+            drawn = self._new_percentage(kind + name_ending, entry.factor, entry.factor_correlated)
+            for row in rows - rows_with_range:
+                self._on_row[row].append(drawn)
+
+    def add_organic_shares(self, year: int) -> None:
+        """Add the share of each source's N that lies on organic soil. What organic soil gains, mineral soil loses."""
+        for source, uncertainty in self._uncertainties.organic_shares.items():
+            rows = [row for row in self._rows if row.source == source]
+            total_kg = math.fsum(row.n_input_kg for row in rows if row.year == year)
+            organic_kg = math.fsum(
+                row.n_input_kg for row in rows if row.year == year and row.soil == "organic"
             )
-            if 0 < organic_kg < total_kg and cited.value:
-                share = organic_kg / total_kg
-                # What organic soil gains, mineral soil loses.
-                moved = {
-                    self.emissions[row]: 1.0 if row.soil == "organic" else -share / (1 - share)
-                    for row in rows
-                }
-                beta = Beta(share, relative_sd(cited.value))
-                self.add(
-                    UncertainInput(f"Organic share of {source}", beta, True, cited.status, cited.citation),
-                    moved,
-                )
-
-
-def build_model(result: pd.DataFrame, given: UncertaintySet, base_year: int, year: int) -> UncertaintyModel:
-    builder = _Builder(result, given, (base_year, year))
-    points = [
-        np.array([row.n2o_kg for row in builder.rows if row.year == each]) for each in (base_year, year)
-    ]
-    if not all(each.sum() > 0 for each in points):
-        raise InputError(f"The emission of {base_year} or {year} is zero, so it has no relative uncertainty.")
-    builder.entries(builder.ranges())
-    builder.organic_shares(year)
-    base_rows, rows = (
-        {row: builder.expand(term) for row, term in builder.emissions.items() if row.year == each}
-        for each in (base_year, year)
-    )
-    return UncertaintyModel(points[0], points[1], builder.inputs, base_rows, rows)
+            if not (0 < organic_kg < total_kg and uncertainty.value):
+                continue
+            share = organic_kg / total_kg
+            spread = Beta(share, relative_sd(uncertainty.value))
+            drawn = self._new_input(
+                f"Organic share of {source}", spread, True, uncertainty.status, uncertainty.citation
+            )
+            # If the organic share becomes share·x, the mineral one becomes (1 - share·x) / (1 - share) times what it
+            # was.
+            on_mineral = {_CONSTANT: 1 / (1 - share), drawn: -share / (1 - share)}
+            for row in rows:
+                self._on_row[row].append({drawn: 1.0} if row.soil == "organic" else on_mineral)

@@ -1,7 +1,6 @@
-"""Tier 1: error propagation, after IPCC (2001), table 6.1."""
+"""Tier 1: error propagation, after IPCC (2001), table 6.1. An uncertainty is the half-width of a 95% interval."""
 
 import math
-from itertools import takewhile
 
 import numpy as np
 import pandas as pd
@@ -18,95 +17,156 @@ TOTAL = "total"
 def combined_pct(
     ad_uncertainty_pct: Values, ef_uncertainty_pct: Values, cross_term: Values = False
 ) -> Values:
-    """Uncertainty of a product of two independent quantities. Protocol 4D, section 4.1.
+    """Calculate the uncertainty of activity × factor, if the two err independently: √(AD² + EF²).
 
-    The cross term makes it exact where both are large. Van der Zee et al. 2024, equation 2.1.
+    Source: Protocol 4D, section 4.1. For the cross term: Van der Zee et al. 2024, equation 2.1.
+
+    Parameters
+    ----------
+    ad_uncertainty_pct, ef_uncertainty_pct
+        The uncertainties of the activity data and of the emission factor, in %. Numbers or table columns.
+    cross_term
+        Whether to add (AD × EF)² under the root. That matters where both are large.
+
+    Returns
+    -------
+    Values
+        The uncertainty of the emission, in %.
+
+    Examples
+    --------
+    >>> float(combined_pct(30, 40))
+    50.0
     """
     cross = ad_uncertainty_pct * ef_uncertainty_pct / PERCENT * cross_term
     return np.hypot(np.hypot(ad_uncertainty_pct, ef_uncertainty_pct), cross)
 
 
 def type_a_sensitivity(base_emission: Values, emission: Values) -> Values:
-    """Points of trend per 1% more emission of a row in both years. Column I."""
+    """The change in the trend, in percentage points, if a row is 1% higher in both years. Column I."""
     base, now = base_emission.sum(), emission.sum()
     return PERCENT * ((now + emission / PERCENT) / (base + base_emission / PERCENT) - now / base)
 
 
 def type_b_sensitivity(base_emission: Values, emission: Values) -> Values:
-    """Points of trend per 1% more emission of a row in the current year alone. Column J."""
+    """The change in the trend, in percentage points, if a row is 1% higher in the report year alone. Column J."""
     return emission / base_emission.sum()
 
 
 def _common_code(codes: list[str]) -> str:
-    """The category that holds all of these."""
-    levels = zip(*(code.split(".") for code in codes), strict=False)
-    return ".".join(level[0] for level in takewhile(lambda level: len(set(level)) == 1, levels))
+    """The category that holds all of these, such as '3.D.1' for '3.D.1.a' and '3.D.1.c'."""
+    common = []
+    for level in zip(*(code.split(".") for code in codes), strict=False):
+        if len(set(level)) > 1:
+            break
+        common.append(level[0])
+    return ".".join(common)
 
 
 def category_table(
     result: pd.DataFrame, uncertainties: UncertaintySet, base_year: int, year: int
 ) -> pd.DataFrame:
-    """The input of `tier1` from an inventory, with emissions in kg N2O: a row for each entry of the set.
+    """Make the table that `tier1` takes from the results of an inventory.
 
-    A set by source adds the column `source`, and leaves out those that have no emission in either year.
+    Parameters
+    ----------
+    result
+        A table from `calculate`.
+    uncertainties
+        From `load_uncertainties`.
+    base_year, year
+        The first and the last year of the trend.
+
+    Returns
+    -------
+    DataFrame
+        A row for each entry of the set: `category`, `base_emission` and `emission` (kg N2O), `ad_uncertainty_pct` and
+        `ef_uncertainty_pct` (%), `ad_correlated`, `ef_correlated`, `status` and `citation`. A set by source adds
+        `source`, and leaves out the sources that have no emission in either year. A set with the cross term adds
+        `cross_term`.
     """
-    for each in (base_year, year):
-        if not result["n2o_kg"][result["year"] == each].sum() > 0:
+    for checked_year in (base_year, year):
+        if not result["n2o_kg"][result["year"] == checked_year].sum() > 0:
             raise InputError(
-                f"{each} has no emission, and so no relative uncertainty. Check its activity data."
+                f"{checked_year} has no emission, and so no relative uncertainty. Check its activity data."
             )
     both = soils.totals(result[result["year"].isin([base_year, year])], "category", "source")
-    names = [uncertainties.entry_for(*key)[0] for key in zip(both["source"], both["category"], strict=True)]
+    both["entry"] = [
+        uncertainties.entry_for(*key)[0] for key in zip(both["source"], both["category"], strict=True)
+    ]
     rows = []
-    for name, given in [*uncertainties.categories.items(), *uncertainties.sources.items()]:
-        own, by_source = both[[each == name for each in names]], name in uncertainties.sources
-        if len(own) and (own["n2o_kg"].any() or not by_source):
-            same = [
-                flag or base_year == year for flag in (given.activity_correlated, given.factor_correlated)
-            ]
-            rows.append(
-                (
-                    _common_code(own["category"].tolist()) or name,
-                    name if by_source else "",
-                    *(math.fsum(own["n2o_kg"][own["year"] == each]) for each in (base_year, year)),
-                    *(given.activity.value, given.factor.value, *same),
-                    joined_status([given.activity.status, given.factor.status]),
-                    *(given.factor.citation, uncertainties.cross_term),
-                )
-            )
-    columns = "category source base_emission emission ad_uncertainty_pct ef_uncertainty_pct ad_correlated ef_correlated"
-    table = pd.DataFrame(rows, columns=[*columns.split(), "status", "citation", "cross_term"])
+    for name, entry in [*uncertainties.categories.items(), *uncertainties.sources.items()]:
+        covered = both[both["entry"] == name]
+        by_source = name in uncertainties.sources
+        if covered.empty or (by_source and not covered["n2o_kg"].any()):
+            continue
+        rows.append(
+            {
+                "category": _common_code(covered["category"].tolist()) or name,
+                "source": name if by_source else "",
+                "base_emission": math.fsum(covered["n2o_kg"][covered["year"] == base_year]),
+                "emission": math.fsum(covered["n2o_kg"][covered["year"] == year]),
+                "ad_uncertainty_pct": entry.activity.value,
+                "ef_uncertainty_pct": entry.factor.value,
+                "ad_correlated": entry.activity_correlated or base_year == year,
+                "ef_correlated": entry.factor_correlated or base_year == year,
+                "status": joined_status([entry.activity.status, entry.factor.status]),
+                "citation": entry.factor.citation,
+                "cross_term": uncertainties.cross_term,
+            }
+        )
+    table = pd.DataFrame(rows)
     return table.drop(columns=[name for name in ("source", "cross_term") if not table[name].any()])
 
 
 def tier1(table: pd.DataFrame) -> pd.DataFrame:
-    """Level and trend uncertainty of each row, and a last row `total`. A true `cross_term` adds that term."""
+    """Propagate the uncertainties of a table of emissions to their total and its trend. Source: IPCC (2001), table 6.1.
+
+    Parameters
+    ----------
+    table
+        From `category_table` or `read_tier1_table`. It needs `category`, `base_emission` and `emission` in one unit,
+        and `ad_uncertainty_pct` and `ef_uncertainty_pct` (%). It may have `ad_correlated` (default false) and
+        `ef_correlated` (default true), which say whether an error is the same in both years, and `cross_term`; see
+        `combined_pct`.
+
+    Returns
+    -------
+    DataFrame
+        Those rows, and a last one whose category is "total".
+
+        - `combined_uncertainty_pct`: the uncertainty of the row's emission, in % of that emission.
+        - `level_uncertainty_pct`: the same in % of the total.
+        - `type_a_sensitivity` and `type_b_sensitivity`: the change in the trend, in percentage points, if the row is 1%
+          higher in both years, or in the report year alone.
+        - `trend_from_ef_pp`, `trend_from_ad_pp`, and the two combined in `trend_uncertainty_pp`, in percentage points.
+
+    Examples
+    --------
+    >>> table = pd.DataFrame(
+    ...     {"category": ["a", "b"], "base_emission": [60, 40], "emission": [50, 50],
+    ...      "ad_uncertainty_pct": [0, 0], "ef_uncertainty_pct": [60, 80]}
+    ... )
+    >>> tier1(table)["level_uncertainty_pct"].tolist()
+    [30.0, 40.0, 50.0]
+    """
     base, now = table["base_emission"], table["emission"]
     for name, column in (("base_emission", base), ("emission", now)):
         if not abs(column.sum()) > 0:
             raise InputError(
                 f"{name} adds up to zero, so it has no relative uncertainty. Give an emission above zero."
             )
+    ad_pct, ef_pct = table["ad_uncertainty_pct"], table["ef_uncertainty_pct"]
+    combined = combined_pct(ad_pct, ef_pct, table.get("cross_term", False))
+
+    # An error that is the same in both years has the type A sensitivity. Any other is made twice, independently.
     type_a, type_b = type_a_sensitivity(base, now), type_b_sensitivity(base, now)
+    from_ef = ef_pct * np.where(table.get("ef_correlated", True), type_a, type_b * math.sqrt(2))
+    from_ad = ad_pct * np.where(table.get("ad_correlated", False), type_a, type_b * math.sqrt(2))
 
-    def in_trend(part: str, correlated_by_default: bool) -> Values:
-        correlated = table.get(f"{part}_correlated", correlated_by_default)
-        return table[f"{part}_uncertainty_pct"] * np.where(correlated, type_a, type_b * math.sqrt(2))
-
-    combined = combined_pct(
-        table["ad_uncertainty_pct"], table["ef_uncertainty_pct"], table.get("cross_term", False)
-    )
-    from_ef, from_ad = in_trend("ef", True), in_trend("ad", False)
     labels = [name for name in ("source", "gas") if name in table]
     rows = table[
-        [
-            "category",
-            *labels,
-            "base_emission",
-            "emission",
-            "ad_uncertainty_pct",
-            "ef_uncertainty_pct",
-        ]
+        ["category", *labels, "base_emission", "emission", "ad_uncertainty_pct", "ef_uncertainty_pct"]
     ].assign(
         combined_uncertainty_pct=combined,
         level_uncertainty_pct=(combined * now / now.sum()).abs(),
@@ -116,7 +176,13 @@ def tier1(table: pd.DataFrame) -> pd.DataFrame:
         trend_from_ad_pp=from_ad,
         trend_uncertainty_pp=np.hypot(from_ef, from_ad),
     )
-    total = {"category": TOTAL, "base_emission": base.sum(), "emission": now.sum()}
-    total |= dict.fromkeys(labels, "")
-    total |= {name: np.linalg.norm(rows[name]) for name in ("level_uncertainty_pct", "trend_uncertainty_pp")}
+    total = {
+        "category": TOTAL,
+        "base_emission": base.sum(),
+        "emission": now.sum(),
+        **dict.fromkeys(labels, ""),
+    }
+    for name in ("level_uncertainty_pct", "trend_uncertainty_pp"):
+        # The root of the sum of squares.
+        total[name] = np.linalg.norm(rows[name])
     return pd.concat([rows, pd.DataFrame([total])], ignore_index=True)

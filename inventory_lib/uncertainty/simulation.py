@@ -1,23 +1,41 @@
-"""Tier 2: Monte Carlo simulation of the level and the trend."""
+"""Tier 2: Monte Carlo simulation of the total emission (the level) and of its trend."""
 
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
+from inventory_lib import soils
+from inventory_lib.inputs import Inputs
 from inventory_lib.inputs.uncertainties import UncertaintySet
 from inventory_lib.uncertainty.distributions import INTERVAL, Array, generator
 from inventory_lib.uncertainty.model import UncertaintyModel, added, build_model, value_at
 from inventory_lib.units import PERCENT
 
-# Small enough for the working arrays to stay in the processor's cache.
+# Draws are made this many at a time, so that the working arrays stay in the processor's cache.
 _CHUNK = 16_384
 _TORNADO_DRAWS = 200_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Simulation:
-    """The draws of the total, and each input's share in their variance."""
+    """The outcome of `monte_carlo`.
+
+    Attributes
+    ----------
+    model
+        The uncertain inputs, and how the emission depends on them.
+    seed
+        The seed of the random numbers.
+    base_n2o_kg, n2o_kg
+        The total of each draw in the base year and in the report year, in kg N2O.
+    trend_pct
+        The change between those two in each draw, in %.
+    contributions
+        A row for each uncertain `input`, the most important first: its `distribution`, whether it is the
+        `same_in_both_years`, its share in the variance of the level and of the trend (`level_variance_pct` and
+        `trend_variance_pct`, in %), `status` and `citation`.
+    """
 
     model: UncertaintyModel
     seed: int
@@ -28,10 +46,18 @@ class Simulation:
 
     @property
     def point_trend_pct(self) -> float:
+        """The trend as it is calculated, without drawing, in %."""
         return float(PERCENT * (self.model.n2o_kg.sum() / self.model.base_n2o_kg.sum() - 1))
 
     def summary(self) -> pd.DataFrame:
-        """Point value, mean, median and the equal-tailed 95% interval of the level (kg N2O) and the trend (%)."""
+        """Summarise the draws.
+
+        Returns
+        -------
+        DataFrame
+            A row for the level (kg N2O) and one for the trend (%): `quantity`, `unit`, the calculated `point` value,
+            and the `mean`, the `median`, and the 2.5th (`low`) and 97.5th (`high`) percentile of the draws.
+        """
         rows = []
         for quantity, unit, point, draws in (
             ("level", "kg N2O", self.model.n2o_kg.sum(), self.n2o_kg),
@@ -39,50 +65,56 @@ class Simulation:
         ):
             ordered = np.sort(draws)
             low, median, high = (
-                ordered[round(p / PERCENT * (len(draws) - 1))] for p in (INTERVAL[0], 50, INTERVAL[1])
+                ordered[round(percentile / PERCENT * (len(draws) - 1))]
+                for percentile in (INTERVAL[0], 50, INTERVAL[1])
             )
             rows.append((quantity, unit, point, draws.mean(), median, low, high))
         return pd.DataFrame(rows, columns=["quantity", "unit", "point", "mean", "median", "low", "high"])
 
     def tornado(self) -> pd.DataFrame:
-        """The change in the level, in %, with one input at each end of its 95% interval."""
-        rng, total, inputs = (
-            np.random.default_rng(self.seed),
-            added(self.model.rows.values()),
-            self.model.inputs,
-        )
+        """Move one input at a time to each end of its 95% interval.
+
+        Returns
+        -------
+        DataFrame
+            A row for each `input`, the widest first, with the change in the level in %: `at_low_pct` and `at_high_pct`.
+        """
+        rng = np.random.default_rng(self.seed)
+        total = added(self.model.rows.values())
         rows = []
-        for each in inputs:
-            ends = np.percentile(each.multiplier.draw(rng, _TORNADO_DRAWS), INTERVAL)
-            moved = value_at(total, [ends if other is each else 1.0 for other in inputs], len(ends))
-            rows.append((each.name, *(PERCENT * (moved / self.model.n2o_kg.sum() - 1))))
+        for moved in self.model.inputs:
+            ends = np.percentile(moved.multiplier.draw(rng, _TORNADO_DRAWS), INTERVAL)
+            multipliers = [ends if uncertain is moved else 1.0 for uncertain in self.model.inputs]
+            low_pct, high_pct = PERCENT * (
+                value_at(total, multipliers, len(ends)) / self.model.n2o_kg.sum() - 1
+            )
+            rows.append((moved.name, low_pct, high_pct))
         rows.sort(key=lambda row: -abs(row[2] - row[1]))
         return pd.DataFrame(rows, columns=["input", "at_low_pct", "at_high_pct"])
 
 
 class _Correlations:
-    """Squared correlations of several variables with one outcome, from running sums."""
+    """The squared correlation of several variables with one outcome. Running sums spare keeping every draw."""
 
     def __init__(self, count: int) -> None:
+        # For each variable x and the outcome y: the sums of x, of x² and of x·y.
         self._sums = np.zeros((3, count))
 
     def add(self, variables: list[Array], outcome: Array) -> None:
-        for at, x in enumerate(variables):
-            self._sums[:, at] += x.sum(), np.einsum("i,i", x, x), np.einsum("i,i", x, outcome)
+        for index, x in enumerate(variables):
+            self._sums[:, index] += x.sum(), np.einsum("i,i", x, x), np.einsum("i,i", x, outcome)
 
     def squared(self, outcome: Array) -> Array:
-        mean, square, product = self._sums / len(outcome)
-        spread = (square - mean**2) * outcome.var()
-        covariance = product - mean * outcome.mean()
-        # A trend that cannot vary still shows rounding noise.
-        varies = outcome.std() > 1e-9
-        return np.asarray(
-            np.divide(covariance**2, spread, out=np.zeros_like(spread), where=varies & (spread > 0))
-        )
+        mean, mean_square, mean_product = self._sums / len(outcome)
+        variances = (mean_square - mean**2) * outcome.var()
+        covariance = mean_product - mean * outcome.mean()
+        # A trend that cannot vary still shows rounding noise, which is no correlation.
+        is_defined = (outcome.std() > 1e-9) & (variances > 0)
+        return np.asarray(np.divide(covariance**2, variances, out=np.zeros_like(variances), where=is_defined))
 
 
 def monte_carlo(
-    result: pd.DataFrame,
+    result: Inputs | pd.DataFrame,
     uncertainties: UncertaintySet,
     base_year: int,
     year: int,
@@ -90,53 +122,107 @@ def monte_carlo(
     draws: int = 100_000,
     seed: int = 1,
 ) -> Simulation:
-    """Draw the total of both years. A correlated input is drawn once for both, any other once for each."""
-    rng, model = generator(draws, seed), build_model(result, uncertainties, base_year, year)
-    inputs = model.inputs
-    of_base, of_year = added(model.base_rows.values()), added(model.rows.values())
-    twice = [at for at, each in enumerate(inputs) if not each.correlated]
-    base, now, trend = np.empty(draws), np.empty(draws), np.empty(draws)
-    of_level, of_trend = _Correlations(len(inputs)), _Correlations(len(inputs) + len(twice))
+    """Simulate the total emission of two years, and the trend between them.
+
+    An input that is correlated between the years is drawn once for both, and any other once for each. A source that
+    takes N from others, such as leaching, moves with their draws.
+
+    Parameters
+    ----------
+    result
+        The inputs, from `load_inputs`. A table from `calculate` will also do, but if sources take N from others it must
+        come straight from `calculate`.
+    uncertainties
+        From `load_uncertainties`.
+    base_year, year
+        The first and the last year of the trend.
+    draws
+        The number of draws, from 100 to 10,000,000.
+    seed
+        The same seed gives the same draws.
+
+    Returns
+    -------
+    Simulation
+        The draws. Its `summary()` gives the 95% intervals.
+
+    Examples
+    --------
+    >>> from inventory_lib.inputs import load_inputs, load_uncertainties
+    >>> inputs = load_inputs(method="nema-2024")
+    >>> uncertainties = load_uncertainties(inputs.workspace, inputs.method)
+    >>> monte_carlo(inputs, uncertainties, 1990, 2020, draws=1000).summary()["unit"].tolist()
+    ['kg N2O', '%']
+    """
+    rng = generator(draws, seed)
+    if isinstance(result, Inputs):
+        base_year, year = result.known_year(base_year), result.known_year(year)
+        result = soils.calculate(result.only([base_year, year]))
+    model = build_model(result, uncertainties, base_year, year)
+    base_total, total = added(model.base_rows.values()), added(model.rows.values())
+    drawn_twice = [index for index, uncertain in enumerate(model.inputs) if not uncertain.correlated]
+    count = len(model.inputs)
+
+    base_kg, now_kg, trend_pct = np.empty(draws), np.empty(draws), np.empty(draws)
+    with_level, with_trend = _Correlations(count), _Correlations(count + len(drawn_twice))
     for start in range(0, draws, _CHUNK):
         size = min(_CHUNK, draws - start)
-        part = slice(start, start + size)
-        current = [each.multiplier.draw(rng, size) for each in inputs]
-        earlier = [
-            x if each.correlated else each.multiplier.draw(rng, size)
-            for x, each in zip(current, inputs, strict=True)
-        ]
-        base[part], now[part] = (
-            value_at(of_base, earlier, size),
-            value_at(of_year, current, size),
-        )
-        trend[part] = PERCENT * (now[part] / base[part] - 1)
-        of_level.add(current, now[part])
-        of_trend.add([*current, *(earlier[at] for at in twice)], trend[part])
-    in_trend = of_trend.squared(trend)
-    in_trend[twice] += in_trend[len(inputs) :]
-    contributions = pd.DataFrame(
+        chunk = slice(start, start + size)
+        in_year = [uncertain.multiplier.draw(rng, size) for uncertain in model.inputs]
+        in_base_year = list(in_year)
+        for index in drawn_twice:
+            in_base_year[index] = model.inputs[index].multiplier.draw(rng, size)
+        base_kg[chunk] = value_at(base_total, in_base_year, size)
+        now_kg[chunk] = value_at(total, in_year, size)
+        trend_pct[chunk] = PERCENT * (now_kg[chunk] / base_kg[chunk] - 1)
+        with_level.add(in_year, now_kg[chunk])
+        with_trend.add(in_year + [in_base_year[index] for index in drawn_twice], trend_pct[chunk])
+
+    # An input that is drawn twice contributes to the trend with both its draws.
+    trend_shares = with_trend.squared(trend_pct)
+    trend_shares[drawn_twice] += trend_shares[count:]
+    contributions = _contributions(model, with_level.squared(now_kg), trend_shares[:count])
+    return Simulation(model, seed, base_kg, now_kg, trend_pct, contributions)
+
+
+def _contributions(model: UncertaintyModel, level_shares: Array, trend_shares: Array) -> pd.DataFrame:
+    table = pd.DataFrame(
         {
-            "input": [each.name for each in inputs],
-            "distribution": [type(each.multiplier).__name__.lower() for each in inputs],
-            "same_in_both_years": [each.correlated for each in inputs],
-            "level_variance_pct": PERCENT * of_level.squared(now),
-            "trend_variance_pct": PERCENT * in_trend[: len(inputs)],
-            "status": [each.status for each in inputs],
-            "citation": [each.citation for each in inputs],
+            "input": [uncertain.name for uncertain in model.inputs],
+            "distribution": [type(uncertain.multiplier).__name__.lower() for uncertain in model.inputs],
+            "same_in_both_years": [uncertain.correlated for uncertain in model.inputs],
+            "level_variance_pct": PERCENT * level_shares,
+            "trend_variance_pct": PERCENT * trend_shares,
+            "status": [uncertain.status for uncertain in model.inputs],
+            "citation": [uncertain.citation for uncertain in model.inputs],
         }
     )
-    ranked = contributions.sort_values("level_variance_pct", ascending=False, ignore_index=True)
-    return Simulation(model, seed, base, now, trend, ranked)
+    return table.sort_values("level_variance_pct", ascending=False, ignore_index=True)
 
 
 def side_by_side(tier1_table: pd.DataFrame, simulations: dict[str, Simulation]) -> pd.DataFrame:
-    """The 95% intervals of both tiers, as distances from the point value."""
-    level, trend = tier1_table.iloc[-1][["level_uncertainty_pct", "trend_uncertainty_pp"]]
-    rows = [("Tier 1", -level, level, -trend, trend)]
+    """Compare the 95% intervals of Tier 1 and of one or more simulations.
+
+    Parameters
+    ----------
+    tier1_table
+        A table from `tier1`.
+    simulations
+        From `monte_carlo`, each under the name that its row should have.
+
+    Returns
+    -------
+    DataFrame
+        A row for each `approach`, with the distances from the calculated value to the ends of the interval:
+        `level_low_pct` and `level_high_pct` (%), and `trend_low_pp` and `trend_high_pp` (percentage points).
+    """
+    level_pct, trend_pp = tier1_table.iloc[-1][["level_uncertainty_pct", "trend_uncertainty_pp"]]
+    rows = [("Tier 1", -level_pct, level_pct, -trend_pp, trend_pp)]
     for name, simulation in simulations.items():
-        summary = simulation.summary()
-        of_level, of_trend = summary[["low", "high"]].sub(summary["point"], axis=0).to_numpy()
-        rows.append((name, *(PERCENT * of_level / summary["point"][0]), *of_trend))
+        level, trend = simulation.summary().to_dict("records")
+        level_ends = [PERCENT * (level[end] - level["point"]) / level["point"] for end in ("low", "high")]
+        trend_ends = [trend[end] - trend["point"] for end in ("low", "high")]
+        rows.append((name, *level_ends, *trend_ends))
     return pd.DataFrame(
         rows, columns=["approach", "level_low_pct", "level_high_pct", "trend_low_pp", "trend_high_pp"]
     )

@@ -63,4 +63,4 @@ def test_a_path_starts_where_the_method_takes_its_nitrogen(workspace, write):
     assert paths.to_dict() == pytest.approx(
         {("downwind", "gaseous_loss"): 140, ("downwind", "own"): 14, ("downstream", "net"): (860 - 60) / 2}
     )
-    assert "Gas\n0.000014\xa0million kg N, a figure of its own" in diagram_texts(inputs)
+    assert "Gas\n14.0\xa0kg N, a figure of its own" in diagram_texts(inputs)

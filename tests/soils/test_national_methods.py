@@ -1,5 +1,7 @@
 """What national methods need: yearly factors, shares that depend on an earlier split, and several fractions."""
 
+from dataclasses import replace
+
 import pandas as pd
 import pytest
 
@@ -139,6 +141,13 @@ def test_the_share_of_urine_differs_by_animal(national, sheep):
             "line 3.*needs more than '0.3'",
         ),
         (GRAZING % "sheep_urine_n", {"sheep_urine_n": 101}, "larger than the N of sheep other"),
+        ("\n  fertiliser: {factor: ef_fertiliser}", {"ef_fertiliser": "IE"}, "ef_fertiliser for 2020 is IE"),
+        ("\n  fertiliser: {correction: inhibitor_effect}", {"inhibitor_effect": "NO"}, "1 for no correction"),
+        (
+            "\n  leaching: {activity: {frac_leach: {times: wet_share}}}",
+            {"wet_share": "NA"},
+            "wet_share for 2020 is NA",
+        ),
         (GRAZING % "rest", {}, "at most one 'rest'"),
         (GRAZING.replace(", sheep_other: %s", ""), {}, "urine has no share in sheep_other"),
         (GRAZING.replace("sheep_other: %s", "all: sheep_urine_n"), {}, "would count in several parts"),
@@ -157,6 +166,27 @@ def test_the_share_of_urine_differs_by_animal(national, sheep):
 def test_what_cannot_be_meant_is_refused(national, text, changes, message):
     with pytest.raises(InputError, match=message):
         soils.calculate(national(text, **changes))
+
+
+def test_a_fraction_may_be_no_and_needs_no_number_where_there_is_no_nitrogen(national):
+    leaching = "\n  leaching: {activity: {frac_leach: {times: wet_share}}}"
+    assert n2o_n_kg(national(leaching, wet_share="NO"), "leaching")[1] == 0
+    nothing = national("\n  fertiliser: {factor: ef_fertiliser}", ef_fertiliser="NA", fertiliser_n="NO")
+    assert n2o_n_kg(nothing, "fertiliser") == pytest.approx([7, 0])
+
+
+def test_the_backtest_passes_over_the_first_year_of_a_yearly_factor(national):
+    inputs = national(
+        f"\n  fertiliser: {{factor: {{periods: {{to 2019: {{value: 0.02, {FACTOR}}}, from 2020: ef_fertiliser}}}}}}"
+    )
+    unused = (inputs.activity["year"] == 2019) & (inputs.activity["variable"] == "ef_fertiliser")
+    assert review.backtest(replace(inputs, activity=inputs.activity[~unused])).empty
+
+
+def test_the_exported_fraction_is_the_mean_over_the_terms_that_leach(national):
+    terms = "{frac_leach: {add: [manure]}, irrigated: {add: [fertiliser], times: wet_share}}"
+    fractions = soils.method_fractions(national(f"\n  leaching: {{activity: {terms}}}")).set_index("name")
+    assert fractions["value"]["frac_leach"].tolist() == pytest.approx([(2000 * 0.3 + 1000 * 0.4) / 3000] * 2)
 
 
 def test_the_shares_of_an_area_must_add_up_too(national):

@@ -50,7 +50,16 @@ def test_no_two_inputs_have_one_label(today, bundled):
 
 
 @pytest.mark.parametrize(
-    ("typed", "value"), [("0,02", 0.02), ("0.015", 0.015), ("-20%", 0.006), ("+100 %", 0.015)]
+    ("typed", "value"),
+    [
+        ("0,02", 0.02),
+        ("0.015", 0.015),
+        ("-20%", 0.006),
+        ("+100 %", 0.015),
+        ("+0.01", 0.0175),
+        ("-0,005", 0.0025),
+        ("=-0.5", -0.5),
+    ],
 )
 def test_a_typed_value(today, typed, value):
     assert Trial(today, 2020).read("leaching.factor", typed) == pytest.approx(value)

@@ -1,6 +1,7 @@
 import math
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from inventory_lib import InputError, uncertainty
@@ -114,6 +115,19 @@ def test_indirect_sources_share_the_draws_of_their_nitrogen(today, todays_result
     )
     with pytest.raises(InputError, match="cannot be followed"):
         uncertainty.monte_carlo(todays_result.assign(n2o_kg=1.0), given, 1990, 2021)
+
+
+def test_a_simulation_takes_the_inputs_and_needs_no_table(today, todays_result):
+    given = load_uncertainties(today.workspace, today.method)
+    from_inputs, from_table = (
+        uncertainty.monte_carlo(first, given, 1990, 2021, draws=500) for first in (today, todays_result)
+    )
+    np.testing.assert_allclose(from_inputs.trend_pct, from_table.trend_pct)
+    merged = todays_result.merge(pd.DataFrame({"source": list(today.method.sources), "team": "soils"}))
+    with pytest.raises(InputError, match="Pass the inputs"):
+        uncertainty.monte_carlo(merged, given, 1990, 2021)
+    with pytest.raises(InputError, match="1980"):
+        uncertainty.monte_carlo(today, given, 1980, 2021)
 
 
 def test_uncertainty_by_source_and_by_category(today, todays_result):

@@ -94,7 +94,7 @@ def _refusal(place: str, heading: str, value: str) -> str:
     )
 
 
-def _keep_whole_rows(block: Block, selector: int, kind: str) -> None:
+def _keep_whole_rows(block: Block, selector: int, heading: str, kind: str) -> None:
     """Keep the rows whose `selector` column says that they are about the whole. Refuse a figure without one."""
     sheet, header = block.sheet, block.header
     key_columns = [column for name, column in header.columns.items() if name in header.layout.key]
@@ -112,7 +112,6 @@ def _keep_whole_rows(block: Block, selector: int, kind: str) -> None:
         else:
             parts.append(row)
     keys_with_whole = {key(row) for row in wholes if sheet.cell(row, selector).strip()}
-    heading = header.heads[selector]
     for row in parts:
         if key(row) not in keys_with_whole or kind == "scale":
             raise InputError(_refusal(sheet.place(row, selector), heading, sheet.cell(row, selector)))
@@ -170,7 +169,7 @@ def account_for(block: Block, others: Sequence[int]) -> None:
             continue
         kind = _column_selector_kind(heading, values)
         if kind and layout.series:
-            _keep_whole_rows(block, column, kind)
+            _keep_whole_rows(block, column, heading or f"column {column_letter(column)}", kind)
         elif kind == "scale" or (kind == "scenario" and len(values) > 1):
             raise InputError(
                 f"{sheet.place(header.row, column)}: the column {quoted(heading)} would change what its rows mean, "

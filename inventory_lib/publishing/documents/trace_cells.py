@@ -13,9 +13,8 @@ from inventory_lib.publishing.documents.site import Block
 from inventory_lib.reporting.tables import UNSHOWN
 from inventory_lib.reporting.wording import describe, label
 from inventory_lib.soils import equations
-from inventory_lib.soils.evaluation import in_words
 from inventory_lib.soils.graph import Balance, Emission, Graph
-from inventory_lib.soils.terms import Sum, Term
+from inventory_lib.soils.terms import Sum, Term, in_words
 
 CELL = re.compile(r"(<td[^>]*>)([^<]*)</td>")
 _KEYS = ("category", "source", "subsource", "soil")

@@ -275,12 +275,12 @@ def soil_shares(by_parcel: pd.DataFrame, method: Method) -> pd.DataFrame:
     Returns
     -------
     DataFrame
-        A row for each `source` (fertiliser, manure, grazing): `n_input_kg` (kg N), `n2o_kg` (kg N2O),
+        A row for each `source` of `parcel_n2o`: `n_input_kg` (kg N), `n2o_kg` (kg N2O),
         `on_organic_soil_pct` (on the parcels; NaN without N) and `in_the_protocol_pct` (in the method; NaN if
         it has no fixed share).
     """
     rows = []
-    for source in ("fertiliser", "manure", "grazing"):
+    for source in (name for name in _FLOWS if name in method.sources):
         n_kg = by_parcel[f"{source}_n_kg"]
         method_share = method.sources[source].organic_share
         total_n_kg, organic_n_kg = n_kg.sum(), n_kg[by_parcel["organic"]].sum()

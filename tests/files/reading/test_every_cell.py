@@ -147,6 +147,7 @@ def test_what_is_left_out_is_named(take, text, notice):
             ]
         ),
         ("Regio: Friesland\n" + ACROSS, "row 1"),
+        ("year;variable;value;unit\n2020;fertiliser_n;1;kg N;Utrecht", "row 2, column E"),
         ("Fosfaat in kunstmest\nVariabele;Eenheid;2013\nKunstmest;mln kg;6", "title at new.csv, row 1"),
         ("Stromen (x 1000)\n" + ACROSS, "title at new.csv, row 1"),
         ("Stromen in mln kg N\nVariabele;Eenheid;2013\nKunstmest;kg N;216,5", "title at new.csv, row 1"),

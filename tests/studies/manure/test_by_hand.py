@@ -199,3 +199,6 @@ def test_n2o_takes_the_factor_of_the_parcels_own_soil(bundled):
     n2o = manure.parcel_n2o(result.parcels, bundled.method, 2015)
     assert n2o["manure_n2o_kg"].tolist() == approx([64.5 * factor * 44 / 28 for factor in (0.01, 0.02)])
     assert manure.soil_shares(n2o, bundled.method).iloc[1].tolist()[-2:] == approx([50, 13])
+    manure_only = bundled.method.model_copy(update={"sources": {"manure": bundled.method.sources["manure"]}})
+    n2o = manure.parcel_n2o(result.parcels, manure_only, 2015)
+    assert manure.soil_shares(n2o, manure_only)["source"].tolist() == ["manure"]

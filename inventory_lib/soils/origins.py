@@ -1,0 +1,79 @@
+"""Which part of a source's nitrogen comes from each other source.
+
+Leaching, for example, takes a fraction of the N in fertiliser and manure. An error in the fertiliser figure is then an
+error in leaching too, and a Monte Carlo simulation has to know by how much. A table of results does not show that, so
+`calculate` records it in the table's `attrs`.
+"""
+
+import json
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import pandas as pd
+
+from inventory_lib.soils.graph import Balance, Graph
+from inventory_lib.soils.terms import Product, SourceNitrogen, Sum, Term
+
+_ATTRIBUTE = "nitrogen_origins"
+
+
+class Origin(NamedTuple):
+    """A source that gives N to another, and the share of that other source's net N which it makes up."""
+
+    category: str
+    source: str
+    share: float
+
+
+# The origins of each source that takes N from others, by year and source.
+Origins = dict[tuple[int, str], list[Origin]]
+
+
+def record_origins(result: pd.DataFrame, graph: Graph) -> None:
+    """Store the origins of a graph's N in the `attrs` of its table of results."""
+    sources = graph.inputs.method.sources
+    takers = {name for name, source in sources.items() if source.takes_from(sources)}
+    balance_of = {balance.net: balance for balance in graph.balances.values()}
+    origins = []
+    for balance in graph.balances.values():
+        if balance.source in takers and balance.net and balance.net.value:
+            taken_kg: dict[Balance, float] = defaultdict(float)
+            for other_net, n_kg in _taken(balance.net):
+                taken_kg[balance_of[other_net]] += n_kg
+            for other, n_kg in taken_kg.items():
+                if n_kg:
+                    origins.append(
+                        [balance.year, balance.source, other.category, other.source, n_kg / balance.net.value]
+                    )
+    if takers:
+        # As text, since pandas makes a deep copy of attrs in every operation.
+        result.attrs[_ATTRIBUTE] = json.dumps({"origins": origins, "n2o_kg": result["n2o_kg"].tolist()})
+
+
+def recorded_origins(result: pd.DataFrame) -> Origins | None:
+    """Read what `record_origins` stored.
+
+    The answer is None if there is no record, as after a merge or in a CSV file, or if an emission was changed since.
+    """
+    if _ATTRIBUTE not in result.attrs:
+        return None
+    record = json.loads(result.attrs[_ATTRIBUTE])
+    if not set(result["n2o_kg"]) <= set(record["n2o_kg"]):
+        return None
+    origins: Origins = {}
+    for year, source, *origin in record["origins"]:
+        origins.setdefault((year, source), []).append(Origin(*origin))
+    return origins
+
+
+def _taken(term: Term, multiplier: float = 1.0) -> Iterator[tuple[Term, float]]:
+    """The net N of each other source within a term, with the kg N that it contributes."""
+    if isinstance(term, SourceNitrogen):
+        yield term.parts[0], multiplier * term.value
+    elif isinstance(term, Sum):
+        for sign, part in term.signed():
+            yield from _taken(part, multiplier * sign)
+    elif isinstance(term, Product):
+        amount, *rates = term.parts
+        yield from _taken(amount, multiplier * Product(rates).value)
