@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from inventory_lib.reporting.charts.style import INK, colours, new_figure
 from inventory_lib.reporting.wording import amount, chemical, label
 
+# Where a source's gross nitrogen can go, each with its title in the diagram.
 _FATES = {
     "gaseous_loss": "Lost to the air",
     "removal": "Taken out of agriculture",
@@ -19,28 +20,41 @@ _FATES = {
 # The space between two sources, as a share of all nitrogen.
 _GAP = 0.13
 # The height of a line of text, in inches.
-_LINE = 0.16
+_LINE_HEIGHT = 0.16
 
 
 @dataclass
 class _Node:
-    """A bar, with how much of it the bands that arrive and leave have taken so far."""
+    """A vertical bar in the diagram, as high as its nitrogen.
+
+    Attributes
+    ----------
+    title, details
+        The text before and after the amount.
+    n_kg
+        The nitrogen that passes through it, in kg N.
+    x, top
+        Its place, which `_draw_column` sets.
+    arrived_kg, departed_kg
+        How much of its height is taken by the bands drawn so far, on its left and on its right.
+    """
 
     title: str
     n_kg: float
-    below: str = ""
+    details: str = ""
     x: float = 0.0
     top: float = 0.0
-    arrived: float = 0.0
-    left: float = 0.0
+    arrived_kg: float = 0.0
+    departed_kg: float = 0.0
 
     @property
     def text(self) -> str:
-        return f"{self.title}\n{amount(self.n_kg, 'n_kg')}{self.below}"
+        """The label of the bar."""
+        return f"{self.title}\n{amount(self.n_kg, 'n_kg')}{self.details}"
 
 
-def _stack(axes: Axes, nodes: list[_Node], x: float, gap: float, top: float | None = None) -> None:
-    """One column of bars. Without a `top` it is centred on zero."""
+def _draw_column(axes: Axes, nodes: list[_Node], x: float, gap: float, top: float | None = None) -> None:
+    """Place and draw bars one below the other. Without a `top`, the column is centred on zero."""
     if top is None:
         top = (gap - sum(node.n_kg + gap for node in nodes)) / 2
     for node in nodes:
@@ -49,76 +63,142 @@ def _stack(axes: Axes, nodes: list[_Node], x: float, gap: float, top: float | No
         top += node.n_kg + gap
 
 
-def _band(axes: Axes, start: _Node, end: _Node, n_kg: float, colour: str, alpha: float) -> None:
+def _draw_band(axes: Axes, start: _Node, end: _Node, n_kg: float, colour: str, alpha: float) -> None:
+    """Draw a flow of nitrogen from one bar to another, below the bands that they already have."""
     along = np.linspace(0, 1, 40)
-    first, last = start.top + start.left, end.top + end.arrived
+    first, last = start.top + start.departed_kg, end.top + end.arrived_kg
+    # An S-curve that is level at both ends.
     top = first + (last - first) * along**2 * (3 - 2 * along)
     x = start.x + (end.x - start.x) * along
     axes.fill_between(x, top, top + n_kg, color=colour, alpha=alpha, linewidth=0.4)
-    start.left += n_kg
-    end.arrived += n_kg
+    start.departed_kg += n_kg
+    end.arrived_kg += n_kg
 
 
-def _end(source: str, paths: pd.DataFrame) -> _Node:
-    """An indirect source, with its terms if it has several."""
+def _indirect_node(source: str, paths: pd.DataFrame) -> _Node:
+    """Make the bar of an indirect source. Its text lists the terms of its N input, if there are several."""
     terms = paths.groupby("label", sort=False)["n_kg"].sum()
-    # The unit of the whole is not repeated for each term.
-    unit = "".join(amount(terms.sum(), "n_kg").partition("\u00a0")[1:])
-    lines = [
-        textwrap.fill(
-            f"– {chemical(str(name))}: {amount(n_kg, 'n_kg').removesuffix(unit)}", 30, subsequent_indent="   "
-        )
-        for name, n_kg in terms.items()
-    ]
-    return _Node(label(source), terms.sum(), "".join(f"\n{line}" for line in lines) if len(lines) > 1 else "")
+    total_kg = terms.sum()
+    details = ""
+    if len(terms) > 1:
+        # The unit of the whole is not repeated for each term.
+        _, space, unit = amount(total_kg, "n_kg").partition("\u00a0")
+        for name, n_kg in terms.items():
+            term_amount = amount(n_kg, "n_kg").removesuffix(space + unit)
+            details += "\n" + textwrap.fill(
+                f"– {chemical(str(name))}: {term_amount}", 30, subsequent_indent="   "
+            )
+    return _Node(label(source), total_kg, details)
+
+
+def _source_nodes(flows: pd.DataFrame, has_import: "pd.Series[bool]") -> dict[str, _Node]:
+    """Make a bar for each source that has nitrogen. `flows` has kg N by source (rows) and fate (columns)."""
+    nodes = {}
+    for name, n_kg in flows.sum(axis=1).items():
+        if n_kg > 0:
+            title = label(name)
+            if has_import[str(name)]:
+                title += " and net import"
+            nodes[str(name)] = _Node(title, n_kg)
+    return nodes
+
+
+def _fate_nodes(flows: pd.DataFrame) -> dict[str, _Node]:
+    """Make a bar for each fate that receives nitrogen."""
+    nodes = {}
+    for fate, title in _FATES.items():
+        n_kg = flows[fate].sum()
+        if n_kg > 0:
+            nodes[fate] = _Node(title, n_kg)
+    return nodes
 
 
 def nitrogen_flows(net: pd.DataFrame, indirect: pd.DataFrame | None = None) -> Figure:
-    """Where each source's gross nitrogen goes, from one year of `net_nitrogen` and its `indirect_paths`."""
+    """Draw a flow diagram of where each source's gross nitrogen goes in one year.
+
+    Bands as wide as their nitrogen lead from the sources to what is lost to the air, what is taken out of
+    agriculture, and the net input to the soil. A negative removal is an import, and is added to its source.
+
+    Parameters
+    ----------
+    net
+        The rows of one year from `soils.net_nitrogen`: `source`, and `gaseous_loss_n_kg`, `removal_n_kg` and
+        `net_n_kg` in kg N.
+    indirect
+        A table from `soils.indirect_paths` for the same year, with `n_kg` in kg N. With it, the bands go on to the
+        indirect sources, such as deposition and leaching.
+
+    Returns
+    -------
+    Figure
+        The diagram, for `Page.figure`.
+
+    Examples
+    --------
+    >>> from inventory_lib import load_inputs, soils
+    >>> inputs = load_inputs(method="nema-2024").only([2020])
+    >>> net = soils.net_nitrogen(soils.nitrogen_terms(inputs))
+    >>> figure = nitrogen_flows(net, soils.indirect_paths(inputs))
+    >>> figure.axes[0].texts[0].get_text().splitlines()[0]
+    'Fertiliser'
+    """
     flows = net.set_index("source")[[f"{fate}_n_kg" for fate in _FATES]].set_axis(list(_FATES), axis=1)
     # A negative removal is an import, which enters on the left.
-    imported = flows["removal"] < 0
+    has_import = flows["removal"] < 0
     flows = flows.assign(removal=flows["removal"].clip(lower=0))
-    sources = {
-        str(name): _Node(label(name) + (" and net import" if imported[str(name)] else ""), n_kg)
-        for name, n_kg in flows.sum(axis=1).items()
-        if n_kg > 0
-    }
-    fates = {fate: _Node(_FATES[fate], n_kg) for fate in _FATES if (n_kg := flows[fate].sum()) > 0}
     paths = pd.DataFrame(columns=["source", "label", "origin", "n_kg"]) if indirect is None else indirect
-    ends = {str(name): _end(str(name), own) for name, own in paths.groupby("source", sort=False)}
-    own = {
+
+    # The bars: direct sources on the left, fates in the middle, and indirect sources on the right.
+    sources = _source_nodes(flows, has_import)
+    fates = _fate_nodes(flows)
+    indirect_sources = {
+        str(name): _indirect_node(str(name), rows) for name, rows in paths.groupby("source", sort=False)
+    }
+    # Nitrogen of an indirect source that comes from none of the fates starts at a bar of its own, in the middle.
+    separate_origins = {
         row: _Node(chemical(paths["label"][row]), paths["n_kg"][row], ", a figure of its own")
         for row in paths.index[~paths["origin"].isin(fates)]
     }
 
+    # Place the bars. The vertical axis is in kg N, so the gaps and the height of a line of text are too.
     height = max(5.2, 0.66 * len(sources))
     figure, (axes,) = new_figure(height)
-    gap = _GAP * max(sum(node.n_kg for node in column.values()) for column in (sources, ends))
-    line = _LINE / height * gap * (1 / _GAP + max(len(sources), 5))
-    middle = [*own.values(), *fates.values()]
-    _stack(axes, list(sources.values()), 0, gap)
-    _stack(axes, middle, 0.48 if ends else 1, 2 * gap)
-    if ends:
-        lines = max(node.text.count("\n") + 2 for node in ends.values())
-        _stack(axes, list(ends.values()), 1, lines * line, middle[0].top - (0 if own else lines * line))
+    direct_kg = sum(node.n_kg for node in sources.values())
+    indirect_kg = sum(node.n_kg for node in indirect_sources.values())
+    gap = _GAP * max(direct_kg, indirect_kg)
+    line_height = _LINE_HEIGHT / height * gap * (1 / _GAP + max(len(sources), 5))
+    middle = [*separate_origins.values(), *fates.values()]
+    _draw_column(axes, list(sources.values()), 0, gap)
+    _draw_column(axes, middle, 0.48 if indirect_sources else 1, 2 * gap)
+    if indirect_sources:
+        line_count = max(node.text.count("\n") + 2 for node in indirect_sources.values())
+        text_height = line_count * line_height
+        top = middle[0].top
+        if not separate_origins:
+            top -= text_height
+        _draw_column(axes, list(indirect_sources.values()), 1, text_height, top)
 
-    colour = colours([*sources, *ends])
+    # Join them by bands.
+    colour = colours([*sources, *indirect_sources])
     for name, source in sources.items():
         for fate, node in fates.items():
-            if n_kg := float(flows[fate][name]):
-                _band(axes, source, node, n_kg, colour[name], 0.7)
+            n_kg = float(flows[fate][name])
+            if n_kg != 0:
+                _draw_band(axes, source, node, n_kg, colour[name], 0.7)
     for row, name, origin, n_kg in paths[["source", "origin", "n_kg"]].itertuples():
-        _band(axes, own.get(row) or fates[origin], ends[name], n_kg, colour[name], 0.45)
+        start = separate_origins[row] if row in separate_origins else fates[origin]
+        _draw_band(axes, start, indirect_sources[name], n_kg, colour[name], 0.45)
 
+    # Label them.
     for node in sources.values():
         axes.text(-0.02, node.top + node.n_kg / 2, node.text, ha="right", va="center", fontsize=9)
-    for node in [*fates.values(), *ends.values()]:
-        # Clear of the bands that leave.
-        axes.text(node.x + 0.02, node.top + (node.left + node.n_kg) / 2, node.text, va="center", fontsize=9)
-    for node in own.values():
-        axes.text(node.x - 0.04, node.top - line / 3, node.text, va="bottom", fontsize=9)
-    axes.set_xlim(-0.36, 1.46 if ends else 1.42)
+    for node in [*fates.values(), *indirect_sources.values()]:
+        # The text stands beside the part of the bar from which no band leaves.
+        y = node.top + (node.departed_kg + node.n_kg) / 2
+        axes.text(node.x + 0.02, y, node.text, va="center", fontsize=9)
+    for node in separate_origins.values():
+        axes.text(node.x - 0.04, node.top - line_height / 3, node.text, va="bottom", fontsize=9)
+    axes.set_xlim(-0.36, 1.46 if indirect_sources else 1.42)
     axes.invert_yaxis()
     axes.set_axis_off()
     return figure

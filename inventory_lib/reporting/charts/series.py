@@ -20,38 +20,68 @@ from inventory_lib.reporting.charts.style import (
 from inventory_lib.reporting.wording import CODE_COLUMNS, chemical, describe, label
 from inventory_lib.units import RATE_UNITS
 
-# Beside a value this many times the usual, the others would be a flat line.
-_FAR_OFF = 20
-# The first stays visible where the two coincide.
-_PAIR: tuple[dict[str, Any], ...] = (
+# A series with a value this many times its median gets a log scale, or the other values would be a flat line.
+_LOG_SCALE_RATIO = 20
+# The styles of the two lines in `paired_panels`. The first stays visible where the two coincide.
+_PAIR_STYLES: tuple[dict[str, Any], ...] = (
     {"color": BLUE, "marker": "o", "markersize": 2.5, "linewidth": 1.2, "zorder": 3},
     {"color": ORANGE, "marker": "s", "markersize": 5.5, "linewidth": 1.2, "markerfacecolor": "white"},
 )
 
 
-def _name(value: object, column: str) -> str:
+def _series_name(value: object, column: str) -> str:
+    """Write a value of the column that divides a table into series, for a legend or a title."""
     return label(value) if column in CODE_COLUMNS else chemical(str(value))
 
 
-def _every_year(part: pd.DataFrame) -> pd.DataFrame:
-    """So that a line breaks where a year is missing."""
-    years = range(part["year"].min(), part["year"].max() + 1)
-    return pd.DataFrame({"year": years}).merge(part, "left", on="year")
+def _with_every_year(series: pd.DataFrame) -> pd.DataFrame:
+    """Add an empty row for each missing year, so that a line breaks there."""
+    years = range(series["year"].min(), series["year"].max() + 1)
+    return pd.DataFrame({"year": years}).merge(series, "left", on="year")
 
 
 def stacked_years(frame: pd.DataFrame, value: str, by: str) -> Figure:
-    """A bar per year, divided by `by`."""
+    """Draw a stacked bar for each year, with a colour for each source or other group.
+
+    Negative values are stacked below zero. A group that is zero in every year is left out.
+
+    Parameters
+    ----------
+    frame
+        A table with a column `year`, and at most one row for each year and group.
+    value
+        The column to draw. Its name gives the unit, as in `Page.table`: "n2o_kg" holds kg N2O and is drawn in Gg.
+    by
+        The column with the groups, such as "source".
+
+    Returns
+    -------
+    Figure
+        The chart, for `Page.figure`.
+
+    Examples
+    --------
+    >>> from inventory_lib import calculate, soils
+    >>> by_source = soils.totals(calculate(method="nema-2024"), "source")
+    >>> figure = stacked_years(by_source.query("year >= 2015"), "n2o_kg", "source")
+    >>> figure.axes[0].get_ylabel()
+    'Emission (Gg N₂O)'
+    """
     figure, (axes,) = new_figure()
     heading, form = describe(value)
     # A source that never occurs would only fill the legend.
     occurs = frame[value].abs().groupby(frame[by]).transform("max") > 0
-    frame = frame[occurs] if occurs.any() else frame
+    if occurs.any():
+        frame = frame[occurs]
     wide = frame.pivot(index="year", columns=by, values=value) / form.divisor
+    # Positive values are stacked upwards from zero, and negative ones downwards.
     above, below = np.zeros(len(wide)), np.zeros(len(wide))
     for name, colour in colours(dict.fromkeys(frame[by])).items():
         heights = wide[name].fillna(0).to_numpy()
         bottom = np.where(heights < 0, below, above)
-        axes.bar(wide.index, wide[name], bottom=bottom, color=colour, label=_name(name, by), linewidth=0.4)
+        axes.bar(
+            wide.index, wide[name], bottom=bottom, color=colour, label=_series_name(name, by), linewidth=0.4
+        )
         above += heights.clip(min=0)
         below += heights.clip(max=0)
     year_axis(axes, wide.index)
@@ -64,18 +94,49 @@ def stacked_years(frame: pd.DataFrame, value: str, by: str) -> Figure:
 
 
 def lines(frame: pd.DataFrame, value: str, by: str | None = None) -> Figure:
-    """A line per value of `by`, each with its own marker."""
+    """Draw a quantity over the years, as one line or as a line for each group.
+
+    A line breaks where a year is missing. The vertical axis starts at zero, unless a value is negative.
+
+    Parameters
+    ----------
+    frame
+        A table with a column `year`, and one row for each year and group.
+    value
+        The column to draw. Its name gives the unit, as in `Page.table`: "n2o_kg" holds kg N2O and is drawn in Gg.
+    by
+        The column with the groups, such as "source" or "method". Each gets its own colour and marker. Without it,
+        there is one line and no legend.
+
+    Returns
+    -------
+    Figure
+        The chart, for `Page.figure`.
+
+    Examples
+    --------
+    >>> from inventory_lib import calculate, soils
+    >>> figure = lines(soils.totals(calculate(method="nema-2024")), "n2o_kg")
+    >>> figure.axes[0].get_ylabel()
+    'Emission (Gg N₂O)'
+    """
     figure, (axes,) = new_figure(3.4)
     heading, form = describe(value)
-    for index, (name, colour) in enumerate(colours(dict.fromkeys(frame[by]) if by else [""]).items()):
-        part = _every_year(frame[frame[by] == name] if by else frame)
+    names = list(dict.fromkeys(frame[by])) if by else [""]
+    for index, (name, colour) in enumerate(colours(names).items()):
+        series = _with_every_year(frame[frame[by] == name] if by else frame)
         marker = MARKERS[index % len(MARKERS)]
         axes.plot(
-            part["year"], part[value] / form.divisor, color=colour, marker=marker, label=_name(name, by or "")
+            series["year"],
+            series[value] / form.divisor,
+            color=colour,
+            marker=marker,
+            label=_series_name(name, by or ""),
         )
     year_axis(axes, frame["year"].tolist())
     axes.set_ylabel(f"{heading} ({form.unit})")
-    if not frame[value].min() < 0:
+    has_negative_values = frame[value].min() < 0
+    if not has_negative_values:
         axes.set_ylim(0, axes.get_ylim()[1] * 1.05)
     thousands(axes)
     if by:
@@ -86,10 +147,29 @@ def lines(frame: pd.DataFrame, value: str, by: str | None = None) -> Figure:
 def marked_series(
     values: "pd.Series[float]", title: str, unit: str, year: int | None, expected: float | None
 ) -> Figure:
-    """One series by year, with a year picked out and the value that was expected there."""
+    """Draw one series over the years, with the year of a check's finding picked out.
+
+    Parameters
+    ----------
+    values
+        The series in `unit`, with an index named "year". One in the millions is drawn in millions.
+    title
+        The text above the chart.
+    unit
+        The unit of `values` and `expected`.
+    year
+        The year to pick out, if any.
+    expected
+        The value that was expected in that year, if any.
+
+    Returns
+    -------
+    Figure
+        The chart.
+    """
     figure, (axes,) = new_figure(2.8)
     divisor, prefix = (1e6, "million ") if values.abs().median() >= 1e6 else (1, "")
-    drawn = _every_year(values.rename("value").reset_index())
+    drawn = _with_every_year(values.rename("value").reset_index())
     axes.plot(drawn["year"], drawn["value"] / divisor, color=BLUE, marker="o")
     if year is not None:
         axes.axvspan(year - 0.5, year + 0.5, color=ORANGE, alpha=0.25, linewidth=0, label="The finding")
@@ -98,9 +178,12 @@ def marked_series(
                 year, expected / divisor, "D", color=GREY, markersize=6, fillstyle="none", label="Expected"
             )
         axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
-    year_axis(axes, [*values.index, *filter(None, [year])])
+    years = list(values.index)
+    if year:
+        years.append(year)
+    year_axis(axes, years)
     axes.set(title=chemical(title), ylabel=chemical(prefix + unit))
-    if values.min() > 0 and values.max() > _FAR_OFF * values.median():
+    if values.min() > 0 and values.max() > _LOG_SCALE_RATIO * values.median():
         axes.set_yscale("log")
     elif values.min() >= 0:
         axes.set_ylim(0, axes.get_ylim()[1] * 1.05)
@@ -109,42 +192,102 @@ def marked_series(
 
 
 def paired_panels(frame: pd.DataFrame, by: str, values: dict[str, str]) -> Figure:
-    """A panel per value of `by`, with two columns of the same unit. A true `splice` gets a dotted line."""
+    """Compare two series over the years, in a panel for each source or other group.
+
+    Parameters
+    ----------
+    frame
+        A table with a column `year`, and one row for each year and group. If it has a column `splice`, a dotted
+        line is drawn before each year in which that is true.
+    by
+        The column with the groups, such as "source". The panels stand side by side, so keep to a few.
+    values
+        Exactly two columns, each with its text in the legend. Their names must give the same unit, as in
+        `Page.table`: kg N2O for a name that ends in `n2o_kg`.
+
+    Returns
+    -------
+    Figure
+        The chart, for `Page.figure`.
+
+    Examples
+    --------
+    >>> table = pd.DataFrame(
+    ...     {"year": [2019, 2020], "source": "manure", "n2o_kg": [4.1e6, 4e6], "reported_n2o_kg": [4.2e6, 4e6]}
+    ... )
+    >>> figure = paired_panels(table, "source", {"n2o_kg": "Calculated", "reported_n2o_kg": "Reported"})
+    >>> figure.axes[0].get_ylabel()
+    'Gg N₂O'
+    """
     names = list(dict.fromkeys(frame[by]))
     figure, panels = new_figure(3.2, columns=len(names))
     for name, axes in zip(names, panels, strict=True):
-        part = frame[frame[by] == name]
-        drawn = _every_year(part)
-        for (column, text), style in zip(values.items(), _PAIR, strict=True):
-            form = describe(column)[1]
+        series = frame[frame[by] == name]
+        drawn = _with_every_year(series)
+        for (column, text), style in zip(values.items(), _PAIR_STYLES, strict=True):
+            _, form = describe(column)
             axes.plot(drawn["year"], drawn[column] / form.divisor, label=text, **style)
             axes.set_ylabel(form.unit)
-        for index, year in enumerate(part["year"][part["splice"]] if "splice" in part else []):
-            axes.axvline(year - 0.5, color=GREY, linestyle=":", label=None if index else "Splice")
-        year_axis(axes, part["year"].tolist(), ticks=4)
-        axes.set(title=_name(name, by), ylim=(0, axes.get_ylim()[1] * 1.05))
+        if "splice" in series:
+            for index, year in enumerate(series["year"][series["splice"]]):
+                legend_text = "Splice" if index == 0 else None
+                axes.axvline(year - 0.5, color=GREY, linestyle=":", label=legend_text)
+        year_axis(axes, series["year"].tolist(), ticks=4)
+        axes.set(title=_series_name(name, by), ylim=(0, axes.get_ylim()[1] * 1.05))
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
     return figure
 
 
+def _activity_scale(unit: str) -> tuple[float, str]:
+    """Return what to divide a series in this unit by, and the words that then go before the unit."""
+    if unit in RATE_UNITS:
+        return 1, ""
+    if unit == "ha":
+        return 1e3, "1,000 "
+    return 1e6, "million "
+
+
 def activity_panels(activity: pd.DataFrame, labels: dict[str, str]) -> Figure:
-    """A small panel per series. One that is not wholly reported is dashed."""
+    """Draw activity data over the years, with a small panel for each variable, three to a row.
+
+    A series is a solid blue line if all its figures have the status "reported", and otherwise dashed and orange.
+    Areas are drawn in 1,000 ha, fractions and rates as they are, and other amounts in millions.
+
+    Parameters
+    ----------
+    activity
+        Activity data, such as `inputs.activity`, with the columns `year`, `variable`, `value` (in the row's `unit`),
+        `unit` and `status`.
+    labels
+        The variables to draw, in order, each with the title of its panel. One that is not in `activity` is skipped.
+
+    Returns
+    -------
+    Figure
+        The chart, for `Page.figure`.
+
+    Examples
+    --------
+    >>> from inventory_lib import load_inputs
+    >>> activity = load_inputs(method="nema-2024").activity
+    >>> figure = activity_panels(activity, {"fertiliser_n": "Fertiliser"})
+    >>> figure.axes[0].get_ylabel()
+    'million kg N'
+    """
     names = [name for name in labels if (activity["variable"] == name).any()]
     rows = math.ceil(len(names) / 3)
     # A fixed grid is several times as fast as fitting fifteen panels to their labels.
     figure, panels = new_figure(1.85 * rows, columns=3, rows=rows, fitted=False)
     figure.subplots_adjust(0.08, 0.3 / 1.85 / rows, 0.97, 1 - 0.42 / 1.85 / rows, wspace=0.42, hspace=0.75)
     for name, axes in zip(names, panels, strict=False):
-        part = activity[activity["variable"] == name]
-        unit, statuses = part["unit"].iloc[0], sorted(set(part["status"]))
-        part = _every_year(part)
-        divisor, prefix = (
-            (1, "") if unit in RATE_UNITS else (1e3, "1,000 ") if unit == "ha" else (1e6, "million ")
-        )
+        series = activity[activity["variable"] == name]
+        unit, statuses = series["unit"].iloc[0], sorted(set(series["status"]))
+        series = _with_every_year(series)
+        divisor, prefix = _activity_scale(unit)
         colour, dashes = (BLUE, "-") if statuses == ["reported"] else (ORANGE, "--")
         axes.plot(
-            part["year"],
-            part["value"] / divisor,
+            series["year"],
+            series["value"] / divisor,
             dashes,
             color=colour,
             marker="o",
@@ -153,13 +296,11 @@ def activity_panels(activity: pd.DataFrame, labels: dict[str, str]) -> Figure:
         )
         year_axis(axes, activity["year"].tolist(), ticks=3)
         axes.set_title(f"{chemical(labels[name])}\n{', '.join(statuses)}", fontsize=9)
-        axes.set(
-            xlabel="",
-            ylim=(
-                min(0, part["value"].min() / divisor * 1.1),
-                max(0, part["value"].max()) / divisor * 1.1 or 1,
-            ),
-        )
+        bottom = min(0, series["value"].min() / divisor * 1.1)
+        top = max(0, series["value"].max()) / divisor * 1.1
+        if top == 0:
+            top = 1
+        axes.set(xlabel="", ylim=(bottom, top))
         axes.set_ylabel(chemical(prefix + unit), fontsize=8.5)
         axes.yaxis.get_major_locator().set_params(nbins=3)  # type: ignore[call-arg]
     for axes in panels[len(names) :]:
