@@ -1,4 +1,7 @@
-"""What a notebook shows. Each table carries its data, so that the report can write it as CSV."""
+"""The page of a notebook, which shows its text, tables and figures.
+
+Each table carries its data in the metadata of the output, so that the report can write it as CSV.
+"""
 
 import ast
 import base64
@@ -40,6 +43,7 @@ from inventory_lib.units import PER_KG_N
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+# A table with more rows than this is folded away until the reader clicks on it.
 _LONGEST_OPEN_TABLE = 25
 
 
@@ -47,65 +51,87 @@ class Comparison(Protocol):
     """What a page needs of a trend or recalculation. `inventory_lib.review.compare` returns one."""
 
     @property
-    def previous(self) -> str: ...
+    def previous(self) -> str:
+        """The name of the earlier side."""
+
     @property
-    def current(self) -> str: ...
+    def current(self) -> str:
+        """The name of the later side."""
+
     @property
-    def changes(self) -> pd.DataFrame: ...
+    def changes(self) -> pd.DataFrame:
+        """The change in the emission, by year and source."""
+
     @property
-    def totals(self) -> pd.DataFrame: ...
+    def totals(self) -> pd.DataFrame:
+        """The change in the total emission, by year."""
+
     @property
-    def remarks(self) -> tuple[str, ...]: ...
+    def remarks(self) -> tuple[str, ...]:
+        """Sentences to show after the verdict."""
+
     @property
-    def verdict(self) -> str: ...
-    def documentation_sheet(self, name: str, reason: Mapping[str, Any] | None, level: int) -> str: ...
+    def verdict(self) -> str:
+        """A sentence that says whether a documentation sheet is needed."""
+
+    def documentation_sheet(self, name: str, reason: Mapping[str, Any] | None, level: int) -> str:
+        """Return the documentation sheet as Markdown, with its title at heading level `level`."""
 
 
 def _display(data: dict[str, str], **about: Any) -> None:
+    """Show an output in the notebook. `data` has its content by MIME type, and `about` is metadata for the report."""
     from IPython.display import display
 
     display(data, raw=True, metadata={METADATA_KEY: about} if about else None)
 
 
-def _assigned(source: str) -> list[str]:
+def _assigned_names(source: str) -> list[str]:
+    """List the variables that a cell assigns to. The list is empty if the cell is not valid Python."""
     try:
-        return [
-            n.id
-            for n in ast.walk(ast.parse(source))
-            if isinstance(n, ast.Name) and isinstance(n.ctx, ast.Store)
-        ]
+        tree = ast.parse(source)
     except SyntaxError:
         return []
+    return [
+        node.id for node in ast.walk(tree) if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store)
+    ]
 
 
 def _refuse_unknown_parameters() -> None:
-    """papermill runs a misspelt parameter with the default, and reports success."""
+    """Raise InputError if papermill was given a parameter that the notebook does not have.
+
+    papermill itself would ignore a misspelt parameter, run with the default, and report success.
+    """
     cells = cells_run()
+    # papermill puts the values that it was given in a cell of their own, after the cell with the defaults.
     if len(cells) > 1 and cells[1].startswith("# Parameters\n"):
-        known = _assigned(cells[0])
-        for name in _assigned(cells[1]):
+        known = _assigned_names(cells[0])
+        for name in _assigned_names(cells[1]):
             if name not in known:
                 raise InputError(f"-p: {unknown('parameter', name, known)}")
 
 
-def _ran_on(workspace: Workspace, inputs: Inputs | None) -> str:
-    """By name only: a published page holds no path."""
+def _workspace_sentence(workspace: Workspace, inputs: Inputs | None) -> str:
+    """Say which workspace and data the notebook runs on. Only names are given, since a published page holds no path."""
     place = "the bundled data" if workspace.root == BUNDLED else f"the workspace {plain(workspace.root.name)}"
     if inputs and inputs.activity_file != inputs.workspace.own_table("data/activity"):
         place += f", with the activity data of {plain(inputs.activity_file.name)}"
-    elif inputs and inputs.workspace.root == BUNDLED != workspace.root:
+    elif inputs and inputs.workspace.root == BUNDLED and workspace.root != BUNDLED:
         place += ", with the bundled activity data"
     return f"Run on {place}."
 
 
-def _checked(name: str) -> str:
+def _checked_file_name(name: str) -> str:
+    """Return the name of a table or figure, or raise InputError if it cannot be used as a file name."""
     if not re.fullmatch(r"[a-z0-9_]+", name):
         raise InputError(f"{name!r} cannot name a file. Use small letters, digits and underscores.")
     return name
 
 
-def _folded(html: str, caption: str, rows: int) -> str:
-    """For JupyterLab. The report takes the table out again, and folds it in its own way."""
+def _fold_if_long(html: str, caption: str, rows: int) -> str:
+    """Wrap a long table in a <details> element, which opens on a click.
+
+    This is for JupyterLab. The report takes the table out again, and folds it in its own way.
+    """
     if rows <= _LONGEST_OPEN_TABLE:
         return html
     summary = f'<summary class="tex2jax_ignore mathjax_ignore">{escape(caption)} ({rows} rows)</summary>'
@@ -113,108 +139,264 @@ def _folded(html: str, caption: str, rows: int) -> str:
 
 
 def figure_svg(figure: "Figure", caption: str, preliminary: set[int]) -> tuple[str, str]:
-    """A figure and its caption, with the preliminary years marked in both."""
+    """Hatch the preliminary years in a figure, and return its SVG text and its caption, which then names them."""
     from inventory_lib.reporting.charts.style import mark_preliminary, svg_of
 
-    if starred := mark_preliminary(figure, preliminary):
-        caption += f". Hatched: {year_ranges(starred)}, preliminary"
+    if hatched_years := mark_preliminary(figure, preliminary):
+        caption += f". Hatched: {year_ranges(hatched_years)}, preliminary"
     return svg_of(figure), caption
 
 
 class Page:
-    """Shows text, tables and figures in one style. With `inputs` it marks their preliminary years.
+    """Shows the text, tables and figures of a notebook in one style, and passes them on to the report.
 
-    In a notebook it first says which workspace is used.
+    In a notebook, a new page first says which workspace is used. A chapter gets its page from `open_chapter`.
+
+    - Sentences: `say`, `text` and `remarks`. `amount`, `emission` and `year` return a phrase to use in one.
+    - Any table or figure: `table`, `by_year` and `figure`.
+    - Particular results: `factors`, `parameters`, `explanation`, `comparison`, `sheet`, `not_estimated` and
+      `inventory_inputs`.
+    - Results beside published figures: `printed` and `submitted`.
+
+    Parameters
+    ----------
+    inputs
+        The data and the method, from `load_inputs`. With these, the page marks their preliminary years.
+    workspace
+        The workspace folder, for a page without `inputs`. By default the one that the notebook runs in, or else
+        the bundled data. If `inputs` is given too, this only sets the workspace that the first line names.
+
+    Attributes
+    ----------
+    territory : str
+        The territory in the workspace's settings, ready for use in Markdown.
+
+    Raises
+    ------
+    InputError
+        If `workspace` is not a workspace, or if papermill was given a parameter that the notebook does not have.
+
+    Examples
+    --------
+    >>> from inventory_lib import load_inputs
+    >>> page = Page(load_inputs(method="nema-2024"))
+    >>> page.say("The total of {year} is {n2o_kg:short}.", year=2020, n2o_kg=15_340_000)  # doctest: +SKIP
+    The total of 2020 is 15.3 Gg N₂O.
     """
 
     def __init__(self, inputs: Inputs | None = None, *, workspace: str | Workspace | None = None) -> None:
         _refuse_unknown_parameters()
         self._workspace = inputs.workspace if inputs else Workspace.find(workspace, look_up=True)
         self.territory = plain(self._workspace.settings.territory)
-        self._given = inputs
+        self._inputs = inputs
         self._preliminary = inputs.provisional_years if inputs else set()
         if cells_run():
-            named = Workspace.find(workspace) if workspace else self._workspace
-            # Markdown alone adds nothing to the fingerprint of a cell that a note watches.
-            _display({"text/markdown": _ran_on(named, inputs)}, names_workspace=True)
+            named_workspace = Workspace.find(workspace) if workspace else self._workspace
+            # Markdown only: a note detects changes in a cell by a fingerprint of its output, which skips Markdown.
+            _display({"text/markdown": _workspace_sentence(named_workspace, inputs)}, names_workspace=True)
 
     def year(self, year: int) -> str:
-        """A year for use in a sentence or caption."""
+        """Write a year for use in a sentence or caption.
+
+        Parameters
+        ----------
+        year
+            A calendar year.
+
+        Returns
+        -------
+        str
+            Such as "2012", or "2013 (preliminary)" if that year of the page's inputs is preliminary.
+        """
         return f"{year} (preliminary)" if year in self._preliminary else str(year)
 
     def amount(self, value: float, column: str, decimals: int | None = None) -> str:
-        """A value with its unit, as a table would show it in this column."""
+        r"""Write a value with its unit, as a table would show it in a column of this name.
+
+        Parameters
+        ----------
+        value
+            The number, in the unit that the column's name gives: kg N2O for "n2o_kg".
+        column
+            A column name. Its ending sets the unit and the rounding; see `table`.
+        decimals
+            The number of decimals, in the unit that is shown. By default the usual number for the column. A value
+            that would be rounded to zero gets a smaller unit or more decimals.
+
+        Returns
+        -------
+        str
+            The rounded number and its unit, joined by a no-break space (\xa0). A percent sign follows directly.
+
+        Examples
+        --------
+        >>> page = Page()
+        >>> page.amount(245_300_000, "n_input_kg")
+        '245.3\xa0million kg N'
+        >>> page.amount(130, "n_input_kg")
+        '130\xa0kg N'
+        >>> page.amount(12.345, "change_pct", decimals=0)
+        '12%'
+        """
         return amount(value, column, decimals)
 
     def emission(self, n2o_kg: float) -> str:
-        """To three digits, for use in a sentence."""
+        r"""Write an emission with about three digits, for use in a sentence.
+
+        Parameters
+        ----------
+        n2o_kg
+            The emission, in kg N2O.
+
+        Returns
+        -------
+        str
+            The emission in Gg N₂O: with one decimal from 10 Gg, two from 1 Gg, and three below that. One that would
+            be rounded to zero is given in kg N₂O.
+
+        Examples
+        --------
+        >>> Page().emission(1_167_000)
+        '1.17\xa0Gg N₂O'
+        """
         return short_emission(n2o_kg)
 
     def text(self, markdown: str) -> None:
-        """Prose. Pass a user's words through `plain`."""
+        """Show a piece of Markdown. To fill in numbers with their units, use `say`.
+
+        Parameters
+        ----------
+        markdown
+            The text. Pass anything that a user typed, such as a citation, through `plain` before you put it in, so
+            that it is not read as Markdown.
+        """
         _display({"text/markdown": markdown, "text/plain": markdown})
 
     def say(
         self, sentence: str, row: "Mapping[str, Any] | pd.Series[Any] | None" = None, /, **values: Any
     ) -> None:
-        """Prose with each {name} filled in from `values`, or else from a table's `row`.
+        """Show a sentence in which each {name} is replaced by a value, with its unit and rounding.
 
-        A number gets the unit and rounding of a column of that name: `{n2o_kg}`, or `{n2o_kg:1}` for one decimal.
-        `{n2o_kg:short}` is as `emission`.
-        Any other format is Python's, as in `{share:.0%}`. A whole column gives its range.
-        A preliminary year is marked, and text is shown as typed.
+        A number is written as `table` would show it in a column of that name. The placeholders are:
+
+        =================  ============================================================  ==================
+        Placeholder        Gives                                                         For example
+        =================  ============================================================  ==================
+        `{n2o_kg}`         A number with the unit and rounding that its name implies     1.235 Gg N₂O
+        `{n2o_kg:1}`       The same, with this many decimals                             1.2 Gg N₂O
+        `{n2o_kg:short}`   An emission in kg N2O with about three digits, as `emission`  1.23 Gg N₂O
+        `{share:.0%}`      A number in any other Python format, unscaled, with no unit   25%
+        `{year}`           A year, as `year` writes it. So does a name ending in _year   2013 (preliminary)
+        `{source}`         A code of the library, with spaces for its underscores        crop residues
+        `{remark}`         Any other text, as typed: it is not read as Markdown
+        `{{` and `}}`      A brace itself
+        =================  ============================================================  ==================
+
+        If the value is a whole column (a Series), its range is given, as in "1.0 to 3.0 Gg N₂O". A placeholder holds
+        a plain name, so `{row.year}` and `{a + b}` do not work.
+
+        Parameters
+        ----------
+        sentence
+            Markdown with placeholders. It is an ordinary string, not an f-string.
+        row
+            A row of a table, or a dictionary, in which the names are looked up. Pass it by position.
+        **values
+            Further values by name. They take precedence over `row`. Give a number in the unit that its name says:
+            kg N2O for `n2o_kg`, and % for `change_pct`.
+
+        Raises
+        ------
+        InputError
+            If a placeholder's name is neither in `values` nor in `row`.
+
+        Examples
+        --------
+        >>> page = Page()
+        >>> row = {"year": 2020, "source": "crop_residues", "n2o_kg": 1_234_567}
+        >>> page.say("In {year}, {source} gave {n2o_kg}.", row)  # doctest: +SKIP
+        In 2020, crop residues gave 1.235 Gg N₂O.
+        >>> page.say("That is {n2o_kg:short}, or {share:.0%} of the total.", row, share=0.25)  # doctest: +SKIP
+        That is 1.23 Gg N₂O, or 25% of the total.
+        >>> page.say("The sources gave {n2o_kg:1}.", n2o_kg=pd.Series([3e6, 1e6, 2e6]))  # doctest: +SKIP
+        The sources gave 1.0 to 3.0 Gg N₂O.
         """
-        known = {**({} if row is None else dict(row)), **values}
+        available = {} if row is None else dict(row)
+        available.update(values)
         parts = []
-        for words, name, form, _ in Formatter().parse(sentence):
-            if name is not None and name not in known:
-                raise InputError(f"page.say: {unknown('value', name, list(map(str, known)))}")
-            parts += [words, "" if name is None else self._worded(name, known[name], form or "")]
+        for literal_text, name, format_spec, _ in Formatter().parse(sentence):
+            parts.append(literal_text)
+            if name is None:
+                continue
+            if name not in available:
+                raise InputError(f"page.say: {unknown('value', name, list(map(str, available)))}")
+            parts.append(self._placeholder_text(name, available[name], format_spec or ""))
         self.text("".join(parts))
 
-    def _worded(self, name: str, value: Any, form: str) -> str:
+    def _placeholder_text(self, name: str, value: Any, format_spec: str) -> str:
+        """Write the value of the placeholder `{name:format_spec}`, by the rules that `say` lists."""
         if isinstance(value, pd.Series):
-            low, high = (self._worded(name, end, form) for end in (value.min(), value.max()))
-            if low == high:
-                return high
-            low_number, _, low_unit = low.partition("\u00a0")
-            has_same_unit = high.partition("\u00a0")[2] == low_unit
-            return f"{low_number if has_same_unit else low} to {high}"
+            return self._range_text(name, value, format_spec)
         if not isinstance(value, Real):
-            return plain(str(value).replace("_", " ") if name in CODE_COLUMNS else value)
-        if form == "short":
+            if name in CODE_COLUMNS:
+                return plain(str(value).replace("_", " "))
+            return plain(value)
+        if format_spec == "short":
             return short_emission(float(value))
-        if form and not form.isdigit():
-            return format(value, form).replace("-", "−")
+        if format_spec and not format_spec.isdigit():
+            return format(value, format_spec).replace("-", "−")
         if name.split("_")[-1] == "year":
             return self.year(round(float(value)))
-        return amount(float(value), name, int(form) if form else None)
+        decimals = int(format_spec) if format_spec else None
+        return amount(float(value), name, decimals)
+
+    def _range_text(self, name: str, column: "pd.Series[Any]", format_spec: str) -> str:
+        """Write a column as "lowest to highest". A unit that both ends share is written once."""
+        low = self._placeholder_text(name, column.min(), format_spec)
+        high = self._placeholder_text(name, column.max(), format_spec)
+        if low == high:
+            return high
+        # A no-break space separates a number from its unit.
+        low_number, _, low_unit = low.partition("\u00a0")
+        _, _, high_unit = high.partition("\u00a0")
+        if low_unit == high_unit:
+            return f"{low_number} to {high}"
+        return f"{low} to {high}"
 
     def not_estimated(self, base_year: int | None = None) -> None:
         """Say what the total of the report year lacks, if anything is not estimated (NE).
+
+        A page without inputs shows nothing.
 
         Parameters
         ----------
         base_year
             The year that a trend starts from. If its total lacks something else, the page says that too.
         """
-        if not self._given:
+        if not self._inputs:
             return
-        year = self._given.year
-        omitted = omissions(self._given.only([base_year or year, year]))
-        lacking, lacking_then = (omissions_text(omitted, [when]) for when in (year, base_year or year))
+        year = self._inputs.year
+        omitted = omissions(self._inputs.only([base_year or year, year]))
+        lacking = omissions_text(omitted, [year])
+        lacking_in_base_year = omissions_text(omitted, [base_year or year])
         if lacking:
             self.text(
                 f"Not estimated (NE): {plain(lacking)}. The totals of {self.year(year)} leave this out."
             )
-        if lacking_then != lacking:
+        if lacking_in_base_year != lacking:
             self.text(
                 f"> **Part of the change since {base_year} is no real change**, since the two totals do not cover "
-                f"the same sources. That of {base_year} lacks {plain(lacking_then) or 'none'}."
+                f"the same sources. That of {base_year} lacks {plain(lacking_in_base_year) or 'none'}."
             )
 
     def remarks(self, lines: list[str] | tuple[str, ...]) -> None:
-        """Messages as a list, shown as typed."""
+        """Show messages as a bulleted list.
+
+        Parameters
+        ----------
+        lines
+            The messages. Each is shown as typed, and not read as Markdown. If there are none, nothing is shown.
+        """
         if lines:
             self.text("\n".join(f"- {plain(line)}" for line in lines))
 
@@ -230,50 +412,151 @@ class Page:
         units: Mapping[str, str] | None = None,
         in_workbook: bool = False,
     ) -> None:
-        """Show `columns` of a table. The report writes them, unrounded, to tables/NAME.csv.
+        """Show a table with headings, units and rounded numbers. The report also writes it, unrounded, as CSV.
 
-        `units` gives a column its unit. Its numbers are then shown as they are, whatever its name.
+        The end of a column's name says which unit its numbers are in, and so how they are shown. The main endings:
+
+        ================================  =========  ========================
+        Name is, or ends in               Holds      Shown in
+        ================================  =========  ========================
+        `n2o_kg`                          kg N2O     Gg N₂O, 3 decimals
+        `co2eq_kg`                        kg CO2-eq  Gg CO₂-eq, no decimals
+        `n_kg`, `n_input_kg`              kg N       million kg N, 1 decimal
+        `n_kg_ha`                         kg N/ha    kg N/ha, no decimals
+        `area_ha`                         ha         ha, no decimals
+        `_t`                              tonnes     t, no decimals
+        `_pct`                            %          %, 1 decimal
+        ================================  =========  ========================
+
+        A column of floats whose largest value would be rounded to zero is shown in kg, or with more decimals. A name
+        without a known ending gets no unit, unless `units` gives one.
+
+        A preliminary year gets a star. A column `notation` is not shown itself: its key, such as NE, replaces the
+        zeros of its row. A table of more than 25 rows is folded until the reader opens it.
+
+        Parameters
+        ----------
+        name
+            The table's name: small letters, digits and underscores, and unique in the report. The report writes the
+            table to tables/NAME.csv.
+        caption
+            The text above the table.
+        frame
+            The table. Its index is not shown.
+        columns
+            The columns to show and to write, in this order. By default all. Leave out `notation`: it is added if
+            any row has a key.
+        headings
+            Headings by column name, in place of those that are made from the names.
+        decimals
+            The number of decimals by column name, in the unit that is shown.
+        units
+            Units by column name, such as `{"milk": "kg a cow"}`. The unit is shown under the heading. The numbers of
+            such a column are not scaled, whatever its name: `{"n2o_kg": "kg N₂O"}` keeps an emission in kg. They
+            are rounded to `decimals`, or else to four or five digits, and to whole numbers from 10,000.
+            The CSV file is not affected.
+        in_workbook
+            Whether the report also puts the table in results.xlsx.
+
+        Raises
+        ------
+        InputError
+            If `name` has other characters than small letters, digits and underscores.
+
+        Examples
+        --------
+        >>> page = Page()
+        >>> farms = pd.DataFrame({"farm": ["A", "B"], "n2o_kg": [412.4, 95.0], "milk": [8912.6, 7480.2]})
+        >>> page.table("farms", "Emission by farm", farms, ["farm", "n2o_kg"])  # doctest: +SKIP
+
+        With a heading, a unit and a rounding of your own:
+
+        >>> page.table(  # doctest: +SKIP
+        ...     "milk",
+        ...     "Milk and emission by farm",
+        ...     farms,
+        ...     headings={"milk": "Milk yield"},
+        ...     units={"milk": "kg a cow", "n2o_kg": "kg N₂O"},
+        ...     decimals={"milk": 0},
+        ... )
         """
         if columns:
-            frame = frame[
-                [*columns, *(["notation"] if "notation" in frame and frame["notation"].any() else [])]
-            ]
+            selected = list(columns)
+            if "notation" in frame and frame["notation"].any():
+                selected.append("notation")
+            frame = frame[selected]
         decimals = decimals or {}
         formats = {
             column: Format(escape(unit), decimals.get(column)) for column, unit in (units or {}).items()
         }
-        self._table(
+        self._show_table(
             name, caption, frame, in_workbook, headings=headings or {}, decimals=decimals, formats=formats
         )
 
     def by_year(
         self, name: str, caption: str, frame: pd.DataFrame, value: str, across: str, *, total: bool = False
     ) -> None:
-        """Show one quantity with years down and, for instance, sources across."""
-        shown = frame.assign(cell=frame[value].astype(object))
+        """Show one quantity in a table with a row for each year and a column for each source, or other group.
+
+        The unit is added to the caption. In the CSV file the columns have names such as `manure_n2o_kg`, and the
+        numbers are neither scaled nor rounded.
+
+        Parameters
+        ----------
+        name
+            The table's name: small letters, digits and underscores, and unique in the report. The report writes the
+            table to tables/NAME.csv.
+        caption
+            The text above the table.
+        frame
+            A table with the columns `year`, `value` and `across`, and at most one row for each year and group. If
+            it has a column `notation`, a key such as NE replaces the number of its row.
+        value
+            The column with the numbers, such as "n2o_kg". Its name gives their unit; see `table`.
+        across
+            The column whose values become the columns, such as "source" or "method".
+        total
+            Whether to add a column with the sum of each year.
+
+        Examples
+        --------
+        >>> from inventory_lib import calculate, soils
+        >>> by_source = soils.totals(calculate(method="nema-2024"), "source")
+        >>> Page().by_year("emissions", "Emission", by_source, "n2o_kg", "source", total=True)  # doctest: +SKIP
+        """
+        cells = frame.assign(cell=frame[value].astype(object))
         if "notation" in frame:
-            shown["cell"] = shown["cell"].where(frame["notation"] == "", frame["notation"])
-        wide = shown.pivot(index="year", columns=across, values="cell")[list(dict.fromkeys(frame[across]))]
+            cells["cell"] = cells["cell"].where(frame["notation"] == "", frame["notation"])
+        column_order = list(dict.fromkeys(frame[across]))
+        wide = cells.pivot(index="year", columns=across, values="cell")[column_order]
         if total:
             wide["total"] = frame.groupby("year")[value].sum()
         headings = {
             f"{column}_{value}": column if across == "method" else label(column) for column in wide.columns
         }
         wide = wide.set_axis(list(headings), axis=1).infer_objects().reset_index()
-        form = fitted(describe(value)[1], frame[value].abs().max())
+        _, usual_format = describe(value)
+        shared_format = fitted(usual_format, frame[value].abs().max())
         # The columns share one unit, and each has the decimals that it needs.
-        formats = {
-            column: fitted(
-                replace(form, small_unit=""), pd.to_numeric(wide[column], errors="coerce").abs().max()
-            )
-            for column in headings
-        }
-        caption = f"{caption}, in {form.unit}" if form.unit else caption
-        self._table(
-            name, caption, wide, False, headings=headings, decimals={}, unit_in_caption=True, formats=formats
+        fixed_unit_format = replace(shared_format, small_unit="")
+        formats = {}
+        for column in headings:
+            largest = pd.to_numeric(wide[column], errors="coerce").abs().max()
+            formats[column] = fitted(fixed_unit_format, largest)
+        if shared_format.unit:
+            caption = f"{caption}, in {shared_format.unit}"
+        self._show_table(
+            name,
+            caption,
+            wide,
+            in_workbook=False,
+            headings=headings,
+            decimals={},
+            unit_in_caption=True,
+            formats=formats,
         )
 
-    def _table(
+    def _show_table(
         self,
         name: str,
         caption: str,
@@ -282,16 +565,20 @@ class Page:
         validates: bool = False,
         **style: Any,
     ) -> None:
-        if "year" in frame and (starred := self._preliminary & set(frame["year"])):
-            frame = frame.assign(provisional=frame["year"].isin(starred))
+        """Display a table as HTML, with its CSV in the metadata.
+
+        `validates` lists it on the report's validation page. `style` is passed on to `table_html`.
+        """
+        preliminary_years = self._preliminary & set(frame["year"]) if "year" in frame else set()
+        if preliminary_years:
+            frame = frame.assign(provisional=frame["year"].isin(preliminary_years))
             caption += " (* preliminary)"
         # Beside a citation there is no room for the reason of a match, so only the CSV has it.
         shown = frame.drop(columns="reason") if validates else frame
-        html = _folded(
-            table_html(shown, caption, preliminary=self._preliminary, **style), caption, len(frame)
-        )
+        html = table_html(shown, caption, preliminary=self._preliminary, **style)
+        html = _fold_if_long(html, caption, len(frame))
         about = {
-            "table": _checked(name),
+            "table": _checked_file_name(name),
             "caption": caption,
             "csv": csv_text(frame),
             "in_workbook": in_workbook,
@@ -300,20 +587,52 @@ class Page:
         _display({"text/html": html, "text/plain": f"Table {name}: {caption}"}, **about)
 
     def factors(self, name: str, caption: str, factors: pd.DataFrame) -> None:
-        """A `factor_table`. Where a factor is per hectare of a source without N, each row gives its own unit."""
-        amounts = ["emission_factor"]
+        """Show the emission factors of a method, with their status and citation.
+
+        The factors are in kg N2O-N/kg N. If any is not, such as a factor per hectare of a source without N, each row
+        gives its own unit.
+
+        Parameters
+        ----------
+        name
+            The table's name: small letters, digits and underscores, and unique in the report. The report writes the
+            table to tables/NAME.csv.
+        caption
+            The text above the table.
+        factors
+            A table from `soils.factor_table`, or some of its rows.
+
+        Examples
+        --------
+        >>> from inventory_lib import load_inputs, soils
+        >>> inputs = load_inputs(method="nema-2024")
+        >>> Page(inputs).factors("factors", "Emission factors", soils.factor_table(inputs.method))  # doctest: +SKIP
+        """
+        factor_columns = ["emission_factor"]
         if factors["emission_factor"].isna().any():
             per_kg_n = factors["emission_factor"].notna()
             factors = factors.assign(
                 factor=factors["emission_factor"].fillna(factors["value"]),
                 unit=factors["unit"].mask(per_kg_n, PER_KG_N),
             )
-            amounts = ["factor", "unit"]
+            factor_columns = ["factor", "unit"]
         keys = [column for column in ("source", "period", "subsource", "soil") if column in factors]
-        self.table(name, caption, factors, [*keys, *amounts, "status", "citation"])
+        self.table(name, caption, factors, [*keys, *factor_columns, "status", "citation"])
 
     def submitted(self, name: str, caption: str, compared: pd.DataFrame) -> None:
-        """`compare_submitted` without its subtotals. It joins the validation page."""
+        """Show calculated emissions beside the submitted ones, and list them on the report's validation page.
+
+        Subtotals are left out, and so are lines without a submitted figure.
+
+        Parameters
+        ----------
+        name
+            Small letters, digits and underscores. The report writes the table to tables/NAME_printed.csv.
+        caption
+            The text above the table.
+        compared
+            A table from `soils.compare_submitted`, with `n2o_kg` and `reported_n2o_kg` in kg N2O.
+        """
         lines = compared[~compared["subtotal"]].dropna(subset="reported_n2o_kg")
         printed = lines.assign(
             item=lines["year"].map(self.year) + " " + lines["name"],
@@ -323,36 +642,112 @@ class Page:
         self.printed(name, caption, printed, "item", printed=printed.drop(columns="match"))
 
     def parameters(self, name: str, caption: str, values: Mapping[Any, Cited]) -> None:
-        """Parameters with their unit, status and citation."""
-        self.table(
-            name,
-            caption,
-            pd.DataFrame([{"input": label(key)} | dict(cited) for key, cited in values.items()]),
-        )
+        """Show parameters in a table, each with its value, unit, citation and status.
+
+        Parameters
+        ----------
+        name
+            The table's name: small letters, digits and underscores, and unique in the report. The report writes the
+            table to tables/NAME.csv.
+        caption
+            The text above the table.
+        values
+            The parameters by name, as they are read from a parameter file. Each has a `value`, `unit`, `citation`
+            and `status`. The name "water_rise" is shown as "Water rise".
+        """
+        rows = [{"input": label(key)} | dict(cited) for key, cited in values.items()]
+        self.table(name, caption, pd.DataFrame(rows))
 
     def printed(
         self, topic: str, caption: str, frame: pd.DataFrame, *keys: str, printed: pd.DataFrame | None = None
     ) -> pd.DataFrame:
-        """Show a table beside what data/reference/published.csv has on this topic. It joins the validation page."""
-        table = beside_printed(frame, keys, published(self._workspace, topic) if printed is None else printed)
+        """Show computed figures beside those that a publication printed, and list them on the validation page.
+
+        Only figures that both sides have are compared. If there are none, nothing is shown.
+
+        Parameters
+        ----------
+        topic
+            The topic in data/reference/published.csv, such as "peat_totals". The report writes the table to
+            tables/TOPIC_printed.csv.
+        caption
+            The text above the table.
+        frame
+            The computed figures: a row for each item, and a column for each quantity, named as in the published
+            table and in the same unit. A column `match`, or `match QUANTITY`, may say what a figure rests on. It can
+            lower the class of the match, but not raise it.
+        *keys
+            The columns of `frame` whose values, joined by spaces, name the item of a row. Without any, `frame` has
+            one row, which is the item "all".
+        printed
+            Published figures to use in place of that file, with the columns `item`, `quantity` (a column name of
+            `frame`), `printed` and `citation`, and optionally `match` and `reason`.
+
+        Returns
+        -------
+        DataFrame
+            A row for each `item` and `quantity`.
+
+            - `printed` and `computed`: the two figures, unrounded, in the row's `unit`. That is the unit in which
+              the quantity is usually shown, so Gg N₂O for `n2o_kg`.
+            - `deviation_pct`: computed minus printed, in % of the printed figure.
+            - `match`: what agreement proves. It is "independent" for a real test, "arithmetic" where the source's
+              sum is redone, "input or calibrated" where the figure went in, or "not classed".
+            - `citation`, and the `reason` for the class. The reason is not shown on the page.
+        """
+        if printed is None:
+            printed = published(self._workspace, topic)
+        table = beside_printed(frame, keys, printed)
         if len(table):
-            self._table(f"{topic}_printed", caption, table, False, validates=True, headings={}, decimals={})
+            self._show_table(
+                f"{topic}_printed",
+                caption,
+                table,
+                in_workbook=False,
+                validates=True,
+                headings={},
+                decimals={},
+            )
         return table
 
     def inventory_inputs(self, name: str, caption: str, figures: pd.DataFrame) -> None:
-        """A study's figures as a table that `inventory import table` takes, and what they would do."""
+        """Show a study's figures as activity data, and what they would do to the inventory's emission.
+
+        Nothing is imported, but `inventory import table` takes the CSV file. A second table, NAME_effect, gives the
+        emission without and with the figures. If that cannot be calculated, the page says why.
+
+        Parameters
+        ----------
+        name
+            The table's name: small letters, digits and underscores, and unique in the report. The report writes the
+            table to tables/NAME.csv.
+        caption
+            The text above the table.
+        figures
+            A table with the columns `year`, `variable`, `value`, `unit`, `status` and `source` (the citation). Each
+            value must be in the unit that the inventory has for its variable.
+        """
         self.table(name, caption, figures[["year", "variable", "value", "unit", "status", "source"]])
-        how = f"Nothing is imported. To use these figures, bring in `tables/{name}.csv` of the report."
+        advice = f"Nothing is imported. To use these figures, bring in `tables/{name}.csv` of the report."
         try:
-            effect, basis = effect_of(self._workspace, self._given, figures)
+            effect, basis = effect_of(self._workspace, self._inputs, figures)
         except InputError as error:
-            self.text(f"{how} {plain(error)}")
+            self.text(f"{advice} {plain(error)}")
         else:
-            self.text(f"{how} {plain(basis)}")
+            self.text(f"{advice} {plain(basis)}")
             self.table(f"{name}_effect", "What they would do to the inventory", effect)
 
     def comparison(self, name: str, comparison: Comparison) -> None:
-        """A trend or recalculation: the latest year by source, every year's total, and the verdict."""
+        """Show a trend or recalculation: the latest year by source, the total of every year, and the verdict.
+
+        Parameters
+        ----------
+        name
+            Small letters, digits and underscores. The report writes tables/NAME_by_source.csv and
+            tables/NAME_totals.csv.
+        comparison
+            The two calculations compared, such as from `review.compare`.
+        """
         title = f"from {comparison.previous} to {comparison.current}"
         latest = comparison.changes[comparison.changes["year"] == comparison.changes["year"].max()]
         self.table(f"{name}_by_source", f"Change by source, {title}", latest)
@@ -365,22 +760,74 @@ class Page:
         self.text(f"**{comparison.verdict}** {plain(' '.join(comparison.remarks))}")
 
     def sheet(self, name: str, comparison: Comparison, reason: Mapping[str, Any] | None = None) -> None:
-        """A documentation sheet."""
+        """Show the documentation sheet of a trend or recalculation.
+
+        Parameters
+        ----------
+        name
+            The name in the sheet's title, such as "recalculation".
+        comparison
+            The two calculations compared, such as from `review.compare`.
+        reason
+            The analyst's reason for the change, with the keys "text", "who" and "at" (when it was given). Without
+            it, the sheet says that the reason is still to be given.
+        """
         self.text(comparison.documentation_sheet(name, reason, level=3))
 
     def explanation(self, name: str, explanation: Explanation) -> None:
-        about = {"table": _checked(name), "caption": explanation.title, "csv": csv_text(explanation.table)}
-        html = _folded(explanation._repr_html_(), explanation.title, len(explanation.table))
+        """Show how an emission is calculated, as a table that leads down to each input and its citation.
+
+        Parameters
+        ----------
+        name
+            The table's name: small letters, digits and underscores, and unique in the report. The report writes the
+            table to tables/NAME.csv.
+        explanation
+            The chain of one source in one year, from `soils.explain`. Its title is the caption.
+        """
+        about = {
+            "table": _checked_file_name(name),
+            "caption": explanation.title,
+            "csv": csv_text(explanation.table),
+        }
+        html = _fold_if_long(explanation._repr_html_(), explanation.title, len(explanation.table))
         _display({"text/html": html, "text/plain": repr(explanation)}, **about, in_workbook=False)
 
     def figure(self, name: str, caption: str, figure: "Figure") -> None:
+        """Show a figure with its caption. The report also writes it to its folder figures/.
+
+        On a chart from `charts` with years along the bottom, the preliminary years are hatched, and the caption
+        says so.
+
+        Parameters
+        ----------
+        name
+            The name of the figure and its file: small letters, digits and underscores, and unique among the figures
+            of the report.
+        caption
+            The text under the figure, without a full stop at the end.
+        figure
+            A figure from `charts`, or any other matplotlib figure.
+
+        Raises
+        ------
+        InputError
+            If `name` has other characters than small letters, digits and underscores.
+
+        Examples
+        --------
+        >>> from inventory_lib import calculate, soils
+        >>> from inventory_lib.reporting import charts
+        >>> totals = soils.totals(calculate(method="nema-2024"))
+        >>> Page().figure("total", "Total emission", charts.lines(totals, "n2o_kg"))  # doctest: +SKIP
+        """
         svg, caption = figure_svg(figure, caption, self._preliminary)
         # JupyterLab draws no SVG output in an untrusted notebook, but does draw an image within HTML.
-        source = f"data:image/svg+xml;base64,{base64.b64encode(svg.encode()).decode()}"
-        html = f'<img src="{source}" alt="{escape(caption)}">'
+        data_url = f"data:image/svg+xml;base64,{base64.b64encode(svg.encode()).decode()}"
+        html = f'<img src="{data_url}" alt="{escape(caption)}">'
         _display(
             {"image/svg+xml": svg, "text/html": html, "text/plain": f"Figure {name}"},
-            figure=_checked(name),
+            figure=_checked_file_name(name),
             caption=caption,
         )
         _display(

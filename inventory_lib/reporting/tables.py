@@ -1,5 +1,6 @@
-"""A table as HTML."""
+"""Write a table as HTML or Markdown, with the headings, units and rounding of `wording`."""
 
+import math
 from collections.abc import Collection, Iterator, Mapping
 from html import escape
 from numbers import Real
@@ -18,32 +19,59 @@ from inventory_lib.reporting.wording import (
     plain,
 )
 
+# Columns that only mark the cells of other columns, and are not shown themselves.
 UNSHOWN = ("notation", "provisional")
-_OUR_TEXT = {"unit", "factor_unit", "activity_unit", "label", "input", "description", "quantity", "line"}
-_COUNTERS = {"entry", "submission", "previous", "action", "note"}
+# Columns with the library's own text, in which N2O is written as N₂O.
+_LIBRARY_TEXT_COLUMNS = {
+    "unit",
+    "factor_unit",
+    "activity_unit",
+    "label",
+    "input",
+    "description",
+    "quantity",
+    "line",
+}
+# Columns with serial numbers, which get no decimals and no thousands separator.
+_SERIAL_NUMBER_COLUMNS = {"entry", "submission", "previous", "action", "note"}
+# The lengths, in characters, up to which a column's text is styled as "short", and above which as "long".
 SHORT_TEXT, LONG_TEXT = 18, 45
 # A table with more columns than this is set smaller.
 WIDE = 10
 
 
-def _cell(value: object, column: str, form: Format, notation: str, preliminary: Collection[int]) -> str:
+def _cell_text(value: object, column: str, form: Format, notation: str, preliminary: Collection[int]) -> str:
+    """Write one value of a table. `notation` is the key of its row, such as NE, which replaces a zero."""
     if isinstance(value, bool | np.bool_):
         return "yes" if value else "no"
     if column == "year" and isinstance(value, Real):
-        return f"{value:.0f}{'*' if value in preliminary else ''}"
-    if column in _COUNTERS and isinstance(value, Real):
+        star = "*" if value in preliminary else ""
+        return f"{value:.0f}{star}"
+    if column in _SERIAL_NUMBER_COLUMNS and isinstance(value, Real):
         return f"{value:.0f}"
     if isinstance(value, Real):
-        return notation if notation and not value else number(float(value) / form.divisor, form.decimals)
+        if notation and not value:
+            return notation
+        return number(float(value) / form.divisor, form.decimals)
     if value is None or value is pd.NA:
         return "–"
-    return (
-        label(value)
-        if column in CODE_COLUMNS
-        else chemical(str(value))
-        if column in _OUR_TEXT
-        else str(value)
+    if column in CODE_COLUMNS:
+        return label(value)
+    if column in _LIBRARY_TEXT_COLUMNS:
+        return chemical(str(value))
+    return str(value)
+
+
+def _largest_float(values: list[object]) -> float:
+    """Return the largest absolute value among the floats that are not NaN, or 0 if there are none."""
+    return max(
+        (abs(value) for value in values if isinstance(value, float) and not math.isnan(value)), default=0
     )
+
+
+def _is_number(value: object) -> bool:
+    """Whether a value is a number, other than NaN, True or False."""
+    return isinstance(value, Real) and not isinstance(value, bool) and not math.isnan(value)
 
 
 def table_cells(
@@ -53,32 +81,69 @@ def table_cells(
     preliminary: Collection[int],
     formats: Mapping[str, Format] | None = None,
 ) -> Iterator[tuple[str, str, bool, list[str]]]:
-    """Each column's heading, unit, whether it holds numbers, and cells. `notation` replaces its row's zeros."""
+    """Write the cells of a table as text, column by column.
+
+    Parameters
+    ----------
+    frame
+        The table. A key in its column `notation`, such as NE, replaces the zeros of that row.
+    headings
+        Headings by column name, in place of the usual ones.
+    decimals
+        The number of decimals by column name, in place of the usual number.
+    preliminary
+        The years that get a star.
+    formats
+        Formats by column name. These are used as they are, whatever the column's name, values and `decimals`.
+
+    Yields
+    ------
+    tuple
+        A column's heading, its unit, whether it is aligned as numbers, and the text of its cells.
+    """
     notations = frame["notation"].fillna("").tolist() if "notation" in frame else [""] * len(frame)
-    for name in (name for name in frame.columns if name not in UNSHOWN):
-        heading, form = describe(name)
+    formats = formats or {}
+    for name in frame.columns:
+        if name in UNSHOWN:
+            continue
+        heading, usual_format = describe(name)
         values = frame[name].tolist()
-        largest = max((abs(v) for v in values if isinstance(v, float) and v == v), default=0)
-        form = (formats or {}).get(name) or fitted(form, largest, decimals.get(name))
+        form = formats.get(name)
+        if form is None:
+            form = fitted(usual_format, _largest_float(values), decimals.get(name))
         cells = [
-            _cell(value, name, form, key, preliminary) for value, key in zip(values, notations, strict=True)
+            _cell_text(value, name, form, notation, preliminary)
+            for value, notation in zip(values, notations, strict=True)
         ]
-        numeric = name != "year" and any(
-            isinstance(v, Real) and not isinstance(v, bool) and v == v for v in values
-        )
-        yield headings.get(name, heading), form.unit, numeric or bool(form.unit), cells
+        has_numbers = name != "year" and any(map(_is_number, values))
+        yield headings.get(name, heading), form.unit, has_numbers or bool(form.unit), cells
 
 
 def table_markdown(frame: pd.DataFrame, preliminary: Collection[int], **decimals: int) -> str:
-    columns = [
-        [
-            f"{heading} " + f"({unit})".replace(" ", "\xa0") if unit else heading,
-            "--:" if numeric else ":--",
-            *(cells if numeric else map(plain, cells)),
-        ]
-        for heading, unit, numeric, cells in table_cells(frame, {}, decimals, preliminary)
-    ]
+    """Write a table as Markdown. The `preliminary` years get a star, and `decimals` are given by column name."""
+    columns = []
+    for heading, unit, numeric, cells in table_cells(frame, {}, decimals, preliminary):
+        title = heading
+        if unit:
+            unbreakable_unit = unit.replace(" ", "\xa0")
+            title = f"{heading} ({unbreakable_unit})"
+        if numeric:
+            columns.append([title, "--:", *cells])
+        else:
+            columns.append([title, ":--", *map(plain, cells)])
     return "\n".join(f"| {' | '.join(row)} |" for row in zip(*columns, strict=True))
+
+
+def _cell_attributes(cells: list[str], numeric: bool) -> str:
+    """Return the HTML attributes of a column's cells: the alignment, and a class for short or long text."""
+    alignment = "right" if numeric else "left"
+    attributes = f' style="text-align:{alignment}"'
+    longest = max(map(len, cells), default=0)
+    if longest > LONG_TEXT:
+        attributes += ' class="long"'
+    elif longest <= SHORT_TEXT:
+        attributes += ' class="short"'
+    return attributes
 
 
 def table_html(
@@ -91,18 +156,35 @@ def table_html(
     unit_in_caption: bool = False,
     formats: Mapping[str, Format] | None = None,
 ) -> str:
-    """Headings, units and rounding come from the glossary, unless `formats` gives those of a column."""
-    heads, columns = [], []
+    """Write a table as HTML.
+
+    Parameters
+    ----------
+    frame, headings, decimals, preliminary, formats
+        The table and how its cells are written, as in `table_cells`.
+    caption
+        The text above the table.
+    unit_in_caption
+        Whether the caption already gives the unit, so that the headings leave it out.
+
+    Returns
+    -------
+    str
+        A <table> element.
+    """
+    header_cells, columns = [], []
     for heading, unit, numeric, cells in table_cells(frame, headings, decimals, preliminary, formats):
-        longest = max(map(len, cells), default=0)
-        kind = "long" if longest > LONG_TEXT else "short" if longest <= SHORT_TEXT else ""
-        style = f' style="text-align:{"right" if numeric else "left"}"' + (f' class="{kind}"' if kind else "")
-        under = f"<br><small>{unit}</small>" if unit and not unit_in_caption else ""
-        heads.append(f'<th scope="col"{style}>{escape(heading)}{under}</th>')
-        columns.append([f"<td{style}>{escape(cell)}</td>" for cell in cells])
+        attributes = _cell_attributes(cells, numeric)
+        unit_line = f"<br><small>{unit}</small>" if unit and not unit_in_caption else ""
+        header_cells.append(f'<th scope="col"{attributes}>{escape(heading)}{unit_line}</th>')
+        columns.append([f"<td{attributes}>{escape(cell)}</td>" for cell in cells])
     body = "\n".join(f"<tr>{''.join(row)}</tr>" for row in zip(*columns, strict=True))
+    # These classes keep MathJax from reading a $ in a cell as the start of a formula.
+    classes = "tex2jax_ignore mathjax_ignore"
+    if len(header_cells) > WIDE:
+        classes += " wide"
     return (
-        f'<table class="tex2jax_ignore mathjax_ignore{" wide" if len(heads) > WIDE else ""}">'
+        f'<table class="{classes}">'
         f'<caption style="caption-side:top;text-align:left">{escape(caption)}</caption>'
-        f"<thead><tr>{''.join(heads)}</tr></thead><tbody>\n{body}\n</tbody></table>"
+        f"<thead><tr>{''.join(header_cells)}</tr></thead><tbody>\n{body}\n</tbody></table>"
     )

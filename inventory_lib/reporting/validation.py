@@ -1,4 +1,4 @@
-"""Computed figures beside the printed ones."""
+"""Compare computed figures with those that a publication printed."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -9,53 +9,85 @@ from inventory_lib.reporting.wording import describe, label
 from inventory_lib.soils import change_pct
 
 COLUMNS = ["item", "quantity", "unit", "printed", "computed", "deviation_pct", "match", "citation", "reason"]
-# What a match is worth, from least to most.
-UNCLASSED, INPUT, ARITHMETIC, INDEPENDENT = _WORTH = (
-    "not classed",
-    "input or calibrated",
-    "arithmetic",
-    "independent",
-)
+# The classes of a match, which say what agreement with a printed figure proves.
+UNCLASSED = "not classed"
+INPUT = "input or calibrated"
+ARITHMETIC = "arithmetic"
+INDEPENDENT = "independent"
+_WEAKEST_FIRST = (UNCLASSED, INPUT, ARITHMETIC, INDEPENDENT)
 
 
 def class_of(text: str) -> str:
-    """Any other words than those of a test or of arithmetic say what the figure rests on."""
+    """Return the class of a match from the words that describe it.
+
+    Text that starts with "independent" is a real test, and with "arithmetic" or "no test" a sum that is redone. Any
+    other text says which input or calibration the figure rests on.
+    """
     if text.startswith(INDEPENDENT):
         return INDEPENDENT
-    return ARITHMETIC if text.startswith((ARITHMETIC, "no test")) else INPUT
+    if text.startswith((ARITHMETIC, "no test")):
+        return ARITHMETIC
+    return INPUT
 
 
-def _match(printed: Mapping[Any, Any], computed: str) -> tuple[str, str]:
-    """A chapter can lower the class of the reference table, and never raise it."""
-    said = [
-        (printed.get("match", ""), printed.get("reason", "")),
-        (computed, "" if computed in _WORTH else computed),
-    ]
-    classes = [(class_of(text), reason) for text, reason in said if text]
-    return min(classes, key=lambda each: _WORTH.index(each[0]), default=(UNCLASSED, ""))
+def _weakest_match(printed_row: Mapping[Any, Any], chapter_match: str) -> tuple[str, str]:
+    """Return the class of a match and its reason: the weaker of what the reference table and the chapter say.
+
+    So a chapter can lower the class of the reference table, and never raise it.
+    """
+    claims = []
+    if reference_match := printed_row.get("match", ""):
+        claims.append((class_of(reference_match), printed_row.get("reason", "")))
+    if chapter_match:
+        # The bare name of a class is no reason.
+        reason = "" if chapter_match in _WEAKEST_FIRST else chapter_match
+        claims.append((class_of(chapter_match), reason))
+    return min(claims, key=lambda claim: _WEAKEST_FIRST.index(claim[0]), default=(UNCLASSED, ""))
 
 
 def beside_printed(computed: pd.DataFrame, keys: Sequence[str], printed: pd.DataFrame) -> pd.DataFrame:
-    """`keys` name a row's item. A column `match`, or `match QUANTITY`, says what this run's figure rests on."""
+    """Set each printed figure beside the computed figure of the same item and quantity.
+
+    Parameters
+    ----------
+    computed
+        A row for each item, and a column for each quantity. A column `match`, or `match QUANTITY`, says what this
+        run's figure rests on.
+    keys
+        The columns of `computed` whose values, joined by spaces, name a row's item. Without any, the item is "all".
+    printed
+        A row for each published figure: `item`, `quantity`, `printed` and `citation`, and optionally `match` and
+        `reason`. A figure that was not computed is left out.
+
+    Returns
+    -------
+    DataFrame
+        The columns of `COLUMNS`, which `Page.printed` describes.
+    """
     items = [" ".join(map(str, names)) or "all" for names in computed[list(keys)].to_numpy()]
     by_item = dict(zip(items, computed.to_dict("records"), strict=True))
     rows = []
-    for each in printed.to_dict("records"):
-        row = by_item.get(each["item"], {})
-        if each["quantity"] in row:
-            heading, form = describe(each["quantity"])
-            values = [value / form.divisor for value in (each["printed"], row[each["quantity"]])]
-            match, reason = _match(each, row.get(f"match {each['quantity']}", row.get("match", "")))
-            rows.append(
-                (
-                    label(each["item"]),
-                    heading,
-                    form.unit,
-                    *values,
-                    change_pct(*values),
-                    match,
-                    each["citation"],
-                    reason,
-                )
+    for printed_row in printed.to_dict("records"):
+        computed_row = by_item.get(printed_row["item"], {})
+        quantity = printed_row["quantity"]
+        if quantity not in computed_row:
+            continue
+        heading, form = describe(quantity)
+        printed_value = printed_row["printed"] / form.divisor
+        computed_value = computed_row[quantity] / form.divisor
+        chapter_match = computed_row.get(f"match {quantity}", computed_row.get("match", ""))
+        match, reason = _weakest_match(printed_row, chapter_match)
+        rows.append(
+            (
+                label(printed_row["item"]),
+                heading,
+                form.unit,
+                printed_value,
+                computed_value,
+                change_pct(printed_value, computed_value),
+                match,
+                printed_row["citation"],
+                reason,
             )
+        )
     return pd.DataFrame(rows, columns=COLUMNS)

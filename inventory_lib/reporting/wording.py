@@ -9,17 +9,28 @@ from inventory_lib.units import KG_PER_GG
 
 @dataclass(frozen=True)
 class Format:
-    """How the numbers of a column are shown: divided by `divisor`, rounded to `decimals`, and headed with `unit`."""
+    """How the numbers of a column are shown.
+
+    Attributes
+    ----------
+    unit
+        The unit that the reader sees, such as "Gg N₂O".
+    decimals
+        The number of decimals. None shows up to four or five digits; see `number`.
+    divisor
+        What a value is divided by to get it in `unit`.
+    small_unit
+        The unit of the undivided values, such as "kg N₂O", for amounts that are too small for `unit`.
+    """
 
     unit: str = ""
-    # None shows a value with the digits that it has.
     decimals: int | None = None
     divisor: float = 1.0
-    # The unit without the divisor, for amounts that are too small for `unit`.
     small_unit: str = ""
 
 
-# A name that ends in one of these spells out its own unit, so it holds for anyone's column. The first that fits counts.
+# Formats by the ending of a column's name. The ending spells out the unit, so these hold for a user's columns too.
+# The first ending that fits is used.
 _UNIT_ENDINGS = {
     "n2o_kg": Format("Gg N₂O", 3, KG_PER_GG, "kg N₂O"),
     "co2eq_kg": Format("Gg CO₂-eq", 0, KG_PER_GG, "kg CO₂-eq"),
@@ -58,6 +69,7 @@ _KNOWN_COLUMNS = {
         Format("mm a year", 1),
     ),
 }
+# Headings of columns for which the name itself would make a poor one.
 _HEADINGS = {
     "n2o_kg": "Emission",
     "co2eq_kg": "CO₂ equivalent",
@@ -125,13 +137,31 @@ CODE_COLUMNS = frozenset(
 
 
 def chemical(text: str) -> str:
-    """N2O as N₂O."""
+    """Write the chemical formulas in a text with subscripts: N2O as N₂O, and also NH3, CO2, N2 and P2O5."""
     subscripts = str.maketrans("2345", "₂₃₄₅")
     return re.sub(r"\b(N2O|NH3|CO2|N2|P2O5)\b", lambda match: match[0].translate(subscripts), text)
 
 
 def label(code: object) -> str:
-    """'crop_residues' as 'Crop residues'."""
+    """Turn a code or a column name into words for a heading or a legend.
+
+    Parameters
+    ----------
+    code
+        A name with underscores, such as "crop_residues".
+
+    Returns
+    -------
+    str
+        The name with spaces and a capital. Chemical formulas get capitals and subscripts.
+
+    Examples
+    --------
+    >>> label("crop_residues")
+    'Crop residues'
+    >>> label("nh3_loss")
+    'NH₃ loss'
+    """
     text = (
         str(code)
         .replace("low_emission", "low-emission")
@@ -145,16 +175,21 @@ def label(code: object) -> str:
 
 
 def _unit_ending(column: str) -> str:
-    """The ending that gives a column's unit, as whole words. Empty if there is none, or if it is something per unit."""
+    """Return the key of `_UNIT_ENDINGS` that a column's name ends in, as whole words, or "" if there is none.
+
+    An ending that is the denominator of a ratio, as in "price_per_t", is not the column's unit and does not count.
+    """
     for ending in _UNIT_ENDINGS:
         if f"_{column}".endswith(f"_{ending.lstrip('_')}") and column.endswith(ending):
             last_word = column.removesuffix(ending).rstrip("_").rpartition("_")[2]
-            return "" if last_word in ("per", "kg", "g") else ending
+            if last_word in ("per", "kg", "g"):
+                return ""
+            return ending
     return ""
 
 
 def describe(column: str) -> tuple[str, Format]:
-    """The heading and the format of a column, from its name. A name that gives no unit is shown as it is."""
+    """Return the heading and the format of a column, from its name. A name without a unit gets an empty format."""
     if column in _KNOWN_COLUMNS:
         stem = column.rpartition("_")[0]
         return _HEADINGS.get(column) or label(stem), _KNOWN_COLUMNS[column]
@@ -162,9 +197,11 @@ def describe(column: str) -> tuple[str, Format]:
     stem = column.removesuffix(ending).rstrip("_") if ending else column
     if ending in {"n_kg", "n_kg_ha"} and not stem.startswith("from"):
         stem += "_n"
-    return _HEADINGS.get(column) or label(stem or column.removesuffix("_ha")), _UNIT_ENDINGS.get(
-        ending, Format()
-    )
+    if not stem:
+        # The name is nothing but its ending, as in "area_ha".
+        stem = column.removesuffix("_ha")
+    heading = _HEADINGS.get(column) or label(stem)
+    return heading, _UNIT_ENDINGS.get(ending, Format())
 
 
 def _rounds_to_zero(value: float, decimals: int | None) -> bool:
@@ -173,8 +210,10 @@ def _rounds_to_zero(value: float, decimals: int | None) -> bool:
 
 
 def visible_decimals(largest: float, decimals: int | None) -> int | None:
-    """`decimals`, or enough for two digits if the largest value would be shown as zero."""
-    return 1 - math.floor(math.log10(abs(largest))) if _rounds_to_zero(largest, decimals) else decimals
+    """Return `decimals`, or enough decimals for two digits if the largest value would be shown as zero."""
+    if _rounds_to_zero(largest, decimals):
+        return 1 - math.floor(math.log10(abs(largest)))
+    return decimals
 
 
 def fitted(form: Format, largest: float, decimals: int | None = None) -> Format:
@@ -194,42 +233,62 @@ def fitted(form: Format, largest: float, decimals: int | None = None) -> Format:
     Format
         The usual one; or one in kilograms, or with more decimals, where that would show nothing.
     """
-    decimals = form.decimals if decimals is None else decimals
-    if form.small_unit and _rounds_to_zero(largest / form.divisor, max(decimals or 0, form.decimals or 0)):
-        return Format(form.small_unit, visible_decimals(largest, 0 if abs(largest) >= 100 else 1))
+    if decimals is None:
+        decimals = form.decimals
+    most_decimals = max(decimals or 0, form.decimals or 0)
+    if form.small_unit and _rounds_to_zero(largest / form.divisor, most_decimals):
+        small_unit_decimals = 0 if abs(largest) >= 100 else 1
+        return Format(form.small_unit, visible_decimals(largest, small_unit_decimals))
     return replace(form, decimals=visible_decimals(largest / form.divisor, decimals))
 
 
 def number(value: float, decimals: int | None = None) -> str:
+    """Write a number with thousands separators and a true minus sign. NaN is written as a dash.
+
+    Without `decimals`, it gets up to four digits below 100, up to five below 10,000, and no decimals from there.
+    """
     if math.isnan(value):
         return "–"
-    if decimals is None:
-        text = (
-            f"{value:,.0f}" if abs(value) >= 1e4 else f"{value:,.4g}" if abs(value) < 100 else f"{value:,.5g}"
-        )
-    else:
+    if decimals is not None:
+        # Adding 0.0 turns -0.0 into 0.0.
         text = f"{round(value, decimals) + 0.0:,.{decimals}f}"
+    elif abs(value) >= 1e4:
+        text = f"{value:,.0f}"
+    elif abs(value) >= 100:
+        text = f"{value:,.5g}"
+    else:
+        text = f"{value:,.4g}"
     return text.replace("-", "−")
 
 
 def with_unit(value: float, form: Format) -> str:
-    """A value and its unit in one format."""
+    """Write a value in a format: scaled, rounded, and followed by the unit."""
     text = number(value / form.divisor, form.decimals)
-    return f"{text}%" if form.unit == "%" else f"{text}\u00a0{form.unit}".strip()
+    if form.unit == "%":
+        return f"{text}%"
+    return f"{text}\u00a0{form.unit}".strip()
 
 
 def amount(value: float, column: str, decimals: int | None = None) -> str:
-    """A value with its unit, as a table would show it in this column."""
-    return with_unit(value, fitted(describe(column)[1], value, decimals))
+    """Write a value with its unit, as a table would show it in a column of this name. See `Page.amount`."""
+    _, usual_format = describe(column)
+    return with_unit(value, fitted(usual_format, value, decimals))
 
 
 def short_emission(n2o_kg: float) -> str:
-    """For a sentence: three digits, for a small country too."""
-    gg = abs(n2o_kg) / KG_PER_GG
-    return amount(n2o_kg, "n2o_kg", 1 + (gg < 10) + (gg < 1))
+    """Write an emission (kg N2O) in Gg with about three digits, so that a small country's figure keeps its digits."""
+    size_gg = abs(n2o_kg) / KG_PER_GG
+    if size_gg < 1:
+        decimals = 3
+    elif size_gg < 10:
+        decimals = 2
+    else:
+        decimals = 1
+    return amount(n2o_kg, "n2o_kg", decimals)
 
 
-# Only what Markdown would act on, so that the text also reads well unrendered.
+# The characters that `plain` escapes: only those that Markdown would act on,
+# so that the text also reads well unrendered.
 _MARKDOWN = re.compile(
     r"""[\\`\[\]<>#|~$] | &(?=\#?\w+;)
     | (?<!^\d{4})\* | \*(?!$)             # but not the star of a preliminary year
@@ -242,5 +301,25 @@ _MARKDOWN = re.compile(
 
 
 def plain(text: object) -> str:
-    """Someone's text for use inside Markdown, where it is shown as typed."""
+    """Escape a text so that Markdown shows it as typed.
+
+    Use it for anything that a user wrote, such as a citation or a file name, before you put it in `Page.text`.
+    `Page.say` does this itself for the values that it fills in.
+
+    Parameters
+    ----------
+    text
+        The text, or any object, which is then turned into text.
+
+    Returns
+    -------
+    str
+        The text on one line, with single spaces. Each character that Markdown would act on is replaced by its
+        HTML code.
+
+    Examples
+    --------
+    >>> plain("fertiliser_n, from *table 3*")
+    'fertiliser_n, from &#42;table 3&#42;'
+    """
     return _MARKDOWN.sub(lambda match: f"&#{ord(match[0])};", " ".join(str(text).split()))
