@@ -1,4 +1,4 @@
-"""What a user should know about a file that was read all the same."""
+"""Notices: remarks for the user about input that was accepted, such as a table that was skipped."""
 
 import warnings
 from collections import defaultdict
@@ -12,10 +12,11 @@ _listener: ContextVar[Callable[[str], None] | None] = ContextVar("listener", def
 
 
 class InputNotice(UserWarning):
-    """How a notice reaches a program that is not listening for it."""
+    """The warning that `notify` issues outside a `listening` block."""
 
 
 def notify(text: str) -> None:
+    """Pass a notice to the current listener, or issue it as an `InputNotice` warning if there is none."""
     if listener := _listener.get():
         listener(text)
     else:
@@ -24,15 +25,15 @@ def notify(text: str) -> None:
 
 @contextmanager
 def listening(listener: Callable[[str], None]) -> Iterator[None]:
-    """Each notice of this block goes to `listener`, once."""
-    heard: set[str] = set()
+    """Pass the notices of a `with` block to `listener` instead of warning. Repeats are dropped."""
+    passed_on: set[str] = set()
 
-    def once(text: str) -> None:
-        if text not in heard:
-            heard.add(text)
+    def pass_on_once(text: str) -> None:
+        if text not in passed_on:
+            passed_on.add(text)
             listener(text)
 
-    token = _listener.set(once)
+    token = _listener.set(pass_on_once)
     try:
         yield
     finally:
@@ -40,21 +41,34 @@ def listening(listener: Callable[[str], None]) -> Iterator[None]:
 
 
 class SeriesNotices:
-    """Collects the notices about a series of years, so that each kind is said once."""
+    """Collects the notices about a series of years, so that each kind is reported once."""
 
     def __init__(self) -> None:
         self._first: dict[Hashable, tuple[str, int | None]] = {}
         self._years: dict[Hashable, set[int]] = defaultdict(set)
 
     def add(self, text: str, kind: Hashable = None, year: int | None = None) -> None:
-        """Notices of the same `kind` differ only in their year, cell or figure. By default the text is the kind."""
+        """Record a notice.
+
+        Parameters
+        ----------
+        text
+            The notice. Only the first text of each kind is kept.
+        kind
+            A key shared by notices that differ only in their year, cell or figure. By default the text.
+        year
+            The year that the notice is about, if any.
+        """
         self._first.setdefault(kind or text, (text, year))
         if year is not None:
             self._years[kind or text].add(year)
 
     def texts(self) -> list[str]:
-        """The first notice of each kind, with the other years that it holds for."""
-        return [
-            text + (f" Likewise in {year_ranges(others)}." if (others := self._years[kind] - {year}) else "")
-            for kind, (text, year) in self._first.items()
-        ]
+        """Return the first notice of each kind, followed by the other years that it holds for."""
+        texts = []
+        for kind, (text, year) in self._first.items():
+            other_years = self._years[kind] - {year}
+            if other_years:
+                text += f" Likewise in {year_ranges(other_years)}."
+            texts.append(text)
+        return texts

@@ -1,4 +1,7 @@
-"""Units as people write them, and the mass ratios between substances."""
+"""Recognise and convert units as people write them, and give the mass ratios between substances.
+
+The library calculates in the units that are the keys of `USUAL_UNITS`. An argument `target` is one of those.
+"""
 
 import re
 from functools import lru_cache
@@ -9,10 +12,12 @@ from inventory_lib.errors import listing, quoted
 # A number, an array or a table column.
 Values: TypeAlias = Any
 
+# Ratios of molar masses: kg of the first substance per kg of the second.
 N2O_PER_N = 44 / 28
 N_PER_NH3 = 14 / 17
 CO2_PER_C = 44 / 12
 P_PER_P2O5 = 62 / 142
+
 M2_PER_HA = 1e4
 MM_PER_M = 1e3
 KG_PER_T = 1e3
@@ -20,24 +25,33 @@ KG_PER_GG = 1e6
 DAYS_PER_YEAR = 365
 PERCENT = 100.0
 
-PER_KG_N, PER_HA, N_PER_HA = "kg N2O-N/kg N", "kg N2O-N/ha", "kg N/ha"
+# The two units of an emission factor.
+PER_KG_N = "kg N2O-N/kg N"
+PER_HA = "kg N2O-N/ha"
+# The unit of a rate that turns an area into nitrogen.
+N_PER_HA = "kg N/ha"
 # The units of what multiplies an amount. A table's scale, such as "x 1 000", does not apply to these.
 RATE_UNITS = ("fraction", "times", PER_KG_N, PER_HA, N_PER_HA)
+# The units in which a value cannot be above 1.
 AT_MOST_ONE = ("fraction", PER_KG_N)
 
+# Units of mass, in kg.
 _MASSES = {"kg": 1.0, "kilogram": 1.0, "gg": 1e6}
 _MASSES |= dict.fromkeys(["t", "ton", "tonne", "tonnes"], 1e3)
 _MASSES |= dict.fromkeys(["kt", "kton", "kiloton", "kilotonne"], 1e6)
+# Names for ammonia and for its nitrogen, with the kg NH3 that 1 kg stands for.
+_AMMONIA = dict.fromkeys(["nh3", "ammoniak", "ammonia"], 1.0)
+_AMMONIA |= dict.fromkeys(["nh3n", "n", "ammoniakn", "ammonian"], 1 / N_PER_NH3)
+# For each unit of the library: the accepted spellings, as `_spelling` writes them, and their size in that unit.
 _SIZES = {
-    "kg N": {mass + of: kg for mass, kg in _MASSES.items() for of in ("", "n", "stikstof", "nitrogen")},
-    # A bare mass could be NH3 or NH3-N, which differ by a fifth.
-    "kg NH3": {
-        mass + of: kg * ratio
+    "kg N": {
+        mass + substance: kg
         for mass, kg in _MASSES.items()
-        for of, ratio in {
-            **dict.fromkeys(["nh3", "ammoniak", "ammonia"], 1.0),
-            **dict.fromkeys(["nh3n", "n", "ammoniakn", "ammonian"], 1 / N_PER_NH3),
-        }.items()
+        for substance in ("", "n", "stikstof", "nitrogen")
+    },
+    # A mass without a substance is not accepted: it could be NH3 or NH3-N, which differ by a fifth.
+    "kg NH3": {
+        mass + substance: kg * ratio for mass, kg in _MASSES.items() for substance, ratio in _AMMONIA.items()
     },
     "kg N2O": {mass + "n2o": kg for mass, kg in _MASSES.items()},
     "ha": {"ha": 1.0, "hectare": 1.0, "hectares": 1.0, "are": 0.01, "ares": 0.01, "km2": 100.0, "m2": 1e-4},
@@ -47,10 +61,10 @@ _SIZES = {
     },
     "times": {"times": 1.0},
     PER_KG_N: {
-        f"{mass}n2on{per}kg{of}": kg
+        f"{mass}n2on{per}kg{substance}": kg
         for mass, kg in {"kg": 1.0, "g": 1e-3}.items()
         for per in ("/", "per")
-        for of in ("", "n")
+        for substance in ("", "n")
     },
     PER_HA: {"kgn2on/ha": 1.0, "kgn2onperha": 1.0},
     N_PER_HA: {"kgn/ha": 1.0, "kgnperha": 1.0},
@@ -75,16 +89,21 @@ _SCALE_WORDS = {
     1e9: r"billions?|miljard(?:en)?|mld",
 }
 _THOUSANDS = r"(?:[\s.,']?000)+(?![\d])"
+
+# A scale in a unit. The groups match: times 'x 1 000' or 'x 100', power '10^6', raised '10⁶', number '1,000',
+# zeros "'000", and word 'mln'.
 _SCALE = re.compile(
     rf"(?:(?<![^\W\d])x|[×*])\s*(?P<times>1{_THOUSANDS}|100?\b(?![.,^]?\d)(?![³⁶]))(?:\s*(?=[^\W\d]))?"
     rf"|(?:(?<![^\W\d])x|[×*])?\s*(?:(?<![\w.,-])10\s*(?:\^|\*\*)(?P<power>[369])|(?<![\w.,-])10(?P<raised>[³⁶])"
     rf"|(?<![\w.,-])(?P<number>1{_THOUSANDS})(?![.,]\d)(?:'?s\b)?|(?<![\d\s.,])\s*'?(?P<zeros>(?<![\w.,])000)(?:'?s)?\b"
     rf"|(?<![^\W\d])(?:1\s*)?(?P<word>{'|'.join(_SCALE_WORDS.values())})(?:\b|(?=kg)))"
 )
-# Every scale has one of these, and most text has none. Looking for them is far quicker.
+# Every scale has a zero or a scale word, and most text has neither. This test is far quicker than `_SCALE`.
 _SIGN_OF_SCALE = re.compile("|".join(["0", *_SCALE_WORDS.values()]))
-_PREFIXES = {"mg": 1e3, "mt": 1e9, "mton": 1e9, "tg": 1e9, "megaton": 1e9}
+# Further units of mass, in kg, that only `mass_of` accepts. 'mg' is Mg, a tonne: nobody reports milligrams.
+_LARGE_MASSES = {"mg": 1e3, "mt": 1e9, "mton": 1e9, "tg": 1e9, "megaton": 1e9}
 
+# For each unit of the library, the spellings to suggest to the user.
 USUAL_UNITS = {
     "kg N": ("kg N", "t N", "kt N", "mln kg N"),
     "kg NH3": ("kg NH3", "t NH3", "kt NH3", "mln kg NH3", "kg NH3-N", "mln kg NH3-N"),
@@ -101,6 +120,7 @@ USUAL_UNITS = {
 
 @lru_cache(maxsize=1024)
 def _spelling(unit: str) -> str:
+    """Simplify a unit for look-up: lower case, without spaces, punctuation or a final 'per year'."""
     text = unit.casefold().translate(str.maketrans("₂₃²", "232"))
     text = re.sub(r"(/|\bper\b)\s*(yr|year|jr|jaar)\s*$", "", text)
     return re.sub(r"[\s.,_^()\[\]\-–]", "", text.strip())
@@ -108,54 +128,95 @@ def _spelling(unit: str) -> str:
 
 @lru_cache(maxsize=4096)
 def split_scale(text: str) -> tuple[float, str]:
-    """'kg N (x 1 000)' as 1000 and 'kg n'."""
+    """Split a unit into its scale and the rest in lower case: 'kg N (x 1 000)' gives 1000 and 'kg n'.
+
+    A unit without a scale has the scale 1.
+    """
     text = text[:500].casefold()
-    if not (found := _SIGN_OF_SCALE.search(text) and _SCALE.search(text)):
+    match = _SCALE.search(text) if _SIGN_OF_SCALE.search(text) else None
+    if not match:
         return 1.0, text.strip(" ()[].")
-    if word := found["word"]:
+    if word := match["word"]:
         scale = next(size for size, words in _SCALE_WORDS.items() if re.fullmatch(words, word))
-    elif digits := found["times"] or found["number"]:
+    elif digits := match["times"] or match["number"]:
         scale = float(re.sub(r"\D", "", digits))
-    else:
-        scale = 10.0 ** int(found["power"] or {"⁶": 6}.get(found["raised"], 3))
-    return scale, re.sub(r"^\W*in\b", "", text[: found.start()] + " " + text[found.end() :]).strip(" ()[].,")
+    elif match["power"]:
+        scale = 10.0 ** int(match["power"])
+    elif match["raised"] == "⁶":
+        scale = 1e6
+    else:  # 10³ or '000
+        scale = 1e3
+    rest = text[: match.start()] + " " + text[match.end() :]
+    return scale, re.sub(r"^\W*in\b", "", rest).strip(" ()[].,")
 
 
 @lru_cache(maxsize=4096)
 def factor(unit: str, target: str) -> float | None:
-    """What one `unit` is in `target`; None if it measures something else."""
+    """Return the number that converts a value in `unit` to `target`.
+
+    Parameters
+    ----------
+    unit
+        A unit as the user wrote it, with any scale.
+    target
+        A unit of the library, such as "kg N".
+
+    Returns
+    -------
+    float or None
+        The size of one `unit` in `target`. None if the unit is unknown or measures something else.
+
+    Examples
+    --------
+    >>> factor("mln kg N", "kg N")
+    1000000.0
+    >>> factor("ha", "kg N") is None
+    True
+    """
     scale, rest = split_scale(unit)
-    size = 1.0 if scale != 1 and not rest and target == "head" else _SIZES[target].get(_spelling(rest))
-    return size and scale * size
+    if target == "head" and scale != 1 and not rest:
+        # For a count of animals, a scale such as 'x 1 000' is a whole unit.
+        return scale
+    size = _SIZES[target].get(_spelling(rest))
+    return None if size is None else scale * size
 
 
 def names_nitrogen(unit: str) -> bool:
+    """Whether a unit that fits kg N names the substance ('kt N'), and is not just a mass ('kt')."""
     return _spelling(split_scale(unit)[1]) not in _MASSES
 
 
 def mass_of(unit: str) -> tuple[float, str] | None:
-    """A mass of any substance as its size in kg and that substance, such as 1e6 and 'co2eq'."""
+    """Split a unit of mass into its size in kg and its substance: 'Gg CO2-eq' gives 1e6 and 'co2eq'.
+
+    Returns None if the unit does not start with a mass.
+    """
     scale, rest = split_scale(unit)
-    # Mg is a tonne; nobody reports milligrams.
-    masses = _MASSES | _PREFIXES
-    mass = max((each for each in masses if _spelling(rest).startswith(each)), key=len, default="")
-    substance = re.sub(
-        r"co2e(q(uivalent(en|s)?|uiv)?)?$", "co2eq", _spelling(rest)[len(mass) :].removeprefix("s")
-    )
-    return (scale * masses[mass], substance) if mass else None
+    spelling = _spelling(rest)
+    masses = _MASSES | _LARGE_MASSES
+    mass = max((name for name in masses if spelling.startswith(name)), key=len, default="")
+    if not mass:
+        return None
+    substance = spelling.removeprefix(mass).removeprefix("s")
+    substance = re.sub(r"co2e(q(uivalent(en|s)?|uiv)?)?$", "co2eq", substance)
+    return scale * masses[mass], substance
 
 
 @lru_cache(maxsize=4096)
 def is_unit(text: str) -> bool:
+    """Whether a text can be converted to any unit of the library."""
     return any(factor(text, target) for target in _SIZES)
 
 
 def misfit(unit: str, target: str, name: str) -> str:
-    """Why a unit is refused, and what to use."""
+    """Write the message for a `unit` that is missing or does not fit `name`, a variable in `target`."""
     cause = f"unit {quoted(unit)} does not fit {name}" if unit else f"{name} has no unit"
     return f"{cause}. Use {listing(USUAL_UNITS[target])}."
 
 
 def scaled(value: float, times: float) -> float:
-    """Multiply without binary dust, so that 412.356 mln kg equals 412,356,000 kg."""
+    """Return value * times, rounded to 15 significant digits unless `times` is 1.
+
+    This removes floating-point error, so that 412.356 mln kg equals 412,356,000 kg exactly.
+    """
     return value if times == 1 else float(f"{value * times:.15g}")
