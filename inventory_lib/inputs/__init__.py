@@ -1,4 +1,9 @@
-"""Read and validate files, and find the workspace."""
+"""Find the workspace, and read and validate its data and parameters.
+
+Start with `load_inputs`. It returns an `Inputs`, which holds the activity data and the method that a calculation
+needs, and can make changed copies of itself for a what-if. `load_uncertainties` reads the uncertainties of a
+method. `submitted`, `reported_emissions` and `national_totals` read published results to compare with.
+"""
 
 from inventory_lib._released import keep_released_names
 from inventory_lib.inputs.inventory import Inputs, bundled_inputs, load_inputs

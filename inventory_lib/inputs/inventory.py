@@ -33,24 +33,66 @@ from inventory_lib.units import AT_MOST_ONE
 
 # The keywords of `load_inputs`, which every chapter takes as parameters.
 INPUT_SETTINGS = ("method", "options", "gwp", "activity", "crop_areas", "decimal", "year", "encoding")
-# In place of the options of the settings.
+# Give this as the option to switch off the options in parameters/settings.yaml.
 NO_OPTIONS = "none"
 
 
 def names_path(parameter: str) -> bool:
-    """Whether a notebook parameter holds a file or folder."""
+    """Whether the notebook parameter of this name holds the path of a file or folder."""
     return parameter in {"activity", "crop_areas"} or parameter.endswith(("_file", "_dir"))
 
 
 def _as_year(year: object, asked_by: str) -> int:
-    if not (reading := read_year(str(year))):
+    """Read a year from a number or a text. `asked_by` starts the error message."""
+    reading = read_year(str(year))
+    if not reading:
         raise InputError(f"{asked_by}: {quoted(year)} is not a year. Write one such as 2020.")
     return reading[0]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Inputs:
-    """Activity data and crop areas with a method. Make one with `load_inputs`."""
+    """The activity data, crop areas and method of a calculation. Make one with `load_inputs`.
+
+    `only`, `with_method` and `with_values` return a changed copy, and change neither the original nor any file.
+
+    Attributes
+    ----------
+    workspace
+        The workspace that the inputs were read from.
+    catalogues
+        The known variables, crops and GWP sets.
+    method
+        The method, with its options and its GWP.
+    activity
+        The activity data, with a row for each `year` and `variable`. The other columns are:
+
+        - `value` and `unit`: the figure in the unit of its variable, such as kg N, kg NH3, ha or fraction.
+        - `notation`: a notation key such as "NO" or "NE", or "" for a number.
+        - `status`, `source` and `provisional`: how firm the figure is, its citation, and whether it is
+          provisional.
+        - `given` and `place`: the figure as it was typed, and its file and cell.
+        - `text`, `unit_applied` and `unit_from`: the text of the cell, the unit that it was read in, and where
+          that unit was found.
+    crop_areas
+        The area of each `crop` in each `year`, as `area_ha` (ha), with the other columns of `activity`.
+        Subtotals, grassland and fallow are left out. Empty if there are no crop areas.
+    activity_file
+        The file that the activity data was read from.
+    crop_areas_file
+        The file that the crop areas were read from, or None if they have no file of their own.
+    notices
+        Remarks for the user from reading the data, such as a table that was skipped.
+
+    Examples
+    --------
+    >>> inputs = load_inputs(method="nema-2024", year=2020)
+    >>> inputs
+    Inputs(nema-2024, activity.csv, 1990-2020)
+    >>> fertiliser = inputs.activity.query("variable == 'fertiliser_n'").set_index("year")["value"]
+    >>> print(f"{fertiliser[2020] / 1e6:.0f} million kg N")
+    241 million kg N
+    """
 
     workspace: Workspace
     catalogues: Catalogues
@@ -59,7 +101,6 @@ class Inputs:
     crop_areas: pd.DataFrame
     activity_file: Path
     crop_areas_file: Path | None
-    # What the reader passed over, for the user to see.
     notices: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
@@ -71,73 +112,159 @@ class Inputs:
 
     @property
     def years(self) -> list[int]:
-        """The inventory years: those that hold a figure which the method reads.
+        """The inventory years, in order: those with a figure for a variable that the method reads.
 
-        If there is none, every year counts, so that the calculation can say what each one lacks.
+        If there is no such year, every year of the data counts, so that the calculation can say what each one lacks.
         """
-        years, variables = self.activity["year"].tolist(), self.activity["variable"].tolist()
-        read = {year for year, name in zip(years, variables, strict=True) if name in self._variables_read}
-        return sorted(read or set(years))
+        years = self.activity["year"].tolist()
+        variables = self.activity["variable"].tolist()
+        years_read = {
+            year for year, name in zip(years, variables, strict=True) if name in self._variables_read
+        }
+        return sorted(years_read or set(years))
 
     @property
     def year(self) -> int:
-        """The latest year, which a report is about."""
+        """The latest inventory year, which is the one that a report is about."""
         return self.years[-1]
 
     @property
     def provisional_years(self) -> set[int]:
-        tables = (self.activity, self.crop_areas)
-        return {year for table in tables for year in table["year"][table["provisional"]].tolist()} & set(
-            self.years
-        )
+        """The inventory years with at least one provisional figure in the activity data or the crop areas."""
+        provisional: set[int] = set()
+        for table in (self.activity, self.crop_areas):
+            provisional.update(table["year"][table["provisional"]].tolist())
+        return provisional & set(self.years)
 
     @property
     def settings(self) -> Settings:
+        """The workspace's settings, from parameters/settings.yaml."""
         return self.workspace.settings
 
     @property
     def applies(self) -> dict[str, bool]:
-        """What holds for some runs only. A report leaves out the cells tagged `if-NAME` where NAME does not."""
+        """Which optional parts of a report apply to these inputs, as True or False by name.
+
+        "crops", "mineralisation" and "indirect" are those of `Method.steps`. "protocol" is true for a method with
+        the definitions of the 2010 protocol, in the Netherlands. A report leaves out the notebook cells tagged
+        `if-NAME` where NAME is false.
+        """
         is_protocol = self.method.data == next(iter(bundled().data))
         return self.method.steps | {"protocol": is_protocol and self.settings.is_bundled_territory}
 
     @property
     def example_methods(self) -> list[str]:
-        """Two bundled methods that run on data like this, for a worked recalculation."""
+        """The names of two bundled methods that run on data like this, for an example of a recalculation."""
         return bundled().data[self.method.data].example
 
     def files(self) -> dict[str, Path]:
-        """The workspace's files, with the user's own files in place of those that they replace."""
-        # JupyterLab saves the desk at any moment, and no result depends on it.
+        """List the notebook, parameter, data and text files behind these inputs.
+
+        Returns
+        -------
+        dict
+            The path of each file by its name in the workspace, as in `Workspace.files`. A data file from
+            elsewhere replaces the workspace's table, under the name "activity/NAME" or "crop_areas/NAME".
+        """
+        # The desk notebook is left out: JupyterLab saves it at any moment, and no result depends on it.
         files = {name: path for name, path in self.workspace.files().items() if name != DESK}
         for role, path in {"activity": self.activity_file, "crop_areas": self.crop_areas_file}.items():
             if path not in files.values():
                 files = {name: file for name, file in files.items() if not name.startswith(f"data/{role}.")}
-                files |= {f"{role}/{path.name}": path} if path else {}
+                if path:
+                    files[f"{role}/{path.name}"] = path
         return files
 
     def known_year(self, year: object, name: str = "year") -> int:
-        found = read_year(str(year))
-        if not found or found[0] not in self.years:
+        """Check that a year is one of the inventory years, and return it as a number.
+
+        Parameters
+        ----------
+        year
+            A year, as a number or as text.
+        name
+            What the error message calls it, such as the name of a notebook parameter.
+
+        Returns
+        -------
+        int
+            The year.
+
+        Raises
+        ------
+        InputError
+            If it is not in `years`.
+
+        Examples
+        --------
+        >>> load_inputs().known_year("2005")
+        2005
+        """
+        reading = read_year(str(year))
+        if not reading or reading[0] not in self.years:
             choice = f" Choose from {year_ranges(self.years)}." if self.years else ""
             raise InputError(f"{name}: {self.activity_file.name} has no year {quoted(year)}.{choice}")
-        return found[0]
+        return reading[0]
 
     def base_year(self, year: object = None) -> int:
-        """The year that trends start from: the one given, else that of the settings, else the first."""
-        usual = self.settings.base_year
-        return (
-            self.known_year(year, "base_year")
-            if year
-            else usual
-            if usual and usual in self.years
-            else self.years[0]
-        )
+        """Choose the year that trends start from.
+
+        Parameters
+        ----------
+        year
+            The base year to use, as a number or as text. None or "" asks for the default.
+
+        Returns
+        -------
+        int
+            `year` if it is given, else the `base_year` of the settings if the data has it, else the first
+            inventory year.
+
+        Raises
+        ------
+        InputError
+            If `year` is given and is not an inventory year.
+
+        Examples
+        --------
+        >>> load_inputs().base_year()
+        1990
+        """
+        from_settings = self.settings.base_year
+        if year:
+            return self.known_year(year, "base_year")
+        if from_settings and from_settings in self.years:
+            return from_settings
+        return self.years[0]
 
     def only(self, years: Sequence[int | str] | int | str) -> "Inputs":
-        """These inputs with the figures of some years alone. A year that the data lacks is left out."""
-        asked = years if isinstance(years, Iterable) and not isinstance(years, str) else [years]
-        years = [_as_year(year, "only") for year in asked]
+        """Return a copy with the figures of some years only.
+
+        Parameters
+        ----------
+        years
+            One year or several, as numbers or as text. A year that the data lacks is left out without an error.
+
+        Returns
+        -------
+        Inputs
+            The same method, with the activity data and crop areas of these years.
+
+        Raises
+        ------
+        InputError
+            If one of `years` cannot be read as a year.
+
+        Examples
+        --------
+        >>> inputs = load_inputs(method="nema-2024")
+        >>> inputs.only(2020).years
+        [2020]
+        >>> inputs.only(range(1988, 1993)).years
+        [1990, 1991, 1992]
+        """
+        requested = years if isinstance(years, Iterable) and not isinstance(years, str) else [years]
+        years = [_as_year(year, "only") for year in requested]
         return replace(
             self,
             activity=self.activity[self.activity["year"].isin(years)].reset_index(drop=True),
@@ -147,15 +274,80 @@ class Inputs:
     def with_method(
         self, name: str, options: str | Sequence[str] | None = None, gwp: str | None = None
     ) -> "Inputs":
+        """Return a copy with the same data and another method.
+
+        Parameters
+        ----------
+        name
+            A method in parameters/methods, such as "ipcc-2019".
+        options
+            Names of changes to that method, from parameters/options. Neither the options of the present method
+            nor those of the settings are carried over.
+        gwp
+            The set of global warming potentials, such as "AR5". By default that of the new method.
+
+        Returns
+        -------
+        Inputs
+            The same activity data and crop areas, with the new method.
+
+        Raises
+        ------
+        InputError
+            If a name is unknown, or the data has other definitions than the method: data for the 2010 protocol
+            (category 4.D) is never mixed with a method of today's inventory (3.D), nor the reverse.
+
+        Examples
+        --------
+        >>> inputs = load_inputs(method="nema-2024", year=2020)
+        >>> inputs.with_method("ipcc-2019")
+        Inputs(ipcc-2019, activity.csv, 1990-2020)
+        >>> inputs.with_method("nema-2024", gwp="AR4").method.gwp_value.value
+        298.0
+        """
         method = load_method(self.workspace, self.catalogues, name, options, gwp)
         check_data_set(method, self.activity, self.activity_file.name)
         return replace(self, method=method)
 
     def with_values(self, variable: str, values: "float | pd.Series[float]") -> "Inputs":
-        """A what-if: one variable set to a value, or to a series by year, and marked as assumed.
+        """Return a copy with other values for one variable, for a what-if.
 
-        A variable that the method does not read is refused, since the what-if would change nothing. One that only an
-        option of the method reads is accepted with a notice, as `with_method` may add that option next.
+        The new figures get the status "assumed" and the source "What-if". No other variable changes with them:
+        less fertiliser does not lower the ammonia from it.
+
+        Parameters
+        ----------
+        variable
+            A variable of the activity data, such as "fertiliser_n". `method.variables_read()` lists those that
+            the method reads. One that only an option of the method reads is accepted with a notice, since
+            `with_method` may add that option next.
+        values
+            One number for every inventory year, or a Series indexed by year, which leaves other years as they
+            are. The unit is that of the variable, such as kg N or ha; see `method.variable_units`.
+
+        Returns
+        -------
+        Inputs
+            The same method and crop areas, with the changed activity data.
+
+        Raises
+        ------
+        InputError
+            If the variable is unknown, if the method does not read it (the what-if would change nothing), or if
+            a value is not a number or is out of range, such as a fraction above 1.
+
+        Examples
+        --------
+        A tenth less fertiliser in 2020:
+
+        >>> from inventory_lib import calculate
+        >>> inputs = load_inputs(method="nema-2024").only(2020)
+        >>> fertiliser = inputs.activity.query("variable == 'fertiliser_n'").set_index("year")["value"]
+        >>> what_if = inputs.with_values("fertiliser_n", fertiliser * 0.9)
+        >>> what_if.activity.query("variable == 'fertiliser_n'")["status"].tolist()
+        ['assumed']
+        >>> print(f"{calculate(what_if)['n2o_kg'].sum() / 1e6:.1f} Gg N2O")
+        15.8 Gg N2O
         """
         if variable not in self.catalogues.variables:
             raise InputError(unknown("variable", variable, self.catalogues.variables))
@@ -180,6 +372,7 @@ class Inputs:
         return replace(self, activity=kind.frame(figures.values()))
 
     def _require_read(self, variable: str) -> None:
+        """Raise `InputError` unless the method reads this variable. Only notify if one of its options does."""
         if variable in self._variables_read:
             return
         method = self.method
@@ -199,12 +392,31 @@ class Inputs:
 
 
 def data_sets_in(activity: pd.DataFrame, but_for: Collection[str] = ()) -> dict[str, str]:
-    """The bundled sets whose definitions these figures seem to have, each with the variable that shows it."""
+    """Recognise whose definitions activity data has, from variables that only one bundled data set uses.
+
+    Parameters
+    ----------
+    activity
+        A table like `Inputs.activity`. Figures with a notation key do not count.
+    but_for
+        Variables to ignore.
+
+    Returns
+    -------
+    dict
+        For each data set that is recognised ("protocol", "current"), the variable that shows it.
+    """
     present = set(activity["variable"][activity["notation"] == ""]) - set(but_for)
-    return {name: mark for name, each in bundled().data.items() for mark in each.marks if mark in present}
+    recognised = {}
+    for name, data_set in bundled().data.items():
+        for variable in data_set.marks:
+            if variable in present:
+                recognised[name] = variable
+    return recognised
 
 
 def check_data_set(method: Method, activity: pd.DataFrame, place: str) -> None:
+    """Raise `InputError` if the data has other definitions than the method. `place` starts the message."""
     for name, mark in data_sets_in(activity, method.variables_read()).items():
         if name != method.data:
             raise InputError(
@@ -215,11 +427,30 @@ def check_data_set(method: Method, activity: pd.DataFrame, place: str) -> None:
 
 
 def bundled_inputs(workspace: str | Path | Workspace | None, method: str) -> Inputs:
-    """One of a workspace's methods on the bundled data that it names, whatever data the workspace holds."""
-    space = Workspace.find(workspace, look_up=True)
-    catalogues = load_catalogues(space)
-    chosen = load_method(space, catalogues, method)
-    return _read(Workspace(BUNDLED).holding(chosen.data), catalogues, chosen)
+    """Load one of a workspace's methods with the bundled Dutch data, whatever data the workspace holds.
+
+    Parameters
+    ----------
+    workspace
+        The folder to take the method and the catalogues from. With None it is found as in `load_inputs`.
+    method
+        The name of the method. Its key `data` decides which bundled data set is read.
+
+    Returns
+    -------
+    Inputs
+        The method, without the options of the settings, and the bundled data. Its `workspace` is the bundled
+        copy.
+
+    Examples
+    --------
+    >>> bundled_inputs(None, "protocol-2010")
+    Inputs(protocol-2010, activity.csv, 1990-2012)
+    """
+    workspace = Workspace.find(workspace, look_up=True)
+    catalogues = load_catalogues(workspace)
+    loaded_method = load_method(workspace, catalogues, method)
+    return _read_data(Workspace(BUNDLED).holding(loaded_method.data), catalogues, loaded_method)
 
 
 def load_inputs(
@@ -234,71 +465,148 @@ def load_inputs(
     year: int | str | None = None,
     encoding: str | None = None,
 ) -> Inputs:
-    """Read and validate the data and a method, up to and including `year`.
+    """Read and validate the activity data, the crop areas and a method.
 
-    The method, and with it the options, are by default those of parameters/settings.yaml.
-    `activity` replaces the workspace's data as a whole. Crop areas then come from `crop_areas`, or from
-    a table in the same file, and never from the workspace. `encoding` is the code page of text that is not Unicode.
+    Parameters
+    ----------
+    workspace
+        The folder with the data and parameters. By default the workspace that the notebook or the current
+        folder is in, or else the bundled Dutch data; see `Workspace.find`.
+    method
+        A method in parameters/methods, such as "ipcc-2019". By default the one in parameters/settings.yaml.
+    options
+        Names of changes to that method, from parameters/options, as a list or as text with commas. By default
+        the method of the settings gets the options of the settings; "none" switches those off.
+    gwp
+        The set of global warming potentials, such as "AR5". By default that of the method.
+    activity
+        A file of activity data (CSV or a workbook) that replaces the workspace's data as a whole. Crop areas
+        then come from `crop_areas` or from a table in this same file, and never from the workspace.
+    crop_areas
+        A file of crop areas to use in place of the workspace's.
+    decimal
+        The decimal mark of the data, "point" or "comma". Needed only if a number such as 412.356 is ambiguous.
+    year
+        The last year to keep. By default the last of the data.
+    encoding
+        The code page of a text file that is not Unicode, such as "cp1250". By default it is guessed.
+
+    Returns
+    -------
+    Inputs
+        The method and the data, converted to the library's units (such as kg N, kg NH3 and ha). Pass it to
+        `calculate` or `explain`. Its `notices` say what was skipped or guessed in reading the data.
+
+    Raises
+    ------
+    InputError
+        If a name is unknown, a file holds a fault, the data does not fit the method, or the data lacks `year`.
+
+    Examples
+    --------
+    >>> load_inputs()
+    Inputs(protocol-2010, activity.csv, 1990-2012)
+    >>> load_inputs(method="ipcc-2019", year=2020)
+    Inputs(ipcc-2019, activity.csv, 1990-2020)
+    >>> load_inputs(method="protocol-2010", options="grazing-by-soil").method.label
+    'protocol-2010 + grazing-by-soil'
     """
-    space = Workspace.find(workspace, look_up=True)
-    catalogues = load_catalogues(space)
-    settings = space.settings
-    usual = settings.method or DEFAULT_METHOD
-    asked = as_names(options) or (settings.options if method in (None, "", usual) else [])
-    chosen = load_method(
-        space, catalogues, method or usual, [each for each in asked if each != NO_OPTIONS], gwp
-    )
+    workspace = Workspace.find(workspace, look_up=True)
+    catalogues = load_catalogues(workspace)
+    loaded_method = _method_with_defaults(workspace, catalogues, method, options, gwp)
     notices: list[str] = []
+    # Read again if the data changed meanwhile: an import could have left us one old table and one new one.
     while True:
-        before = _last_written(space)
+        stamps_before = _data_file_stamps(workspace)
         with code_page(encoding), listening(notices.append):
-            inputs = _read(space.holding(chosen.data), catalogues, chosen, activity, crop_areas, decimal)
-        # An import in the meantime could have given one table of before it and one of after.
-        if before == _last_written(Workspace.find(space)):
+            inputs = _read_data(
+                workspace.holding(loaded_method.data),
+                catalogues,
+                loaded_method,
+                activity,
+                crop_areas,
+                decimal,
+            )
+        # `find` waits for a write that is under way.
+        if stamps_before == _data_file_stamps(Workspace.find(workspace)):
             break
         notices.clear()
     inputs = replace(inputs, notices=tuple(notices))
     if year in (None, ""):
         return inputs
-    last = inputs.known_year(year)
-    return inputs.only([each for each in inputs.years if each <= last])
+    last_year = inputs.known_year(year)
+    return inputs.only([data_year for data_year in inputs.years if data_year <= last_year])
 
 
-def _last_written(space: Workspace) -> list[tuple[int, int, int]]:
-    tables = filter(None, map(space.own_table, ("data/activity", "data/crop_areas")))
-    return [(each.st_ino, each.st_mtime_ns, each.st_size) for each in map(Path.stat, tables)]
-
-
-def _read(
-    space: Workspace,
+def _method_with_defaults(
+    workspace: Workspace,
     catalogues: Catalogues,
-    chosen: Method,
+    name: str | None,
+    options: str | Sequence[str] | None,
+    gwp: str | None,
+) -> Method:
+    """Load a method, taking the name and the options from the settings where they are not given."""
+    settings = workspace.settings
+    default_name = settings.method or DEFAULT_METHOD
+    option_names = as_names(options)
+    if not option_names and name in (None, "", default_name):
+        option_names = settings.options
+    option_names = [option for option in option_names if option != NO_OPTIONS]
+    return load_method(workspace, catalogues, name or default_name, option_names, gwp)
+
+
+def _data_file_stamps(workspace: Workspace) -> list[tuple[int, int, int]]:
+    """Return the inode, modification time and size of the activity and crop files, to detect a change."""
+    stamps = []
+    for stem in ("data/activity", "data/crop_areas"):
+        if path := workspace.own_table(stem):
+            stat = path.stat()
+            stamps.append((stat.st_ino, stat.st_mtime_ns, stat.st_size))
+    return stamps
+
+
+def _read_data(
+    workspace: Workspace,
+    catalogues: Catalogues,
+    method: Method,
     activity: str | Path | None = None,
     crop_areas: str | Path | None = None,
     decimal: str | None = None,
 ) -> Inputs:
-    of_activity, of_crops = activity_kind(catalogues.variables), crop_kind(catalogues.crop_items)
-    activity_file = Path(activity) if activity else space.own_table(of_activity.stem)
+    """Read the activity data and crop areas, from the files that are named or else from the workspace."""
+    activity_series = activity_kind(catalogues.variables)
+    crop_series = crop_kind(catalogues.crop_items)
+    activity_file = Path(activity) if activity else workspace.own_table(activity_series.stem)
     if activity_file is None:
         raise InputError(
-            f"{space.root / 'data'}: no activity.csv here. Add figures with 'inventory import crt FILE --write' or "
+            f"{workspace.root / 'data'}: no activity.csv here. Add figures with 'inventory import crt FILE --write' or "
             "'inventory template --year Y', or name a file with --activity."
         )
-    crops_file = Path(crop_areas) if crop_areas else None if activity else space.own_table(of_crops.stem)
+    crops_file = None
+    if crop_areas:
+        crops_file = Path(crop_areas)
+    elif not activity:
+        crops_file = workspace.own_table(crop_series.stem)
+
     # A file of activity data may hold its own crop areas, and the animal numbers of a template.
-    kinds, territory = [of_activity, of_crops], space.settings.names
-    kinds += [animal_kind(animal_items(space))] if activity else []
-    figures, areas, *animals = read_kinds(activity_file, kinds, decimal, territory)
-    for unused in [*animals, *([areas] if crops_file else [])]:
-        if len(unused):
+    territory = workspace.settings.names
+    kinds = [activity_series, crop_series]
+    if activity:
+        kinds.append(animal_kind(animal_items(workspace)))
+    figures, areas, *unused_tables = read_kinds(activity_file, kinds, decimal, territory)
+    if crops_file:
+        unused_tables.append(areas)
+    for table in unused_tables:
+        if len(table):
             notify(
-                f"{unused['place'].iloc[0]} and on: this table is not used here. 'inventory import table' stores it."
+                f"{table['place'].iloc[0]} and on: this table is not used here. 'inventory import table' stores it."
             )
     if figures.empty:
         raise InputError(f"{activity_file.name}: no figures under the header. Fill in the activity data.")
-    check_data_set(chosen, figures, activity_file.name)
+    check_data_set(method, figures, activity_file.name)
+
     if crops_file:
-        areas = read_series(crops_file, of_crops, decimal, territory)
+        areas = read_series(crops_file, crop_series, decimal, territory)
         if crop_areas and areas.empty:
             raise InputError(
                 f"{crops_file.name}: no figures under the header. Fill it in, or leave --crop-areas out."
@@ -306,12 +614,21 @@ def _read(
         if crop_areas and not set(areas["year"]) & set(figures["year"]):
             notify(f"{crops_file.name}: no crop areas for the years of the activity data, so none are used.")
     areas = countable_crops(areas, catalogues.crop_items)
-    inputs = Inputs(space, catalogues, chosen, figures, areas, activity_file, crops_file)
-    if passed_over := set(figures["year"]) - set(inputs.years):
+
+    inputs = Inputs(workspace, catalogues, method, figures, areas, activity_file, crops_file)
+    _notify_about_years(inputs)
+    return inputs
+
+
+def _notify_about_years(inputs: Inputs) -> None:
+    """Tell the user about years that the method cannot use, and about a base year that the data lacks."""
+    file_name = inputs.activity_file.name
+    unused_years = set(inputs.activity["year"]) - set(inputs.years)
+    if unused_years:
         notify(
-            f"{activity_file.name}: {chosen.label} reads none of the figures of {year_ranges(passed_over)}, "
+            f"{file_name}: {inputs.method.label} reads none of the figures of {year_ranges(unused_years)}, "
             f"so the inventory is of {year_ranges(inputs.years)}."
         )
-    if (base_year := space.settings.base_year) and base_year not in inputs.years:
-        notify(f"{activity_file.name} lacks the base year, {base_year}, so trends start at its first year.")
-    return inputs
+    base_year = inputs.settings.base_year
+    if base_year and base_year not in inputs.years:
+        notify(f"{file_name} lacks the base year, {base_year}, so trends start at its first year.")

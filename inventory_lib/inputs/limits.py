@@ -1,4 +1,4 @@
-"""The limits that a review works with: parameters/review.yaml, and a method's own in parameters/review/."""
+"""Read the limits of the checks: parameters/review.yaml, and a method's own limits in parameters/review/."""
 
 from typing import Annotated, Self
 
@@ -13,6 +13,8 @@ Times = Annotated[Cited, cited_in("times")]
 
 
 class Range(Model):
+    """The lowest and highest acceptable value of something, with a citation."""
+
     low: Number
     high: Number
     citation: str
@@ -24,14 +26,47 @@ class Range(Model):
         return self
 
     def holds(self, value: float) -> bool:
+        """Whether a value lies in the range, bounds included."""
         return self.low <= value <= self.high
 
 
 class Ratio(Range):
+    """The usual range of one variable divided by another, which `of` names."""
+
     of: str
 
 
 class Limits(Model):
+    """The limits of the checks and the documentation sheets. None of them changes an emission.
+
+    Attributes
+    ----------
+    target_group_change, national_change
+        The change that needs a documentation sheet, in % of the previous total and of the national total.
+    key_category_share
+        The share (%) that the key categories make up together.
+    jump, jump_spreads
+        A step between years is a jump if it exceeds both `jump` (%) and `jump_spreads` times the usual step.
+    slip_spreads
+        How many spreads a figure must lie from its expected value to be suspected of a typing error.
+    short_series_step
+        The usual step (%) of a series that has too few years to show its own.
+    splice
+        The step (%) that is reported where a series changes to another origin.
+    manure_gap
+        How far (%) the applied manure N may differ from excretion less losses and export.
+    large_crop
+        The share (%) of the crop area above which a crop counts as large.
+    implied_factor, factor_per_ha
+        The usual range of a factor, in kg N2O-N/kg N and in kg N2O-N/ha.
+    possible_factor, possible_factor_per_ha
+        The range, in those same units, outside which a factor points to a wrong unit.
+    reported_total_gap, reported_line_gap
+        How far a calculation may lie from the reported emission: the total in %, and one line as a ratio.
+    ratios
+        By variable, its usual ratio to another variable.
+    """
+
     target_group_change: Percentage
     national_change: Percentage
     key_category_share: Percentage
@@ -51,12 +86,15 @@ class Limits(Model):
     ratios: dict[str, Ratio]
 
     def possible(self, *, per_hectare: bool) -> Range:
-        """The factors that any method could have, in kg N2O-N/ha or kg N2O-N/kg N."""
+        """Return the range of factors that any method could have, in kg N2O-N/ha or else kg N2O-N/kg N."""
         return self.possible_factor_per_ha if per_hectare else self.possible_factor
 
 
 def load_limits(workspace: Workspace, method: Method) -> Limits:
-    """A method's own file is laid over the general one. Its ratios replace those, being of other variables."""
+    """Read the general limits, and override them with the method's own if it names a file.
+
+    The method's ratios replace the general ones as a whole, since they are about other variables.
+    """
     document = read_yaml(workspace.file(_FILE))
     if Limits.model_fields.keys() - document.content.keys() - {"factor_per_ha"}:
         # A copy from an earlier release lacks the limits that were added since.

@@ -9,6 +9,7 @@ from inventory_lib.files.reading.text import decode
 from inventory_lib.files.writing.changes import changing
 from inventory_lib.inputs.workspace import TEXT, Workspace, files_under
 
+# The heading of each section, by the name of its file in text/.
 SECTIONS = {
     "summary": "Summary",
     "description": "Description and trend",
@@ -21,8 +22,9 @@ SECTIONS = {
 }
 
 
-def _files(workspace: Workspace) -> dict[str, Path]:
-    found: dict[str, Path] = {}
+def _files_by_section(workspace: Workspace) -> dict[str, Path]:
+    """Find the file of each section that has one. An unknown or repeated section is an error."""
+    files: dict[str, Path] = {}
     for path in files_under(workspace.root / TEXT):
         # Notepad adds .txt to a name that has it already.
         section = re.sub(r"(\.txt|\.md)+$", "", path.name.lower())
@@ -30,19 +32,22 @@ def _files(workspace: Workspace) -> dict[str, Path]:
             raise InputError(
                 f"{TEXT}/{path.name}: {unknown('section', section, SECTIONS)} Save it as SECTION.txt."
             )
-        if found.setdefault(section, path) != path:
-            raise InputError(f"{TEXT}/: {found[section].name} and {path.name} are of one section. Keep one.")
-    return found
+        if files.setdefault(section, path) != path:
+            raise InputError(f"{TEXT}/: {files[section].name} and {path.name} are of one section. Keep one.")
+    return files
 
 
 def read_paragraphs(workspace: Workspace) -> dict[str, str]:
-    texts = {section: decode(read_bytes(path), path.name) for section, path in _files(workspace).items()}
+    """Read the team's text for every section. A section without a file gets an empty text."""
+    texts = {
+        section: decode(read_bytes(path), path.name) for section, path in _files_by_section(workspace).items()
+    }
     return {section: "\n".join(texts.get(section, "").splitlines()).strip() for section in SECTIONS}
 
 
 def write_paragraphs(workspace: Workspace, section: str, text: str) -> None:
+    """Save the text of one section, in its existing file or else as text/SECTION.txt."""
     workspace.require_editable()
     with changing(workspace.root) as change:
-        change.write(
-            _files(workspace).get(section, workspace.root / TEXT / f"{section}.txt"), f"{text.strip()}\n"
-        )
+        path = _files_by_section(workspace).get(section, workspace.root / TEXT / f"{section}.txt")
+        change.write(path, f"{text.strip()}\n")

@@ -1,4 +1,4 @@
-"""Published results in data/reference/. They serve comparisons and weights, and enter no final emission."""
+"""Read published results, mostly from data/reference/. They serve comparisons and weights, not final emissions."""
 
 import math
 from collections.abc import Iterable
@@ -13,10 +13,11 @@ from inventory_lib.inputs.series import SeriesKind, reported_kind
 from inventory_lib.inputs.series_files import stored_series
 from inventory_lib.inputs.workspace import BUNDLED, Workspace
 
-_CLASS = (Column("match", default=""), Column("reason", default=""))
+# Whether agreement with a published figure is a real test of the calculation, and why.
+_MATCH_COLUMNS = (Column("match", default=""), Column("reason", default=""))
 _REPORTED = Layout(
     "reported emissions",
-    (YEAR, Column("source"), Column("n2o_gg", "number"), STATUS, Column("citation"), *_CLASS),
+    (YEAR, Column("source"), Column("n2o_gg", "number"), STATUS, Column("citation"), *_MATCH_COLUMNS),
     key=("year", "source"),
 )
 _NATIONAL = Layout(
@@ -40,7 +41,7 @@ _PUBLISHED = Layout(
     (
         *map(Column, ("topic", "item", "quantity", "citation")),
         Column("printed", "number", minimum=-math.inf),
-        *_CLASS,
+        *_MATCH_COLUMNS,
     ),
     key=("topic", "item", "quantity"),
 )
@@ -57,79 +58,203 @@ _LATER = Layout(
 _LITERATURE = Layout("references", (Column("short"), Column("reference")), key=("short",))
 
 
-def _reference(workspace: Workspace, name: str, layout: Layout) -> pd.DataFrame:
-    """Empty for a territory that has none."""
+def _read_reference(workspace: Workspace, name: str, layout: Layout) -> pd.DataFrame:
+    """Read a table in data/reference/. It has no rows if the workspace's territory has no such table."""
     if path := workspace.reference(f"data/reference/{name}"):
         return read_table(path, layout)
-    kinds = {"year": int, "number": float}
-    return pd.DataFrame({each.name: pd.Series(dtype=kinds.get(each.kind, str)) for each in layout.columns})
+    dtypes = {"year": int, "number": float}
+    return pd.DataFrame(
+        {column.name: pd.Series(dtype=dtypes.get(column.kind, str)) for column in layout.columns}
+    )
 
 
-def _classed(workspace: Workspace, name: str, layout: Layout) -> pd.DataFrame:
-    """A copy from the first release does not say what a match is worth, so the bundled table does."""
-    table = _reference(workspace, name, layout)
+def _read_with_matches(workspace: Workspace, name: str, layout: Layout) -> pd.DataFrame:
+    """Read a reference table that has the columns `match` and `reason`.
+
+    A workspace's copy from the first release lacks them, and gets them from the bundled table.
+    """
+    table = _read_reference(workspace, name, layout)
     if table.empty or table["match"].any() or not (BUNDLED / f"data/reference/{name}.csv").is_file():
         return table
-    classes = _reference(Workspace(BUNDLED), name, layout)[[*layout.key, "match", "reason"]]
-    return table.drop(columns=["match", "reason"]).merge(classes, "left").fillna({"match": "", "reason": ""})
+    matches = _read_reference(Workspace(BUNDLED), name, layout)[[*layout.key, "match", "reason"]]
+    return table.drop(columns=["match", "reason"]).merge(matches, "left").fillna({"match": "", "reason": ""})
 
 
 def reported_series_kind(workspace: Workspace) -> SeriesKind:
+    """Describe the series of submitted emissions, which accepts the lines of every reporting scheme."""
     return reported_kind(
         line.name for name in scheme_names(workspace) for line in load_scheme(workspace, name).lines
     )
 
 
 def submitted(workspace: Workspace) -> pd.DataFrame:
-    """The emissions in data/reported.csv, by year and reporting line, as `inventory import crt` stores them."""
+    """Read the submitted emissions in data/reported.csv, as `inventory import crt` stores them.
+
+    Parameters
+    ----------
+    workspace
+        The workspace to read from, usually `inputs.workspace`.
+
+    Returns
+    -------
+    DataFrame
+        A row for each `year` and reporting `line`, with the emission as `value` (kg N2O), and the other columns of
+        `Inputs.activity`. Subtotals such as "all_soils" are lines too, so do not add up the rows. Empty if the
+        workspace has no such file.
+
+    Examples
+    --------
+    >>> from inventory_lib import load_inputs
+    >>> table = submitted(load_inputs(method="nema-2024").workspace)
+    >>> total = table.query("year == 1990 and line == 'all_soils'")["value"].item()
+    >>> print(f"{total / 1e6:.1f} Gg N2O")
+    29.1 Gg N2O
+    """
     return stored_series(workspace, reported_series_kind(workspace))
 
 
 def evidence_classes(workspace: Workspace, method: Method) -> pd.DataFrame:
-    """What a match of this method with a bundled submission is worth, by reporting line and period."""
-    table = _reference(workspace, "current/matches", _MATCHES)
+    """Read how far agreement between a method and a bundled submission is a real test of that method.
+
+    Parameters
+    ----------
+    workspace
+        The workspace to read from.
+    method
+        The method. The rows of the methods that it extends count too.
+
+    Returns
+    -------
+    DataFrame
+        A row for each `method`, `submission`, reporting `line` and `period`, with `match` (such as "independent"
+        or "calibrated") and the `reason` for it. Empty for a territory without such a table.
+    """
+    table = _read_reference(workspace, "current/matches", _MATCHES)
     return table[table["method"].isin(method.lineage)]
 
 
 def suppliers(workspace: Workspace) -> pd.DataFrame:
-    """Who supplies each step of the work process."""
-    return _reference(
+    """Read who supplies the figures for each step of the work process.
+
+    Parameters
+    ----------
+    workspace
+        The workspace to read from.
+
+    Returns
+    -------
+    DataFrame
+        `steps` (their letters), `figures` and `supplier`. Empty for a territory without such a table.
+    """
+    return _read_reference(
         workspace, "suppliers", Layout("suppliers", tuple(map(Column, ("steps", "figures", "supplier"))))
     )
 
 
 def later_totals(workspace: Workspace) -> pd.DataFrame:
-    """The category's total in submissions after the one that the bundled series are from."""
-    return _reference(workspace, "current/later_totals", _LATER)
+    """Read the total N2O from soils in the submissions after the one that the bundled series are from.
+
+    Parameters
+    ----------
+    workspace
+        The workspace to read from.
+
+    Returns
+    -------
+    DataFrame
+        A row for each `year` and `submission`, with `n2o_gg` (Gg N2O), `status` and `citation`. Empty for a
+        territory without such a table.
+    """
+    return _read_reference(workspace, "current/later_totals", _LATER)
 
 
 def reported_emissions(workspace: Workspace) -> pd.DataFrame:
-    """N2O by year and source as submitted in 2014."""
-    return _classed(workspace, "reported_2014", _REPORTED)
+    """Read the N2O by year and source that the Netherlands submitted in 2014.
+
+    For the submission that a workspace has imported, see `submitted`.
+
+    Parameters
+    ----------
+    workspace
+        The workspace to read from.
+
+    Returns
+    -------
+    DataFrame
+        A row for each `year` and `source`, with `n2o_gg` (Gg N2O), `status` and `citation`. `match` is
+        "independent" if agreement with the figure is a real test, and "input" if the figure went into the
+        calculation; `reason` says why. Empty for a territory without such a table.
+
+    Examples
+    --------
+    >>> table = reported_emissions(Workspace.find())
+    >>> round(table.query("year == 1990 and source == 'fertiliser'")["n2o_gg"].item(), 2)
+    8.42
+    """
+    return _read_with_matches(workspace, "reported_2014", _REPORTED)
 
 
 def national_totals(workspace: Workspace) -> pd.DataFrame:
-    """All greenhouse gases without LULUCF, with the GWP set that they were added up with."""
-    return _reference(workspace, "national_totals", _NATIONAL)
+    """Read the national emission of all greenhouse gases, without land use and forestry (LULUCF).
+
+    Parameters
+    ----------
+    workspace
+        The workspace to read from, usually `inputs.workspace`.
+
+    Returns
+    -------
+    DataFrame
+        A row for each `year`, with `co2eq_gg` (Gg CO2-eq), `gwp` (the GWP set that the gases were added up with),
+        `status` and `citation`. Empty for a territory without such a table.
+
+    Examples
+    --------
+    >>> national_totals(Workspace.find())[["year", "co2eq_gg", "gwp"]].head(1).round()
+       year  co2eq_gg  gwp
+    0  1990  211850.0  SAR
+    """
+    return _read_reference(workspace, "national_totals", _NATIONAL)
 
 
 def excretion_by_group(workspace: Workspace) -> pd.DataFrame:
-    """N excreted as slurry, as solid manure and on pasture, by year and animal group."""
-    return _reference(workspace, "excretion_by_group", _EXCRETION)
+    """Read the N excreted as slurry, as solid manure and on pasture (kg N), by year and animal group."""
+    return _read_reference(workspace, "excretion_by_group", _EXCRETION)
 
 
 def published(workspace: Workspace, topic: str) -> pd.DataFrame:
-    """What the rebuilt studies printed. `quantity` is the name of our column, and so gives the unit."""
+    """Read the figures that were printed in the studies which the library reproduces, for one `topic`.
+
+    The figure is in `printed`. `quantity` is the name of the library's column for it, and so gives its unit.
+    """
     names = [name for name in workspace.named("data/reference", ".csv") if name.startswith("published")]
-    table = pd.concat(_classed(workspace, name, _PUBLISHED) for name in names)
+    table = pd.concat(_read_with_matches(workspace, name, _PUBLISHED) for name in names)
     return table[table["topic"] == topic].drop_duplicates(list(_PUBLISHED.key))
 
 
 def literature(workspace: Workspace, cited_in: Iterable[str] | None = None) -> pd.DataFrame:
-    """The full reference behind each short citation, or only behind those in these texts."""
+    """Read the full reference behind each short citation, from parameters/references.csv.
+
+    Parameters
+    ----------
+    workspace
+        The workspace to read from. The bundled references that it lacks are added.
+    cited_in
+        Texts such as a column of citations. If given, only the references that occur in them are returned.
+
+    Returns
+    -------
+    DataFrame
+        `short` (such as "IPCC 2006") and `reference`, sorted by `short`.
+
+    Examples
+    --------
+    >>> literature(Workspace.find(), ["IPCC 2006, table 11.1"])["short"].tolist()
+    ['IPCC 2006']
+    """
     tables = [
-        read_table(each.table("parameters/references"), _LITERATURE)
-        for each in (workspace, Workspace(BUNDLED))
+        read_table(folder.table("parameters/references"), _LITERATURE)
+        for folder in (workspace, Workspace(BUNDLED))
     ]
     table = pd.concat(tables).drop_duplicates("short")
     if cited_in is not None:

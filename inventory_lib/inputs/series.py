@@ -26,12 +26,31 @@ from inventory_lib.notices import notify
 
 # A year with less than this share of the usual area has probably only some of its crops.
 WHOLE_CENSUS = 0.8
-_VALUE = ("value", "waarde", "hoeveelheid", "amount", "obs_value")
+# Headings that a column of values may have.
+_VALUE_HEADINGS = ("value", "waarde", "hoeveelheid", "amount", "obs_value")
 
 
 @dataclass(frozen=True, slots=True)
 class Figure:
-    """One value of a series, with where it came from. `variable` may also be a crop or an animal."""
+    """One value of a yearly series, with where it came from.
+
+    Attributes
+    ----------
+    year
+        The year that it holds for.
+    variable
+        The name of the variable, crop, animal or reporting line.
+    value, unit
+        The number in the library's unit, and that unit.
+    notation
+        A notation key such as "NO" or "NE", or "" for a number.
+    status, source, provisional
+        How firm it is, its citation, and whether it is provisional.
+    given, place
+        The figure as it was typed, and its file and cell.
+    text, unit_applied, unit_from
+        The text of its cell, the unit that this was read in, and where that unit was found.
+    """
 
     year: int
     variable: str
@@ -41,59 +60,76 @@ class Figure:
     status: str = "reported"
     source: str = ""
     provisional: bool = False
-    # As it was typed, and where it stands.
     given: str = ""
     place: str = ""
-    # The text of its cell, the unit that was applied to that, and where that unit was found.
     text: str = ""
     unit_applied: str = ""
     unit_from: str = ""
 
     @property
     def is_unknown(self) -> bool:
+        """Whether there is no number to calculate with. The keys NO, NA and IE count as a known zero."""
         return bool(self.notation and not counts_as_nothing(self.notation)) or math.isnan(self.value)
 
     @property
     def is_not_estimated(self) -> bool:
-        """Whether someone wrote the key NE. A blank, '.' or ':' also has that notation, but states nothing."""
+        """Whether someone wrote the key NE. A blank, '.' or ':' also gets that notation, but does not count."""
         keys = self.notation.split(", ")
         return "NE" in keys and "C" not in keys and "NE" in self.given.upper()
 
     @property
     def stored_key(self) -> str:
-        """Its notation as a file holds it. What was only missing must not come back as a stated NE."""
+        """The notation to write to a file. A missing figure becomes '.', so that it is not read back as NE."""
         return "." if self.notation == "NE" and not self.is_not_estimated else self.notation
 
     def made(self, year: int, value: float, status: str, source: str, place: str) -> "Figure":
-        """Another figure of this series, which stands in no file."""
+        """Return a calculated or assumed figure of the same series. It keeps the unit and `provisional`."""
         given = f"{value:.15g} {self.unit}"
         return Figure(
             year, self.variable, value, self.unit, "", status, source, self.provisional, given, place
         )
 
 
-FIELDS = tuple(each.name for each in fields(Figure))
+FIELDS = tuple(field.name for field in fields(Figure))
 # Figures as a list for each of their fields.
 Columns = dict[str, list[Any]]
 
 
 def figures_of(series: pd.DataFrame) -> list[Figure]:
-    """The rows of a table that `SeriesKind.frame` made."""
-    shared = [field for field in FIELDS if field not in ("variable", "value")]
-    name, value, *_ = (column for column in series.columns if column not in shared)
-    return list(map(Figure, *(series[column].tolist() for column in ["year", name, value, *shared[1:]])))
+    """Turn a table that `SeriesKind.frame` made back into figures, one for each row."""
+    # Two columns are named after the kind of series, such as `crop` and `area_ha`. The others have fixed names.
+    fixed_columns = [field for field in FIELDS if field not in ("variable", "value")]
+    name_column, value_column, *_ = (column for column in series.columns if column not in fixed_columns)
+    columns = ["year", name_column, value_column, *fixed_columns[1:]]
+    return list(map(Figure, *(series[column].tolist() for column in columns)))
 
 
 def in_order(columns: Columns) -> Columns:
-    """By year, then by name."""
+    """Sort columns of figures by year, and then by name."""
     keys = list(zip(columns["year"], columns["variable"], strict=True))
     order = sorted(range(len(keys)), key=keys.__getitem__)
-    return {name: list(map(values.__getitem__, order)) for name, values in columns.items()}
+    return {name: [values[index] for index in order] for name, values in columns.items()}
 
 
 @dataclass(frozen=True)
 class SeriesKind:
-    """How one kind of series is read, and where a workspace keeps it."""
+    """How one kind of series is read, and where a workspace keeps it.
+
+    Attributes
+    ----------
+    title
+        What messages call it, such as "activity data".
+    stem
+        The path of its table in a workspace, without the suffix.
+    name, value
+        The column that names a series (such as `crop`), and the column of its figures (such as `area_ha`).
+    units
+        For each name, the unit that its figures are converted to.
+    may_be_negative
+        The names whose figures may be below zero.
+    territory
+        The names by which a table may refer to the workspace's territory.
+    """
 
     title: str
     stem: str
@@ -105,54 +141,65 @@ class SeriesKind:
 
     @cached_property
     def layout(self) -> Layout:
+        """The columns that the table reader looks for."""
         columns = (YEAR, self.name, self.value, UNIT, STATUS, SOURCE, PROVISIONAL)
         key, series = ("year", self.name.name), (self.name.name, self.value.name)
         return Layout(self.title, columns, key, series, territory=self.territory)
 
     @property
     def vocabulary(self) -> Vocabulary:
+        """The names that a series of this kind may have, with their other spellings."""
         assert self.name.vocabulary
         return self.name.vocabulary
 
     def for_file(self, series: pd.DataFrame) -> pd.DataFrame:
-        """A series as a workspace stores it, with notation keys in place of their values."""
+        """Return a series as a workspace stores it: sorted, with each value as text or as its notation key."""
         name, value = self.name.name, self.value.name
         cells = [figure.stored_key or f"{figure.value:.15g}" for figure in figures_of(series)]
-        unit = ["unit"] if value == "value" else []
-        columns = ["year", name, value, *unit, "status", "source", "provisional"]
+        columns = ["year", name, value]
+        # The other headings, `area_ha` and `head`, already give the unit.
+        if value == "value":
+            columns.append("unit")
+        columns += ["status", "source", "provisional"]
         return series.assign(**{value: cells}).sort_values([name, "year"])[columns]
 
     def frame(self, figures: Iterable[Figure]) -> pd.DataFrame:
-        """Figures as a table of this kind, in a fixed order."""
+        """Make a table of this kind from figures, sorted by year and then by name."""
         rows = list(figures)
         return self.frame_of(in_order({name: [getattr(row, name) for row in rows] for name in FIELDS}))
 
     def frame_of(self, columns: Columns) -> pd.DataFrame:
+        """Make a table of this kind from a list for each field of `Figure`, in the order given."""
         renamed = {"variable": self.name.name, "value": self.value.name}
         typed = {
-            renamed.get(each.name, each.name): pd.array(columns[each.name], dtype=cast(Any, each.type))
-            for each in fields(Figure)
+            renamed.get(field.name, field.name): pd.array(columns[field.name], dtype=cast(Any, field.type))
+            for field in fields(Figure)
         }
         return pd.DataFrame(typed, copy=False)
 
 
-def _figure(name: str, *aliases: str, **unit_headings: str) -> Column:
-    return Column(name, "figure", (*_VALUE, *aliases), minimum=-math.inf, unit_headings=unit_headings)
+def _value_column(name: str, *aliases: str, **unit_headings: str) -> Column:
+    """Describe a column of figures. `unit_headings` are headings that imply a unit, each with that unit."""
+    return Column(
+        name, "figure", (*_VALUE_HEADINGS, *aliases), minimum=-math.inf, unit_headings=unit_headings
+    )
 
 
 def activity_kind(variables: Mapping[str, Variable]) -> SeriesKind:
+    """Describe the series of activity data: a `value` for each variable, in the unit of that variable."""
     aliases = ("variabele", "grootheid", "onderwerp", "parameter", "variables", "variabelen")
     return SeriesKind(
         "activity data",
         "data/activity",
         Column("variable", "name", aliases, vocabulary=variable_names(variables)),
-        _figure("value"),
+        _value_column("value"),
         {name: variable.unit for name, variable in variables.items()},
         frozenset(name for name, variable in variables.items() if variable.may_be_negative),
     )
 
 
 def crop_kind(items: Mapping[str, CensusItem]) -> SeriesKind:
+    """Describe the series of crop areas: `area_ha` for each crop."""
     words = ("area", "oppervlakte", "oppervlak", "areaal")
     headings = {f"{word}_{unit}": unit for word in words for unit in ("ha", "are", "km2")}
     return SeriesKind(
@@ -161,45 +208,49 @@ def crop_kind(items: Mapping[str, CensusItem]) -> SeriesKind:
         Column(
             "crop", "name", ("gewas", "gewassen", "crops", "cbs_key"), vocabulary=census_names("crop", items)
         ),
-        _figure("area_ha", *words, **headings, ha="ha", hectare="ha", hectares="ha"),
+        _value_column("area_ha", *words, **headings, ha="ha", hectare="ha", hectares="ha"),
         dict.fromkeys(items, "ha"),
     )
 
 
 def animal_kind(items: Mapping[str, CensusItem]) -> SeriesKind:
+    """Describe the series of animal numbers: `head` for each animal."""
     aliases = ("dier", "diersoort", "diercategorie", "animals", "cbs_key")
     return SeriesKind(
         "animal numbers",
         "data/animal_numbers",
         Column("animal", "name", aliases, vocabulary=census_names("animal", items)),
-        _figure("head", head="head", aantal="head", aantal_dieren="head", number="head"),
+        _value_column("head", head="head", aantal="head", aantal_dieren="head", number="head"),
         dict.fromkeys(items, "head"),
     )
 
 
 def reported_kind(lines: Iterable[str]) -> SeriesKind:
-    """What was submitted, by the name of its line in the reporting schemes."""
+    """Describe the series of submitted emissions: a `value` in kg N2O for each of these reporting lines."""
     names = dict.fromkeys(lines, "kg N2O")
     vocabulary = Vocabulary.of("line", names, "parameters/schemes")
     return SeriesKind(
         "reported emissions",
         "data/reported",
         Column("line", "name", vocabulary=vocabulary),
-        _figure("value"),
+        _value_column("value"),
         names,
         frozenset(names),
     )
 
 
 def countable_crops(areas: pd.DataFrame, items: Mapping[str, CensusItem]) -> pd.DataFrame:
-    """Drop subtotals that stand beside their parts, and land that the protocol leaves out."""
-    rows = list(zip(*(areas[name].tolist() for name in ("year", "crop", "place")), strict=True))
-    covered = {(year, parent) for year, crop, _ in rows for parent in ancestors(items, crop)}
+    """Drop the subtotals from crop areas, and the land that the protocol leaves out, with a notice.
+
+    A subtotal without any of its crops in that year raises `InputError`, since its area would be lost.
+    """
+    rows = list(zip(areas["year"].tolist(), areas["crop"].tolist(), areas["place"].tolist(), strict=True))
+    subtotals_with_parts = {(year, parent) for year, crop, _ in rows for parent in ancestors(items, crop)}
     raise_problems(
         [
             f"{place}: {crop} is a subtotal, and none of its crops is given. Give the crops themselves."
             for year, crop, place in rows
-            if items[crop].counts_as == SUBTOTAL and (year, crop) not in covered
+            if items[crop].counts_as == SUBTOTAL and (year, crop) not in subtotals_with_parts
         ]
     )
     dropped = np.array([items[crop].counts_as in {SUBTOTAL, OUTSIDE} for _, crop, _ in rows], bool)

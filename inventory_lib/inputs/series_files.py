@@ -28,39 +28,62 @@ def read_kinds(
     *,
     optional: bool = False,
 ) -> list[pd.DataFrame]:
-    """The series of each kind that a file holds, in the library's units. Unless `optional`, it has the first kind."""
+    """Read the series of several kinds from one file, and convert them to the library's units.
+
+    Parameters
+    ----------
+    path
+        A text file or a workbook.
+    kinds
+        The kinds of series to look for.
+    decimal
+        The decimal mark, "point" or "comma", or None to tell it from the numbers.
+    territory
+        The names by which a table may refer to the workspace's territory.
+    optional
+        Whether the file may lack a table of the first kind. It may always lack the others.
+
+    Returns
+    -------
+    list of DataFrame
+        A table for each kind, with a row for each `Figure`. Empty for a kind that the file lacks.
+    """
     kinds = [replace(kind, territory=tuple(territory)) for kind in kinds]
     tables = tables_in(
         read_bytes(path), path.name, [kind.layout for kind in kinds], decimal, optional=optional
     )
-    found = []
+    series = []
     for kind in kinds:
-        own = [table for table in tables if table.cells.header and table.cells.header.layout is kind.layout]
-        columns = _checked_columns(own, kind)
+        kind_tables = [
+            table for table in tables if table.cells.header and table.cells.header.layout is kind.layout
+        ]
+        columns = _checked_columns(kind_tables, kind)
         # A template's sheet that nobody filled in says nothing about its year.
-        is_filled = any(columns["given"]) or any(table.cells.sheet.delimiter for table in own)
-        found.append(kind.frame_of(in_order(columns)) if is_filled else kind.frame([]))
-    return found
+        is_filled = any(columns["given"]) or any(table.cells.sheet.delimiter for table in kind_tables)
+        series.append(kind.frame_of(in_order(columns)) if is_filled else kind.frame([]))
+    return series
 
 
 def read_series(
     path: Path, kind: SeriesKind, decimal: str | None, territory: Sequence[str] = ()
 ) -> pd.DataFrame:
+    """Read one kind of series from a file; see `read_kinds`."""
     return read_kinds(path, [kind], decimal, territory)[0]
 
 
 def stored_series(workspace: Workspace, kind: SeriesKind, decimal: str | None = None) -> pd.DataFrame:
+    """Read one kind of series from the workspace's own table. Empty if the workspace has none."""
     path = workspace.own_table(kind.stem)
     return read_series(path, kind, decimal, workspace.settings.names) if path else kind.frame([])
 
 
 def series_rows(tables: list[Table], kind: SeriesKind) -> list[Figure]:
-    """The figures of these tables, in the order of their cells."""
+    """Return the converted and checked figures of these tables, in the order of their cells."""
     return list(map(Figure, *_checked_columns(tables, kind).values()))
 
 
 def _checked_columns(tables: list[Table], kind: SeriesKind) -> Columns:
-    """Convert the units and check the values. Raises with every problem of these tables."""
+    """Convert the units and check the values. Raises `InputError` with every problem of these tables."""
     check_duplicates(tables, kind.layout.key)
     parts = [_columns(table, kind, _conversions(table, kind)) for table in tables if len(table)]
     raise_problems([problem for table in tables for problem in table.problems])
@@ -68,97 +91,144 @@ def _checked_columns(tables: list[Table], kind: SeriesKind) -> Columns:
 
 
 def _scaled(numbers: NDArray[np.float64], sizes: NDArray[np.float64]) -> NDArray[np.float64]:
-    """Each number times the size of its unit. Adding zero takes the sign off a negative zero."""
-    values, other = numbers.copy(), sizes != 1
-    values[other] = list(map(units.scaled, numbers[other].tolist(), sizes[other].tolist()))
+    """Multiply each number by the size of its unit."""
+    values = numbers.copy()
+    to_scale = sizes != 1
+    values[to_scale] = list(map(units.scaled, numbers[to_scale].tolist(), sizes[to_scale].tolist()))
+    # Adding zero takes the sign off a negative zero.
     return values + 0.0
 
 
 def _conversions(table: Table, kind: SeriesKind) -> list[Conversion]:
-    """Rows with the same units and surroundings are worked out once."""
-    cells, count = table.cells, len(table)
-    labels, contexts = cells.text[kind.name.name], cells.contexts or [()] * count
-    keys = list(zip(labels, table.data["unit"], cells.stated_units, map(id, contexts), strict=True))
-    found, alike = {}, dict[tuple[object, ...], Conversion]()
-    for key, context in dict(zip(keys, contexts, strict=True)).items():
-        label, own_unit, heading_unit, _ = key
-        name, behind = (label.strip() and kind.vocabulary.find_with_unit(label)) or ("", "")
-        case = (kind.units.get(name), behind, *key[1:])
-        # Only a problem depends on the name itself.
-        if case not in alike or alike[case].problem:
-            given = [("unit column", own_unit), ("name", behind), ("heading", heading_unit)]
-            alike[case] = convert(name, kind.units[name], given, context) if name else Conversion()
-        found[key] = alike[case]
-    return list(map(found.__getitem__, keys))
+    """Work out the unit conversion of each row. For speed, rows with the same units and context share one."""
+    cells = table.cells
+    labels = cells.text[kind.name.name]
+    contexts = cells.contexts or [()] * len(table)
+    row_keys = list(zip(labels, table.data["unit"], cells.stated_units, map(id, contexts), strict=True))
+    by_row_key: dict[tuple[object, ...], Conversion] = {}
+    by_units: dict[tuple[object, ...], Conversion] = {}
+    for row_key, context in dict(zip(row_keys, contexts, strict=True)).items():
+        label, column_unit, heading_unit, context_id = row_key
+        name_and_unit = kind.vocabulary.find_with_unit(label) if label.strip() else None
+        name, label_unit = name_and_unit or ("", "")
+        units_key = (kind.units.get(name), label_unit, column_unit, heading_unit, context_id)
+        # Different variables can share a conversion, but not a problem, whose message names the variable.
+        if units_key not in by_units or by_units[units_key].problem:
+            stated = [("unit column", column_unit), ("name", label_unit), ("heading", heading_unit)]
+            by_units[units_key] = convert(name, kind.units[name], stated, context) if name else Conversion()
+        by_row_key[row_key] = by_units[units_key]
+    return [by_row_key[row_key] for row_key in row_keys]
 
 
 def _columns(table: Table, kind: SeriesKind, conversions: list[Conversion]) -> Columns:
-    """The fields of the figures, a column each."""
-    cells, names, column = table.cells, table.data[kind.name.name], kind.value.name
-    numbers, readings = table.data[column], table.readings[column]
-    typed, targets = list(map(str.strip, cells.text[column])), list(map(kind.units.get, names))
-    starred = {text: (read_year(text) or (0, False))[1] for text in set(cells.text["year"])}
-    provisional = np.array(table.data["provisional"], bool)
-    provisional |= np.array(list(map(starred.get, cells.text["year"])), bool)
-    conversions = list(conversions)
-    notations = [""] * len(table)
-    for index, reading in readings.items():
-        notations[index], each, target = reading.key, conversions[index], targets[index]
-        provisional[index] |= reading.provisional
-        if (reading.key or (reading.percent and target == "fraction")) and (
-            each.only_for_numbers or not each.problem
-        ):
-            conversions[index] = (
-                Conversion("%", 1 / units.PERCENT, "the cell") if reading.percent else Conversion("", 1.0)
-            )
-        elif reading.percent and target:
-            table.complain(column, index, units.misfit("%", target, names[index]))
-        elif isinstance(cells.text[column][index], ShownScaled) and each.size != 1:
-            table.complain(
-                column,
-                index,
-                f"the cell shows {typed[index]} in thousands, so its unit is unclear. Give it a plain format.",
-            )
-    sizes = np.array([each.size for each in conversions])
+    """Convert one table to a list for each field of `Figure`. Problems are recorded on the table."""
+    column = kind.value.name
+    names = table.data[kind.name.name]
+    numbers = table.data[column]
+    texts = list(map(str.strip, table.cells.text[column]))
+    target_units = list(map(kind.units.get, names))
+
+    conversions = _adjusted_for_cells(table, kind, conversions)
+    sizes = np.array([conversion.size for conversion in conversions])
     for index in np.flatnonzero(np.isnan(sizes)).tolist():
         if problem := conversions[index].problem:
-            table.complain(
-                "unit" if "unit" in cells.text and table.data["unit"][index] else column, index, problem
-            )
+            has_unit_cell = "unit" in table.cells.text and table.data["unit"][index]
+            table.complain("unit" if has_unit_cell else column, index, problem)
     values = _scaled(numbers, sizes)
-    applied = [each.unit for each in conversions]
-    given = [f"{text} {unit}" for text, unit in zip(typed, applied, strict=True)]
-    for index, reading in readings.items():
-        given[index] = (
-            typed[index] if reading.key or reading.percent else f"{numbers[index]:.15g} {applied[index]}"
-        )
-    at_most_one = np.array([target in units.AT_MOST_ONE for target in targets], bool)
-    for index in np.flatnonzero((values < 0) | np.isinf(values) | (at_most_one & (values > 1))).tolist():
-        name, shown = names[index], given[index]
-        if values[index] < 0 and name not in kind.may_be_negative:
-            table.complain(column, index, f"{name} is negative ({shown}). Correct the value.")
-        elif values[index] > 1 and targets[index] == units.PER_KG_N:
-            table.complain(column, index, f"{name} is a factor above one ({shown}). Correct the value.")
-        elif values[index] > 1 and at_most_one[index]:
-            table.complain(
-                column, index, f"{name} is a share above one ({shown}). Write it as 0.94 or as 94%."
-            )
-        elif np.isinf(values[index]):
-            table.complain(
-                column, index, f"{name} is not finite once converted ({shown}). Correct the value."
-            )
+
+    units_applied = [conversion.unit for conversion in conversions]
+    as_typed = [f"{text} {unit}" for text, unit in zip(texts, units_applied, strict=True)]
+    notations = [""] * len(table)
+    for index, reading in table.readings[column].items():
+        notations[index] = reading.key
+        if reading.key or reading.percent:
+            as_typed[index] = texts[index]
+        else:
+            as_typed[index] = f"{numbers[index]:.15g} {units_applied[index]}"
+    _check_ranges(table, kind, values, target_units, as_typed)
     return {
         "year": table.data["year"],
         "variable": names,
         "value": values.tolist(),
-        "unit": targets,
+        "unit": target_units,
         "notation": notations,
         "status": table.data["status"],
         "source": table.data["source"],
-        "provisional": provisional.tolist(),
-        "given": given,
-        "place": cells.places(column),
-        "text": typed,
-        "unit_applied": applied,
-        "unit_from": [each.origin for each in conversions],
+        "provisional": _provisional_flags(table, column).tolist(),
+        "given": as_typed,
+        "place": table.cells.places(column),
+        "text": texts,
+        "unit_applied": units_applied,
+        "unit_from": [conversion.origin for conversion in conversions],
     }
+
+
+def _provisional_flags(table: Table, column: str) -> NDArray[np.bool_]:
+    """Whether each figure is provisional: by the column of that name, or by a mark on its year or its value."""
+    year_texts = table.cells.text["year"]
+    has_star = {}
+    for text in set(year_texts):
+        year_and_star = read_year(text)
+        has_star[text] = year_and_star is not None and year_and_star[1]
+    provisional = np.array(table.data["provisional"], bool)
+    provisional |= np.array(list(map(has_star.get, year_texts)), bool)
+    for index, reading in table.readings[column].items():
+        provisional[index] |= reading.provisional
+    return provisional
+
+
+def _adjusted_for_cells(table: Table, kind: SeriesKind, conversions: list[Conversion]) -> list[Conversion]:
+    """Adjust the conversions for cells that need no unit: a notation key, or a share with a percent sign.
+
+    A percent sign on any other quantity, and a cell that both its format and its unit scale, are problems.
+    """
+    column = kind.value.name
+    names = table.data[kind.name.name]
+    adjusted = list(conversions)
+    for index, reading in table.readings[column].items():
+        conversion = conversions[index]
+        target_unit = kind.units.get(names[index])
+        cell = table.cells.text[column][index]
+        needs_no_unit = reading.key or (reading.percent and target_unit == "fraction")
+        if needs_no_unit and (conversion.only_for_numbers or not conversion.problem):
+            if reading.percent:
+                adjusted[index] = Conversion("%", 1 / units.PERCENT, "the cell")
+            else:
+                adjusted[index] = Conversion("", 1.0)
+        elif reading.percent and target_unit:
+            table.complain(column, index, units.misfit("%", target_unit, names[index]))
+        elif isinstance(cell, ShownScaled) and conversion.size != 1:
+            table.complain(
+                column,
+                index,
+                f"the cell shows {cell.strip()} in thousands, so its unit is unclear. Give it a plain format.",
+            )
+    return adjusted
+
+
+def _check_ranges(
+    table: Table,
+    kind: SeriesKind,
+    values: NDArray[np.float64],
+    target_units: list[str | None],
+    as_typed: list[str],
+) -> None:
+    """Record a problem for each converted value that is impossible: negative, infinite, or a share above one."""
+    column = kind.value.name
+    names = table.data[kind.name.name]
+    at_most_one = np.array([unit in units.AT_MOST_ONE for unit in target_units], bool)
+    is_suspect = (values < 0) | np.isinf(values) | (at_most_one & (values > 1))
+    for index in np.flatnonzero(is_suspect).tolist():
+        name, value, shown = names[index], values[index], as_typed[index]
+        if value < 0 and name not in kind.may_be_negative:
+            table.complain(column, index, f"{name} is negative ({shown}). Correct the value.")
+        elif value > 1 and target_units[index] == units.PER_KG_N:
+            table.complain(column, index, f"{name} is a factor above one ({shown}). Correct the value.")
+        elif value > 1 and at_most_one[index]:
+            table.complain(
+                column, index, f"{name} is a share above one ({shown}). Write it as 0.94 or as 94%."
+            )
+        elif np.isinf(value):
+            table.complain(
+                column, index, f"{name} is not finite once converted ({shown}). Correct the value."
+            )

@@ -1,4 +1,4 @@
-"""parameters/settings.yaml, and what the bundled copy says about its own data."""
+"""Read parameters/settings.yaml, and data/bundled.yaml, which describes the bundled data."""
 
 import re
 from functools import cache
@@ -14,12 +14,13 @@ from inventory_lib.files.yaml_files import Model, Names, read_yaml
 DESK = "notebooks/desk.ipynb"
 FILE = "parameters/settings.yaml"
 _PACKAGE = Path(__file__).resolve().parents[1]
-# A wheel carries the folders inside the package; a checkout has them beside it.
+# The workspace that comes with the library. A wheel has it inside the package, and a checkout beside it.
 BUNDLED = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parent
 ABOUT_BUNDLED = "data/bundled.yaml"
 
 
 def area_code(text: str) -> str:
+    """Return a three-letter territory code in capitals, or raise `ValueError` if it has another form."""
     if not re.fullmatch("[A-Za-z]{3}", text.strip()):
         raise ValueError(
             f"{quoted(text)} is not a code of three letters. Give the ISO 3166 code of the territory"
@@ -28,18 +29,48 @@ def area_code(text: str) -> str:
 
 
 class DataSet(Model):
-    """Bundled series that go together. The same name can mean another thing in another set."""
+    """Bundled series that go together. The same variable can have another definition in another set.
+
+    Attributes
+    ----------
+    title
+        What a message calls the set.
+    tables
+        For each table, by its name in a workspace, its path in the bundled copy.
+    marks
+        The variables by which data with this set's definitions is recognised.
+    example
+        Two methods that run on the set, for an example of a recalculation.
+    schemes
+        The reporting schemes whose methods use this set by default.
+    """
 
     title: str
-    # By a table's name in a workspace, where the bundled copy keeps it.
     tables: dict[str, str]
-    # Variables that show that data is of this set.
     marks: list[str]
     example: list[str]
     schemes: list[str]
 
 
 class Bundled(Model):
+    """The description of the bundled data, from data/bundled.yaml.
+
+    Attributes
+    ----------
+    names, area, codes
+        The names of its territory, the ISO 3166 code, and other codes that a table may use for it.
+    title
+        The title of a report about that territory.
+    method, scheme, uncertainty
+        The defaults for settings and method files that name none.
+    chapters, files
+        The chapters, and the files or folders, that are only about that territory.
+    differing
+        The variables whose definition differs between the data sets.
+    data
+        The data sets by name. The first is the default.
+    """
+
     names: list[str]
     area: str
     codes: list[str]
@@ -47,7 +78,6 @@ class Bundled(Model):
     method: str
     scheme: str
     uncertainty: str
-    # Chapters and files that are about the bundled territory alone.
     chapters: list[str]
     files: list[str]
     differing: list[str]
@@ -56,10 +86,29 @@ class Bundled(Model):
 
 @cache
 def bundled() -> Bundled:
+    """Read the description of the bundled data, once."""
     return read_yaml(BUNDLED / ABOUT_BUNDLED).validated(Bundled)
 
 
 class Settings(Model):
+    """A workspace's settings, from parameters/settings.yaml.
+
+    Attributes
+    ----------
+    territory
+        Its name as it reads after "in", such as "the Netherlands".
+    area
+        Its ISO 3166 code of three letters.
+    title
+        The title of the report. If empty, `report_title` makes one.
+    method, options
+        The method and options that are used unless others are asked for.
+    base_year
+        The year that trends start from. None for the first year of the data.
+    chapters
+        The chapters of the report. Empty for every chapter that fits the territory.
+    """
+
     territory: str
     area: Annotated[str, AfterValidator(area_code)]
     title: str = ""
@@ -70,19 +119,22 @@ class Settings(Model):
 
     @property
     def is_bundled_territory(self) -> bool:
+        """Whether both the code and the name are those of the territory of the bundled data."""
         return self.area == bundled().area and fold(self.territory) in map(fold, bundled().names)
 
     @property
     def names(self) -> list[str]:
-        """What a table may call the territory."""
-        own = [self.territory, self.territory.removeprefix("the "), self.area]
-        return own + bundled().names + bundled().codes if self.is_bundled_territory else own
+        """The names and codes by which a table may refer to the territory."""
+        names = [self.territory, self.territory.removeprefix("the "), self.area]
+        if self.is_bundled_territory:
+            names += bundled().names + bundled().codes
+        return names
 
     @property
     def report_title(self) -> str:
-        usual = (
-            bundled().title
-            if self.is_bundled_territory
-            else f"N₂O from agricultural soils in {self.territory}"
-        )
-        return self.title or usual
+        """The title of the report: `title`, or else one that names the territory."""
+        if self.title:
+            return self.title
+        if self.is_bundled_territory:
+            return bundled().title
+        return f"N₂O from agricultural soils in {self.territory}"

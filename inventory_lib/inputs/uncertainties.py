@@ -1,4 +1,4 @@
-"""Uncertainty parameters."""
+"""Read the uncertainty sets in parameters/uncertainty. An uncertainty is half the width of a 95% interval."""
 
 from contextlib import suppress
 from typing import Self
@@ -20,7 +20,15 @@ from inventory_lib.inputs.workspace import Workspace
 
 
 class CategoryUncertainty(Model):
-    """Half-widths of 95% intervals."""
+    """The uncertainties of one reporting category.
+
+    Attributes
+    ----------
+    activity, factor
+        The uncertainty of the activity data and of the emission factor: half the 95% interval, in % of the value.
+    activity_correlated, factor_correlated
+        Whether the error is the same in every year, which matters for the uncertainty of a trend.
+    """
 
     activity: Percentage
     factor: Percentage
@@ -29,15 +37,35 @@ class CategoryUncertainty(Model):
 
 
 class SourceUncertainty(CategoryUncertainty):
-    """Of one source, or of several that share one factor and so err together."""
+    """The uncertainties of one source, or of several that share a factor and so have the same error.
+
+    Attributes
+    ----------
+    covers
+        The sources that this entry holds for, besides one with the entry's own name.
+    own_activity
+        For a source that takes N from other sources: the uncertainty (%) that it adds to theirs. Monte Carlo uses
+        this in place of `activity`, since it already draws the N of those sources.
+    """
 
     covers: Names = []
-    # For a source that takes N from others: what is left once their uncertainty is drawn with them.
     own_activity: Percentage | None = None
 
 
 class FactorRange(Model):
-    """The bounds of one factor. Each of `rows` is 'source subsource soil', with * for any."""
+    """The range of one emission factor.
+
+    Attributes
+    ----------
+    rows
+        The rows of the results that have this factor, each as 'source subsource soil', with * for any.
+    low, value, high
+        The lower bound, the factor itself and the upper bound, in `unit`.
+    unit
+        Such as "kg N2O-N/kg N".
+    citation, status
+        Where the range comes from, and how firm it is.
+    """
 
     rows: list[str]
     low: Number
@@ -55,32 +83,57 @@ class FactorRange(Model):
 
 
 class UncertaintySet(Model):
+    """The uncertainties that go with a method. Load one with `load_uncertainties`.
+
+    Attributes
+    ----------
+    title
+        The name of the set in a report.
+    methods
+        The methods that it fits, along with those that extend them. Empty if it fits any.
+    lognormal_above
+        The uncertainty (%) above which Monte Carlo draws from a lognormal distribution. A wider normal
+        distribution would start to give negative emissions.
+    cross_term
+        Whether Tier 1 adds the product of a row's two uncertainties.
+    shared_nitrogen
+        Whether sources of the method take N from other sources. `load_uncertainties` sets this from the method.
+    categories
+        The uncertainties by category code, for the sources that have no entry in `sources`.
+    sources
+        The uncertainties by source, or by group of sources.
+    factors
+        The ranges of single emission factors, by name.
+    organic_shares
+        By source, the uncertainty (%) of its share on organic soil.
+    """
+
     title: str
     methods: list[str] = []
-    # A wider normal distribution would start to give negative emissions.
     lognormal_above: Percentage = Cited(
         value=30, unit="%", status="assumed", citation="Choice of this project"
     )
-    # Whether Tier 1 adds the product of a row's two uncertainties.
     cross_term: bool = False
-    # Whether sources of the method take N from others. The method settles this.
     shared_nitrogen: bool = False
-    # A source that has no entry of its own takes that of its category.
     categories: dict[str, CategoryUncertainty] = {}
     sources: dict[str, SourceUncertainty] = {}
     factors: dict[str, FactorRange] = {}
-    # By source, the uncertainty of its share on organic soil.
     organic_shares: dict[str, Percentage] = {}
 
     def entry_for(self, source: str, category: str) -> tuple[str, CategoryUncertainty]:
-        if found := self.row_of(source, category):
-            return found
+        """Return the name and the entry that hold for a source, as `row_of` does, or raise `InputError`."""
+        if row := self.row_of(source, category):
+            return row
         raise InputError(
             f"{self.title}: no uncertainty for {source}. Load the set with the method of these results."
         )
 
     def row_of(self, source: str, category: str) -> tuple[str, CategoryUncertainty] | None:
-        """The entry that holds for a source. Entries err independently of each other."""
+        """Return the name and the entry that hold for a source, or None if there is none.
+
+        That is its own entry, else one that covers it, else that of its category. The errors of different entries
+        are independent.
+        """
         if source in self.sources:
             return source, self.sources[source]
         for name, entry in self.sources.items():
@@ -90,44 +143,90 @@ class UncertaintySet(Model):
 
 
 def uncertainty_set_names(workspace: Workspace, method: Method | None = None) -> list[str]:
-    """With a `method`, without the sets that belong to methods of another kind or with other factors."""
+    """List the names of the uncertainty sets.
+
+    Parameters
+    ----------
+    workspace
+        The workspace to look in. The bundled sets count too.
+    method
+        If given, a set that only other methods name is left out, and so is a set that directly extends one.
+        Those are made for other sources or other factors.
+
+    Returns
+    -------
+    list of str
+        Names for `load_uncertainties`, sorted.
+    """
     names = sorted(parameter_files(workspace, "uncertainty"))
     if method is None:
         return names
-    others = set()
+    sets_of_methods = set()
     for name in method_names(workspace):
         with suppress(InputError):
             content = extended_document(workspace, "methods", "method", name).content
-            others.add(content.get("uncertainty", bundled().uncertainty))
+            sets_of_methods.add(content.get("uncertainty", bundled().uncertainty))
 
-    def belongs(name: str) -> bool:
-        if name in others:
+    def fits_method(name: str) -> bool:
+        if name in sets_of_methods:
             return name == method.uncertainty
         parent = named_document(workspace, "uncertainty", "uncertainty set", name).content.get("extends")
-        return parent not in others or parent == method.uncertainty
+        return parent not in sets_of_methods or parent == method.uncertainty
 
-    return list(filter(belongs, names))
+    return list(filter(fits_method, names))
 
 
 def load_uncertainties(workspace: Workspace, method: Method, name: str | None = None) -> UncertaintySet:
-    """By default the set that the method names."""
+    """Read the uncertainties of a method's activity data and emission factors.
+
+    Parameters
+    ----------
+    workspace
+        The workspace to read from, usually `inputs.workspace`.
+    method
+        The method that they are for, usually `inputs.method`.
+    name
+        A set in parameters/uncertainty, such as "factor-ranges". By default the one that the method names.
+
+    Returns
+    -------
+    UncertaintySet
+        The set, for the functions of `inventory_lib.uncertainty`. Its `sources` or `categories` give an
+        `activity` and a `factor` uncertainty: half the width of the 95% interval, in % of the value.
+
+    Raises
+    ------
+    InputError
+        If the set is unknown, is meant for other methods, or has no entry for one of the method's sources.
+
+    Examples
+    --------
+    >>> from inventory_lib import load_inputs
+    >>> inputs = load_inputs(method="nema-2024")
+    >>> fertiliser = load_uncertainties(inputs.workspace, inputs.method).sources["fertiliser"]
+    >>> fertiliser.activity.value, fertiliser.factor.value
+    (24.0, 34.0)
+    >>> fertiliser.factor.citation
+    'Van der Zee et al. 2024, table 12.2'
+    """
     document = extended_document(workspace, "uncertainty", "uncertainty set", name or method.uncertainty)
-    found = document.validated(UncertaintySet)
-    if found.methods and not set(as_names(found.methods)) & set(method.lineage):
+    uncertainties = document.validated(UncertaintySet)
+    if uncertainties.methods and not set(as_names(uncertainties.methods)) & set(method.lineage):
         raise InputError(
-            f"{document.place('methods')}: this set does not fit {method.name}. Use it with {listing(found.methods)}."
+            f"{document.place('methods')}: this set does not fit {method.name}. "
+            f"Use it with {listing(uncertainties.methods)}."
         )
-    key = "sources" if found.sources else "categories"
-    lacking = {
-        each: source.category
-        for each, source in method.sources.items()
-        if not found.row_of(each, source.category)
-    }
-    if missing := sorted(set(lacking if found.sources else lacking.values())):
+    # The message names sources or categories, whichever the set is arranged by.
+    key = "sources" if uncertainties.sources else "categories"
+    missing = set()
+    for source_name, source in method.sources.items():
+        if not uncertainties.row_of(source_name, source.category):
+            missing.add(source_name if uncertainties.sources else source.category)
+    if missing:
         raise InputError(
-            f"parameters/uncertainty/{document.place(key)}: no uncertainty for {listing(missing, 'and')}. Write a set "
-            f"of your own that has it, and name that under 'uncertainty' in {method.name}.yaml; "
+            f"parameters/uncertainty/{document.place(key)}: no uncertainty for {listing(sorted(missing), 'and')}. "
+            f"Write a set of your own that has it, and name that under 'uncertainty' in {method.name}.yaml; "
             "docs/methods.md shows how."
         )
-    shared = any(source.takes_from(method.sources) for source in method.sources.values())
-    return found.model_copy(update={"shared_nitrogen": shared})
+    shares_nitrogen = any(source.takes_from(method.sources) for source in method.sources.values())
+    return uncertainties.model_copy(update={"shared_nitrogen": shares_nitrogen})

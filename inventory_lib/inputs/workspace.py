@@ -18,60 +18,101 @@ from inventory_lib.inputs.settings import BUNDLED as BUNDLED
 TEXT = "text"
 FOLDERS = ("notebooks", "parameters", "data", TEXT)
 REPORT = "report"
-_LAYERS_IN_PARTS = (".shp", ".tab", ".mif")
+# Map formats that keep one layer in several files with the same stem.
+_MULTI_FILE_MAP_SUFFIXES = (".shp", ".tab", ".mif")
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".ods")
 
 
 def is_workspace(folder: Path) -> bool:
+    """Whether a folder is a workspace: it has parameters/methods/ and data/."""
     return (folder / "parameters" / "methods").is_dir() and (folder / "data").is_dir()
 
 
 def is_hidden(name: str) -> bool:
-    """Hidden files, checkpoints, Excel's lock files and what macOS leaves on a shared disk."""
+    """Whether to ignore a name: hidden files, checkpoints, Excel's lock files and macOS's extra files."""
     return name.startswith((".", "~$", "__"))
 
 
 def files_under(folder: Path, _above: tuple[Path, ...] = ()) -> list[Path]:
-    """Without hidden files, and with those of a linked folder."""
-    if not folder.is_dir() or (real := real_path(folder)) in _above:
+    """List the files in a folder and its subfolders, sorted, without hidden ones. Links are followed.
+
+    `_above` holds the folders that the recursion is inside, so that a link to one of them is not followed forever.
+    """
+    if not folder.is_dir():
         return []
-    paths = [path for path in folder.iterdir() if not is_hidden(path.name)]
-    return sorted(
-        file for path in paths for file in ([path] if path.is_file() else files_under(path, (*_above, real)))
-    )
+    real_folder = real_path(folder)
+    if real_folder in _above:
+        return []
+    files = []
+    for path in folder.iterdir():
+        if is_hidden(path.name):
+            continue
+        if path.is_file():
+            files.append(path)
+        else:
+            files += files_under(path, (*_above, real_folder))
+    return sorted(files)
 
 
 def files_of(path: Path) -> list[Path]:
-    """The files that a path stands for: those of a folder, a map layer with its companions, or just itself."""
+    """List the files that a path stands for: those of a folder, all files of a map layer, or just itself."""
     if path.is_dir():
         return files_under(path)
-    if path.suffix.lower() in _LAYERS_IN_PARTS and path.is_file():
+    if path.suffix.lower() in _MULTI_FILE_MAP_SUFFIXES and path.is_file():
         stem = f"{path.stem}.".casefold()
         return sorted(
-            each for each in path.parent.iterdir() if each.name.casefold().startswith(stem) and each.is_file()
+            file for file in path.parent.iterdir() if file.name.casefold().startswith(stem) and file.is_file()
         )
     return [path]
 
 
-def _settle(folder: Path) -> None:
+def _files_by_name(root: Path, folders: Iterable[str]) -> dict[str, Path]:
+    """Return the files in these folders of `root`, by their path relative to it."""
+    return {
+        path.relative_to(root).as_posix(): path for folder in folders for path in files_under(root / folder)
+    }
+
+
+def _settle_writes(folder: Path) -> None:
+    """Wait for a write to this workspace or its report that is under way, or recover from one that was cut short."""
     settle(folder)
     if (folder / REPORT).is_dir() and is_workspace(folder):
         ReportFolder(folder / REPORT).settle()
 
 
-def _nearest(folders: Iterable[Path]) -> Path | None:
-    for each in folders:
-        _settle(each)
-        if is_workspace(each):
-            return each.resolve()
+def _first_workspace(folders: Iterable[Path]) -> Path | None:
+    """Return the first of these folders that is a workspace, or None."""
+    for folder in folders:
+        _settle_writes(folder)
+        if is_workspace(folder):
+            return folder.resolve()
     return None
 
 
 @dataclass(frozen=True)
 class Workspace:
-    """A notebook, parameter, reference or study file that the workspace lacks comes from the bundled copy.
+    """The folder of one inventory, with notebooks/, parameters/ and data/. Get one with `Workspace.find`.
 
-    That keeps an older workspace working. Activity data never falls back.
+    The library comes with a workspace of its own, the bundled copy, which holds the Dutch data. A notebook,
+    parameter, reference or study file that a workspace lacks is taken from that copy, which keeps an older
+    workspace working. `load_inputs` never falls back on it for activity data. `inventory init DIR` makes a new
+    workspace.
+
+    Attributes
+    ----------
+    root
+        The folder.
+    data_set
+        Which data set of the bundled copy is in use, such as "current". Empty for its default set, and for every
+        other workspace, since those have only one. See `holding`.
+
+    Examples
+    --------
+    >>> workspace = Workspace.find()
+    >>> workspace.settings.territory
+    'the Netherlands'
+    >>> workspace.own_table("data/activity").name
+    'activity.csv'
     """
 
     root: Path
@@ -80,29 +121,57 @@ class Workspace:
 
     @classmethod
     def find(cls, folder: "str | Path | Workspace | None" = None, *, look_up: bool = False) -> "Workspace":
-        """`folder`, else the current folder, else the bundled copy.
+        """Find the workspace: `folder` if it is given, else the current folder, else the bundled copy.
 
-        With `look_up`, the workspace of the notebook that papermill runs comes first, and parent folders count.
+        This first waits for any write to that workspace to finish, and recovers from one that was cut short.
+
+        Parameters
+        ----------
+        folder
+            The folder of a workspace. A `Workspace` is returned as it is.
+        look_up
+            Whether to search further if no folder is given: first the workspace of the notebook that papermill
+            is running, and then the current folder and its parents.
+
+        Returns
+        -------
+        Workspace
+            The workspace that was found.
+
+        Raises
+        ------
+        InputError
+            If `folder` is not a workspace. With `look_up`, also if a chapter runs outside any workspace and
+            cannot tell where its own file is.
+
+        Examples
+        --------
+        Outside a workspace, this gives the bundled copy:
+
+        >>> Workspace.find().method
+        'protocol-2010'
         """
         if isinstance(folder, Workspace):
-            _settle(folder.root)
+            _settle_writes(folder.root)
             return folder
         if folder:
-            _settle(Path(folder))
+            _settle_writes(Path(folder))
             if not is_workspace(Path(folder)):
                 raise InputError(
                     f"{folder}: not a workspace; it lacks parameters/methods/ or data/. "
                     "Make one with 'inventory init DIR'."
                 )
             return cls(Path(folder).resolve())
-        if look_up and (notebook := notebook_path()):
-            own = _nearest([*notebook.parents, *notebook.resolve().parents])
+        notebook = notebook_path() if look_up else None
+        if notebook:
+            notebook_root = _first_workspace([*notebook.parents, *notebook.resolve().parents])
             # A bundled notebook serves whichever workspace it is run from.
-            if own and own != BUNDLED:
-                return cls(own)
+            if notebook_root and notebook_root != BUNDLED:
+                return cls(notebook_root)
         here = Path.cwd().resolve()
-        if found := _nearest([here, *(here.parents if look_up else [])]):
-            return cls(found)
+        candidates = [here, *here.parents] if look_up else [here]
+        if root := _first_workspace(candidates):
+            return cls(root)
         if look_up and is_stray_chapter():
             raise InputError(
                 f"{here}: not a workspace, and the notebook cannot tell which one it is in. Name it with "
@@ -112,105 +181,242 @@ class Workspace:
 
     @property
     def settings(self) -> Settings:
+        """The content of parameters/settings.yaml: the territory, the default method, the base year and so on."""
         return read_yaml(self.file(FILE)).validated(Settings)
 
     @property
     def method(self) -> str:
-        """The one that is used unless another is asked for."""
+        """The name of the method that is used unless another is asked for."""
         return self.settings.method or bundled().method
 
     def holding(self, data_set: str) -> "Workspace":
-        """The bundled copy with this set as its data. A workspace's own data stays as it is."""
-        return Workspace(
-            self.root, data_set if self.root == BUNDLED and data_set != next(iter(bundled().data)) else ""
-        )
+        """Select one of the data sets of the bundled copy.
 
-    def _stand_ins(self) -> dict[str, Path | None]:
-        """The bundled tables that give way to those of `data_set`."""
+        Parameters
+        ----------
+        data_set
+            A set in data/bundled.yaml: "protocol" or "current". `Method.data` names the one that a method needs.
+
+        Returns
+        -------
+        Workspace
+            The bundled copy with this set as its data. Any other workspace keeps its own data.
+
+        Examples
+        --------
+        >>> Workspace.find().holding("current").own_table("data/activity").parent.name
+        'current'
+        """
+        if self.root == BUNDLED and data_set != next(iter(bundled().data)):
+            return Workspace(self.root, data_set)
+        return Workspace(self.root)
+
+    def _data_set_tables(self) -> dict[str, Path | None]:
+        """Return the file in `data_set` of each table that differs between data sets, or None if it lacks one.
+
+        Empty if no data set is selected.
+        """
         if not self.data_set:
             return {}
-        own = bundled().data[self.data_set].tables
-        stems = [stem for each in bundled().data.values() for stem in each.tables]
-        return {stem: BUNDLED / own[stem] if stem in own else None for stem in stems}
+        tables = bundled().data[self.data_set].tables
+        stems = [stem for data_set in bundled().data.values() for stem in data_set.tables]
+        return {stem: BUNDLED / tables[stem] if stem in tables else None for stem in stems}
 
     def file(self, relative: str) -> Path:
-        own = self.root / relative
-        return own if own.is_file() or not (BUNDLED / relative).is_file() else BUNDLED / relative
+        """Find a file in the workspace, or else in the bundled copy.
+
+        Parameters
+        ----------
+        relative
+            Its path within a workspace, such as "parameters/gwp.yaml".
+
+        Returns
+        -------
+        Path
+            The workspace's file, or the bundled one if only that exists. If neither exists, the path that it
+            would have in the workspace.
+        """
+        path = self.root / relative
+        if not path.is_file() and (BUNDLED / relative).is_file():
+            return BUNDLED / relative
+        return path
 
     def named(self, folder: str, *suffixes: str) -> dict[str, Path]:
-        """The files of a folder by their stem."""
-        return {
-            path.stem: path
-            for root in (BUNDLED, self.root)
-            for path in sorted((root / folder).glob("[!.]*"))
-            if path.suffix.lower() in suffixes and not path.name.startswith("~$")
-        }
+        """List the files of one folder, in the workspace and in the bundled copy.
+
+        Parameters
+        ----------
+        folder
+            Its path within a workspace, such as "parameters/methods".
+        *suffixes
+            The file types to list, in lower case, such as ".yaml".
+
+        Returns
+        -------
+        dict
+            The path of each file by its name without the suffix. A file of the workspace replaces a bundled
+            one of that name.
+
+        Examples
+        --------
+        >>> Workspace.find().named("parameters/methods", ".yaml")["ipcc-2019"].name
+        'ipcc-2019.yaml'
+        """
+        files = {}
+        for root in (BUNDLED, self.root):
+            for path in sorted((root / folder).glob("[!.]*")):
+                if path.suffix.lower() in suffixes and not path.name.startswith("~$"):
+                    files[path.stem] = path
+        return files
 
     def own_table(self, stem: str) -> Path | None:
-        """The workspace's own table of this name, such as 'data/activity', in any format."""
-        if stem in (stand_ins := self._stand_ins()):
-            return stand_ins[stem]
-        # Windows programs may write herds.CSV, which must not pass for a missing file on Linux.
-        ends = (end for suffix in TABLE_SUFFIXES for end in (suffix, suffix.upper()))
-        there = [path for end in ends if (path := self.root / (stem + end)).is_file()]
-        found = [path for at, path in enumerate(there) if not any(map(path.samefile, there[:at]))]
-        if len(found) > 1:
-            names = listing((path.name for path in found), "and")
-            raise InputError(f"{found[0].parent}: {names} hold the same table. Keep one.")
-        return found[0] if found else None
+        """Find a table in the workspace itself, in any format, without falling back on the bundled copy.
+
+        Parameters
+        ----------
+        stem
+            Its path within a workspace without the suffix, such as "data/activity".
+
+        Returns
+        -------
+        Path or None
+            The .csv, .tsv, .xlsx, .xls or .ods file, or None if there is none.
+
+        Raises
+        ------
+        InputError
+            If the table is there in more than one format.
+        """
+        data_set_tables = self._data_set_tables()
+        if stem in data_set_tables:
+            return data_set_tables[stem]
+        paths: list[Path] = []
+        for suffix in TABLE_SUFFIXES:
+            # Windows programs may write herds.CSV, which must not pass for a missing file on Linux.
+            for spelling in (suffix, suffix.upper()):
+                path = self.root / (stem + spelling)
+                # On a disk that ignores case, both spellings are the same file.
+                if path.is_file() and not any(path.samefile(earlier) for earlier in paths):
+                    paths.append(path)
+        if len(paths) > 1:
+            names = listing((path.name for path in paths), "and")
+            raise InputError(f"{paths[0].parent}: {names} hold the same table. Keep one.")
+        return paths[0] if paths else None
 
     def table(self, stem: str) -> Path:
+        """Find a table in the workspace, in any format, or else in the bundled copy.
+
+        Parameters
+        ----------
+        stem
+            Its path within a workspace without the suffix, such as "parameters/crops".
+
+        Returns
+        -------
+        Path
+            The file. If neither has the table, the path that its CSV file would have in the workspace.
+        """
         return self.own_table(stem) or self.file(f"{stem}.csv")
 
     def reference(self, stem: str) -> Path | None:
-        """A table of published results. The bundled ones, and copies of them, hold for their own territory only."""
+        """Find a table of published results that holds for this workspace's territory.
+
+        Parameters
+        ----------
+        stem
+            Its path within a workspace without the suffix, such as "data/reference/national_totals".
+
+        Returns
+        -------
+        Path or None
+            The file, as `table` finds it. The bundled tables are about the Netherlands, so another territory
+            gets None in place of a bundled table or an unchanged copy of one.
+        """
         path = self.table(stem)
         if self.settings.is_bundled_territory:
             return path
-        originals = [
-            BUNDLED / f"{stem}.csv",
-            *(BUNDLED / each.tables.get(stem, "") for each in bundled().data.values()),
-        ]
-        return None if any(each.is_file() and filecmp.cmp(path, each, False) for each in originals) else path
+        originals = [BUNDLED / f"{stem}.csv"]
+        originals += [BUNDLED / data_set.tables.get(stem, "") for data_set in bundled().data.values()]
+        for original in originals:
+            if original.is_file() and filecmp.cmp(path, original, shallow=False):
+                return None
+        return path
 
     def files(self, settings: Settings | None = None) -> dict[str, Path]:
-        """Every notebook, parameter and data file in use, by its name in the workspace."""
-        foreign = () if (settings or self.settings).is_bundled_territory else tuple(bundled().files)
-        found: dict[str, Path] = {}
+        """List every notebook, parameter, data and text file in use, including those from the bundled copy.
+
+        Parameters
+        ----------
+        settings
+            The settings that give the territory. By default the workspace's own. For another territory than
+            the Netherlands, the bundled files that are only about the Netherlands are left out.
+
+        Returns
+        -------
+        dict
+            The path of each file by its name in a workspace, such as "parameters/gwp.yaml", sorted by name.
+            The files in data/replaced/ are left out.
+        """
+        settings = settings or self.settings
+        other_territory_files = () if settings.is_bundled_territory else tuple(bundled().files)
+        files: dict[str, Path] = {}
         for root, folders in (
             (BUNDLED, ("notebooks", "parameters", "data/reference", "data/studies")),
             (self.root, FOLDERS),
         ):
-            own = {
-                p.relative_to(root).as_posix(): p for folder in folders for p in files_under(root / folder)
-            }
+            in_root = _files_by_name(root, folders)
             if root == BUNDLED:
-                own = {
-                    name: path for name, path in own.items() if not name.startswith((ABOUT_BUNDLED, *foreign))
-                }
-            stems = {Path(name).with_suffix("") for name in own if name.endswith(TABLE_SUFFIXES)}
-            found = {
-                name: path for name, path in found.items() if Path(name).with_suffix("") not in stems
-            } | own
-        for stem, stand_in in self._stand_ins().items():
-            if found.pop(f"{stem}.csv", None) or not foreign:
-                found |= {f"{stem}.csv": stand_in} if stand_in else {}
-        return {name: path for name, path in sorted(found.items()) if not name.startswith("data/replaced/")}
+                left_out = (ABOUT_BUNDLED, *other_territory_files)
+                in_root = {name: path for name, path in in_root.items() if not name.startswith(left_out)}
+            # A table replaces the bundled one of the same name, also if its format differs.
+            stems = {Path(name).with_suffix("") for name in in_root if name.endswith(TABLE_SUFFIXES)}
+            files = {name: path for name, path in files.items() if Path(name).with_suffix("") not in stems}
+            files |= in_root
+        for stem, table in self._data_set_tables().items():
+            replaced = files.pop(f"{stem}.csv", None)
+            if table and (replaced or not other_territory_files):
+                files[f"{stem}.csv"] = table
+        return {name: path for name, path in sorted(files.items()) if not name.startswith("data/replaced/")}
 
     def require_output(self, path: Path, inputs: Iterable[Path] = ()) -> None:
-        """Refuse an output that would replace `inputs`, or be part of this workspace or of the one it lands in."""
-        around = [
-            next(filter(is_workspace, each.parents), self.root) for each in (path.absolute(), real_path(path))
+        """Check that writing an output to this path cannot damage any input.
+
+        Parameters
+        ----------
+        path
+            The file or folder that is to be written.
+        inputs
+            Further files or folders that it may not replace.
+
+        Raises
+        ------
+        InputError
+            If it would replace one of `inputs` or a workspace's register, or lie in notebooks/, parameters/,
+            data/ or text/. That holds for this workspace, the bundled copy, and the workspace that `path` is in.
+        """
+        enclosing_roots = [
+            next(filter(is_workspace, location.parents), self.root)
+            for location in (path.absolute(), real_path(path))
         ]
-        roots = dict.fromkeys([self.root, *around, BUNDLED])
+        roots = dict.fromkeys([self.root, *enclosing_roots, BUNDLED])
         folders = [root / name for root in roots for name in FOLDERS]
-        # Any of these can be a link to a file elsewhere.
-        linked = [*folders, *(root / "register.sqlite" for root in roots)]
-        files = [file for each in linked for file in files_of(each)]
-        files += [file for each in inputs for file in (each.iterdir() if each.is_dir() else files_of(each))]
+        registers = [root / "register.sqlite" for root in roots]
+        # The files are listed too, since any of them can be a link to a file outside these folders.
+        files: list[Path] = []
+        for protected in [*folders, *registers]:
+            files += files_of(protected)
+        for input_path in inputs:
+            files += input_path.iterdir() if input_path.is_dir() else files_of(input_path)
         require_output(path, [file for file in files if not file.is_dir()], folders)
 
     def require_editable(self) -> None:
+        """Check that this workspace may be changed.
+
+        Raises
+        ------
+        InputError
+            If it is the bundled copy. Only its default data set may be changed, from within its own folder.
+        """
         if self.root == BUNDLED and (self.data_set or not Path.cwd().resolve().is_relative_to(BUNDLED)):
             raise InputError(
                 "The bundled copy is not changed. Make a workspace with 'inventory init DIR', "
