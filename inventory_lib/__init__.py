@@ -46,7 +46,7 @@ def calculate(
     gwp
         The set of global warming potentials, such as "AR5". By default that of the method.
     year
-        The last year to calculate. By default the last of the data.
+        The last year to calculate; all earlier ones are calculated too. For one year alone pass `inputs.only([year])`.
     **settings
         `activity`, `crop_areas`, `decimal` and `encoding`, to read data files of your own; see `load_inputs`.
 

@@ -1,4 +1,4 @@
-"""Tabs that change nothing: where a figure comes from, why it changed, and what another input would do."""
+"""The tabs of the desk that only read: where a figure comes from, why it changed, and what another input would do."""
 
 from dataclasses import replace
 from typing import Any
@@ -15,33 +15,54 @@ from inventory_lib.reporting.wording import amount, chemical, label, number
 from inventory_lib.review.causes_text import causes_text
 from inventory_lib.soils.trial import Trial
 
+# Stands in the list of years for the last final submission.
+_LAST_SUBMISSION = 0
+_CAUSE_COLUMNS = [
+    "source",
+    "label",
+    "previous_value",
+    "current_value",
+    "unit",
+    "status",
+    "change_n2o_kg",
+    "citation",
+]
+
 
 def offer_years(choice: Any, inputs: Inputs) -> None:
+    """Fill a dropdown with the years of the data, the latest first."""
     offer(choice, [(str(year), year) for year in reversed(inputs.years)])
 
 
 def offer_sources(choice: Any, inputs: Inputs) -> None:
+    """Fill a dropdown with the sources of the method."""
     offer(choice, [(label(name), name) for name in inputs.method.sources])
 
 
 class Trace(Tab):
+    """Shows the chain behind the emission of one source in one year."""
+
     title = "Trace"
     keeps_controls = True
 
     def build(self) -> list[Any]:
+        """Make the widgets."""
         self._year, self._source, self._chain = self.choice("Year"), self.choice("Source"), html()
         return [row(self._year, self._source), self._chain]
 
     def refresh(self) -> None:
-        inputs, self._chain.value = self.state.now.inputs, ""
+        """Show the chain of the chosen year and source."""
+        self._chain.value = ""
+        inputs = self.state.now.inputs
         offer_years(self._year, inputs)
         offer_sources(self._source, inputs)
-        self._chain.value = markup.scrolling(
-            soils.explain(inputs, self._year.value, self._source.value)._repr_html_()
-        )
+        explanation = soils.explain(inputs, self._year.value, self._source.value)
+        self._chain.value = markup.scrolling(explanation._repr_html_())
 
 
 def waterfall(comparison: review.Comparison) -> Markup:
+    """A chart of what caused a change, or nothing if there is no change."""
+    # Imported here, so that the desk opens without waiting for matplotlib.
     from inventory_lib.review.cause_chart import cause_waterfall
 
     text = causes_text(comparison)
@@ -49,50 +70,52 @@ def waterfall(comparison: review.Comparison) -> Markup:
 
 
 class Changes(Tab):
+    """Splits the change between two years, or since the last final submission, over its causes."""
+
     title = "Changes"
     keeps_controls = True
 
     def build(self) -> list[Any]:
+        """Make the widgets."""
         self._from, self._year, self._causes = self.choice("From"), self.choice("to"), html()
         return [row(self._from, self._year), self._causes]
 
     def refresh(self) -> None:
-        inputs, self._causes.value = self.state.now.inputs, ""
-        filed, years = review.filing(inputs), [(str(year), year) for year in reversed(inputs.years)]
-        final = [(f"submission {filed.previous}", 0)] if filed.previous else []
-        offer(self._from, [*final, *years], inputs.years[-2:][0])
-        offer(self._year, years)
+        """Show the causes of the chosen change."""
+        self._causes.value = ""
+        inputs = self.state.now.inputs
+        filing = review.filing(inputs)
+        starts = [(str(year), year) for year in reversed(inputs.years)]
+        if filing.previous:
+            starts.insert(0, (f"submission {filing.previous}", _LAST_SUBMISSION))
+        offer(self._from, starts, default=inputs.years[-2:][0])
+        offer_years(self._year, inputs)
+
         year = self._year.value
-        found = (
-            review.compare_years(inputs, self._from.value, year) if self._from.value else filed.recalculation
-        )
-        if not found or not (text := causes_text(found, year)):
+        if self._from.value == _LAST_SUBMISSION:
+            comparison = filing.recalculation
+        else:
+            comparison = review.compare_years(inputs, self._from.value, year)
+        text = causes_text(comparison, year) if comparison else ""
+        if not comparison or not text:
             self._causes.value = markup.paragraph(f"There is no change in {year} to show.")
             return
-        rows = found.by_input[found.by_input["year"] == year]
-        shown = rows[
-            [
-                "source",
-                "label",
-                "previous_value",
-                "current_value",
-                "unit",
-                "status",
-                "change_n2o_kg",
-                "citation",
-            ]
-        ]
-        table = markup.table(shown, "By source and input", label="Input")
-        self._causes.value = markup.paragraph(text) + waterfall(replace(found, by_input=rows)) + table
+        causes = comparison.by_input[comparison.by_input["year"] == year]
+        table = markup.table(causes[_CAUSE_COLUMNS], "By source and input", label="Input")
+        self._causes.value = markup.paragraph(text) + waterfall(replace(comparison, by_input=causes)) + table
 
 
 class WhatIf(Tab):
+    """Calculates one year with other values for some inputs."""
+
     title = "What if"
     keeps_controls = True
 
     def build(self) -> list[Any]:
+        """Make the widgets."""
         self._trial: Trial | None = None
-        self._basis: tuple[object, ...] = ()
+        # The state of the workspace and the year that the trial was made for.
+        self._trial_made_for: tuple[object, ...] = ()
         self._values: dict[str, float] = {}
         self._year, self._input = self.choice("Year"), self.choice("Input", "44em")
         self._typed = field(w.Text, "Other value", "24em", placeholder="a number, or +1000, or -10%")
@@ -103,14 +126,19 @@ class WhatIf(Tab):
         return [row(self._year, self._input), self._present, actions.box, self._tried, self._effect]
 
     def refresh(self) -> None:
+        """Show the present value of the chosen input. Another year, or a change in the workspace, starts afresh."""
         now = self.state.now
         offer_years(self._year, now.inputs)
-        if self._basis != (basis := (now, self._year.value)):
+        if self._trial_made_for != (now, self._year.value):
             self._clear()
-            self._trial, self._basis, self._present.value = None, (), ""
-            self._trial, self._basis = Trial(now.inputs, self._year.value), basis
+            # If the year cannot be calculated, nothing of the previous trial may stay behind.
+            self._trial, self._trial_made_for, self._present.value = None, (), ""
+            self._trial = Trial(now.inputs, self._year.value)
+            self._trial_made_for = (now, self._year.value)
         assert self._trial
-        offer(self._input, sorted((chemical(each.label), name) for name, each in self._trial.inputs.items()))
+        offer(
+            self._input, sorted((chemical(named.label), name) for name, named in self._trial.inputs.items())
+        )
         chosen = self._trial.inputs[self._input.value]
         self._present.value = markup.paragraph(
             f"Now {chosen.term.notation or number(chosen.value)} {chemical(chosen.unit)}. "
@@ -119,23 +147,25 @@ class WhatIf(Tab):
         )
 
     def _clear(self) -> None:
-        self._values, self._tried.value, self._effect.value = {}, "", ""
+        self._values = {}
+        self._tried.value = self._effect.value = ""
 
     def _try(self) -> Answer:
-        if not (trial := self._trial):
+        if not self._trial:
             return None
-        name = self._input.value
-        trial.check(name, value := trial.read(name, self._typed.value))
-        # Kept even if it does not add up yet, since a second share may make it do so.
-        self._values[name] = value
+        value = self._trial.read(self._input.value, self._typed.value)
+        self._trial.check(self._input.value, value)
+        # Kept even if the shares do not add up yet, since a second one may make them do so.
+        self._values[self._input.value] = value
         rows = [
-            (each.label, each.value, self._values[n], each.unit)
-            for n, each in trial.inputs.items()
-            if n in self._values
+            (named.label, named.value, self._values[name], named.unit)
+            for name, named in self._trial.inputs.items()
+            if name in self._values
         ]
         tried = pd.DataFrame(rows, columns=["input", "now", "tried", "unit"], dtype=object)
-        self._tried.value, self._effect.value = markup.table(tried, "What is tried"), Markup()
-        effect = trial.effect(self._values)
+        self._tried.value = markup.table(tried, "What is tried")
+        self._effect.value = ""
+        effect = self._trial.effect(self._values)
         moved = effect[(effect["change_n2o_kg"] != 0) | (effect["source"] == "total")]
         self._effect.value = markup.table(moved, f"The effect in {self._year.value}")
         total = effect.iloc[-1]

@@ -1,7 +1,7 @@
 """Everything that one calculation reads, validated and in one object."""
 
 import math
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -126,7 +126,15 @@ class Inputs:
     @property
     def year(self) -> int:
         """The latest inventory year, which is the one that a report is about."""
+        self.require_years()
         return self.years[-1]
+
+    def require_years(self) -> None:
+        """Raise `InputError` if no year is left, as after `only` with a year that the data lacks."""
+        if not self.years:
+            raise InputError(
+                f"{self.activity_file.name} has none of the years that were asked for. Choose one that it has."
+            )
 
     @property
     def provisional_years(self) -> set[int]:
@@ -243,7 +251,8 @@ class Inputs:
         Parameters
         ----------
         years
-            One year or several, as numbers or as text. A year that the data lacks is left out without an error.
+            One year or several, as numbers or as text. A year that the data lacks is left out. If none is left,
+            `calculate` refuses the copy.
 
         Returns
         -------
@@ -309,11 +318,14 @@ class Inputs:
         check_data_set(method, self.activity, self.activity_file.name)
         return replace(self, method=method)
 
-    def with_values(self, variable: str, values: "float | pd.Series[float]") -> "Inputs":
+    def with_values(
+        self, variable: str, values: "float | Mapping[int, float] | pd.Series[float]"
+    ) -> "Inputs":
         """Return a copy with other values for one variable, for a what-if.
 
         The new figures get the status "assumed" and the source "What-if". No other variable changes with them:
-        less fertiliser does not lower the ammonia from it.
+        less fertiliser does not lower the ammonia from it. A notice names any years in which crop areas are used in
+        place of the variable.
 
         Parameters
         ----------
@@ -322,7 +334,7 @@ class Inputs:
             the method reads. One that only an option of the method reads is accepted with a notice, since
             `with_method` may add that option next.
         values
-            One number for every inventory year, or a Series indexed by year, which leaves other years as they
+            One number for every inventory year, or a dict or Series by year, which leaves other years as they
             are. The unit is that of the variable, such as kg N or ha; see `method.variable_units`.
 
         Returns
@@ -357,7 +369,9 @@ class Inputs:
         lowest = -math.inf if variable in kind.may_be_negative else 0
         highest = 1 if unit in AT_MOST_ONE else math.inf
         by_year: dict[Any, Any] = (
-            values.to_dict() if isinstance(values, pd.Series) else dict.fromkeys(self.years, values)
+            dict(values.items())
+            if isinstance(values, pd.Series | Mapping)
+            else dict.fromkeys(self.years, values)
         )
         figures = {(figure.year, figure.variable): figure for figure in figures_of(self.activity)}
         for key, value in by_year.items():
@@ -369,7 +383,18 @@ class Inputs:
                 raise InputError(f"{variable}, {year}: {value:g} {unit} is out of range. Correct the value.")
             old = figures.get((year, variable), Figure(year, variable, value, unit))
             figures[year, variable] = old.made(year, value, "assumed", "What-if", "what-if")
+        self._notify_if_crop_areas_prevail(variable, [_as_year(key, variable) for key in by_year])
         return replace(self, activity=kind.frame(figures.values()))
+
+    def _notify_if_crop_areas_prevail(self, variable: str, years: Sequence[int]) -> None:
+        """Name the years in which a source passes over this variable, because it has crop areas to go by."""
+        with_areas = set(years) & set(self.crop_areas["year"])
+        for name, source in self.method.sources.items():
+            if with_areas and source.from_crops and source.supply == variable:
+                notify(
+                    f"In {year_ranges(with_areas)} {name} takes its N from the crop areas, so the new {variable} "
+                    "does not count there."
+                )
 
     def _require_read(self, variable: str) -> None:
         """Raise `InputError` unless the method reads this variable. Only notify if one of its options does."""

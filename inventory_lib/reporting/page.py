@@ -428,7 +428,7 @@ class Page:
         `_pct`                            %          %, 1 decimal
         ================================  =========  ========================
 
-        A column of floats whose largest value would be rounded to zero is shown in kg, or with more decimals. A name
+        A column whose largest value would be rounded to zero is shown in kg, or with more decimals. A name
         without a known ending gets no unit, unless `units` gives one.
 
         A preliminary year gets a star. A column `notation` is not shown itself: its key, such as NE, replaces the
@@ -444,8 +444,7 @@ class Page:
         frame
             The table. Its index is not shown.
         columns
-            The columns to show and to write, in this order. By default all. Leave out `notation`: it is added if
-            any row has a key.
+            The columns to show and to write, in this order. By default all. `notation` is added if any row has a key.
         headings
             Headings by column name, in place of those that are made from the names.
         decimals
@@ -482,7 +481,7 @@ class Page:
         """
         if columns:
             selected = list(columns)
-            if "notation" in frame and frame["notation"].any():
+            if "notation" in frame and "notation" not in selected and frame["notation"].any():
                 selected.append("notation")
             frame = frame[selected]
         decimals = decimals or {}

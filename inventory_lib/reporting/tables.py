@@ -4,6 +4,7 @@ import math
 from collections.abc import Collection, Iterator, Mapping
 from html import escape
 from numbers import Real
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -62,11 +63,9 @@ def _cell_text(value: object, column: str, form: Format, notation: str, prelimin
     return str(value)
 
 
-def _largest_float(values: list[object]) -> float:
-    """Return the largest absolute value among the floats that are not NaN, or 0 if there are none."""
-    return max(
-        (abs(value) for value in values if isinstance(value, float) and not math.isnan(value)), default=0
-    )
+def _largest_number(values: list[Any]) -> float:
+    """Return the largest absolute value among the numbers, or 0 if there are none."""
+    return float(max((abs(value) for value in values if _is_number(value)), default=0))
 
 
 def _is_number(value: object) -> bool:
@@ -110,7 +109,7 @@ def table_cells(
         values = frame[name].tolist()
         form = formats.get(name)
         if form is None:
-            form = fitted(usual_format, _largest_float(values), decimals.get(name))
+            form = fitted(usual_format, _largest_number(values), decimals.get(name))
         cells = [
             _cell_text(value, name, form, notation, preliminary)
             for value, notation in zip(values, notations, strict=True)

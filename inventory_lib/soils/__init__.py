@@ -1,25 +1,66 @@
 """N2O from agricultural soils: a method, evaluated on activity data.
 
 For each year and source, the method takes an amount of nitrogen (or an area), deducts any losses, splits what is left
-into parts, and multiplies each part by its emission factor and by 44/28. That calculation is made once, as a graph in
-which every number remembers what it was made of. All tables, explanations and exports are read from that graph.
+into parts, and multiplies each part by its emission factor and by 44/28. A method file says, for example::
+
+    fertiliser:
+      supply: fertiliser_n                                1,000 kg N
+      deduct: {nh3_fertiliser: yes}                       170 kg NH3 is 140 kg N, which leaves a net 860 kg N
+      splits: {soil: {organic: 0.1, mineral: rest}}       86 and 774 kg N
+      factors: {all: {organic: 0.02, mineral: 0.01}}      (86 × 0.02 + 774 × 0.01) × 44/28 = 14.9 kg N2O
+
+In a real file each number also has its unit and citation. That calculation is made once, as a graph in which every
+number remembers what it was made of. The results, the explanations and the exports are read from that graph.
 
 To follow the calculation, read the modules in this order:
 
-==================  ==========================================================================================
-`equations`         The formulas, as plain functions.
-`terms`             A number that remembers how it was calculated.
-`graph`             What the evaluation returns: a `Balance` for each year and source.
-`input_terms`       The terms that it starts from: figures of the data, and cited parameters.
-`source_year`       Gives one source its figures and parameters in one year.
-`nitrogen`          From the supply to the net nitrogen: steps (A) to (L).
-`shares`            How that nitrogen is split: step (M).
-`evaluation`        Puts those together, and applies the factors: step (N).
-`calculation`       The graph as a table of results.
-==================  ==========================================================================================
+===================  =========================================================================================
+`inputs/sources.py`  A source as the method file describes it: `Source`, `Amount`, `Division` and `Part`.
+`equations`          The formulas, as plain functions.
+`terms`              A number that remembers how it was calculated.
+`graph`              What the evaluation returns: a `Balance` for each year and source.
+`input_terms`        The terms that it starts from: figures of the data, and cited parameters.
+`source_year`        Gives one source its figures and parameters in one year. `problems` words what is wrong.
+`nitrogen`           From the supply to the net nitrogen.
+`shares`             How that nitrogen is split.
+`evaluation`         Puts those together, and applies the factors.
+`calculation`        The graph as a table of results. `summaries` adds that up.
+`steps`              The same calculation as a table for each step, as the chapters show it.
+===================  =========================================================================================
 
-The letters are those of the work process in Protocol 4D, the Dutch monitoring protocol of 2010. `problems` words what
-can be wrong with the data. Each of the other modules makes one kind of table from the graph, and can be read alone.
+The other modules can be read when you need them. Each says at its top what it takes from the graph.
+
+Words
+-----
+source
+    A source of emission, such as fertiliser or leaching. Only in the data is `source` a figure's citation.
+layout
+    What the method file says of a source in one period: a `Source`.
+figure
+    One number of the activity data: a variable in a year.
+parameter
+    A number in a parameter file. It is *cited*: it comes with its unit and its reference.
+entry
+    A line in a source's nitrogen balance: a supply, a loss or a removal.
+activity
+    What an emission factor is multiplied by: kg N, or hectares.
+part
+    A piece of a source that can have a factor of its own, such as manure injected into organic soil.
+term
+    A number in the graph.
+status
+    How firm an input is: reported, derived, proxy, assumed, calibrated or synthetic.
+notation key
+    Stands in place of a number: NO (not occurring), NE (not estimated), NA (not applicable), IE (included elsewhere)
+    or C (confidential).
+report year, territory
+    The last year of the inputs, and the country or region that they are about.
+reporting line
+    A row of table 3.D in the Common Reporting Tables (CRT) of the UNFCCC, formerly the Common Reporting Format (CRF).
+steps (A) to (N)
+    The work process of Protocol 4D, the Dutch monitoring protocol of 2010. (A) gross N, (B) ammonia losses, (C) net N;
+    (D) crop areas, (E) their residues per hectare, (F) residue N; (G) areas of fixing crops, (H) their fixation per
+    hectare, (I) fixed N; (J) histosol area, (K) its mineralisation per hectare, (L) its N; (M) factors, (N) emissions.
 """
 
 from inventory_lib._released import keep_released_names
@@ -80,4 +121,5 @@ __all__ = [
     "trend_drivers",
     "yearly_parameters",
 ]
+# Names that an earlier release had here, and that have moved, can still be imported.
 keep_released_names(globals())

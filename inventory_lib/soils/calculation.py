@@ -22,6 +22,8 @@ AREA_COLUMNS = ["area_ha", "n2o_n_kg_ha"]
 def calculate(inputs: Inputs) -> pd.DataFrame:
     """Calculate the N2O of every year and source.
 
+    `inventory_lib.calculate` does the same, and can also load the inputs for you.
+
     Parameters
     ----------
     inputs
@@ -30,7 +32,8 @@ def calculate(inputs: Inputs) -> pd.DataFrame:
     Returns
     -------
     DataFrame
-        A row for each `year`, `source`, `subsource` and `soil`, with no totals; `totals` adds them up.
+        A row for each `year`, `source`, `subsource` and `soil`, with no totals; `totals` adds them up. A subsource
+        or soil of "all" means that the source is not split in that way.
 
         - `category`: the code that the source is reported under.
         - `n_input_kg` (kg N), `emission_factor` (kg N2O-N/kg N), `n2o_kg` (kg N2O) and `co2eq_kg` (kg CO2-eq).
@@ -53,6 +56,7 @@ def calculate(inputs: Inputs) -> pd.DataFrame:
     >>> print(f"{compost.n_input_kg:.0f} kg N x {compost.emission_factor} x 44/28 = {compost.n2o_kg:.0f} kg N2O")
     7499697 kg N x 0.004 x 44/28 = 47141 kg N2O
     """
+    inputs.require_years()
     return results(evaluate(inputs))
 
 

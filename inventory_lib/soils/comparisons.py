@@ -14,14 +14,14 @@ from inventory_lib.soils.input_terms import CROP_AREAS
 from inventory_lib.soils.summaries import change_pct, totals
 from inventory_lib.units import KG_PER_GG
 
-# A method with more terms in a year than this would hold up every report, though it is only there for comparison.
-_MOST_TERMS_COMPARED = 300
+# A method with more parts and entries in a year would hold up every report, only to be compared.
+_LARGEST_COMPARED = 300
 
 
 def compare_methods(inputs: Inputs) -> tuple[pd.DataFrame, dict[str, str]]:
     """Calculate the same data under every method that fits it and the territory.
 
-    A method of more than 300 terms a year is left out, unless it is that of the inputs.
+    A method with more than 300 parts and entries a year is left out, unless it is that of the inputs.
 
     Parameters
     ----------
@@ -42,9 +42,9 @@ def compare_methods(inputs: Inputs) -> tuple[pd.DataFrame, dict[str, str]]:
             continue
         try:
             size = method_size(inputs.workspace, name)
-            if size > _MOST_TERMS_COMPARED and name != own.name:
+            if size > _LARGEST_COMPARED and name != own.name:
                 left_out[name] = (
-                    f"With {size:,} terms a year it is too large to calculate for a comparison. "
+                    f"With {size:,} parts and entries a year it is too large to calculate for a comparison. "
                     f"'inventory calculate --method {name}' gives its results."
                 )
             else:
@@ -119,7 +119,8 @@ def compare_reported(inputs: Inputs, reported: pd.DataFrame) -> pd.DataFrame:
     inputs
         The data and the method.
     reported
-        A table with `year`, `source` and `n2o_gg` (Gg N2O), as `inputs.reported_emissions` gives.
+        A table with `year`, `source` and `n2o_gg` (Gg N2O), such as
+        `inventory_lib.inputs.reported_emissions(inputs.workspace)`.
 
     Returns
     -------

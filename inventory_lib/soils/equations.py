@@ -1,6 +1,7 @@
 """The equations of the method.
 
-Each function takes numbers, arrays, table columns or terms of the calculation graph, and returns the same kind.
+Each function takes numbers, arrays or table columns, and returns the same kind. Those that only multiply are also used
+to build the calculation graph, with a `Term` as their first argument.
 """
 
 from inventory_lib.units import N2O_PER_N, N_PER_NH3, Values

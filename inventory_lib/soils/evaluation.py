@@ -1,8 +1,8 @@
 """Evaluate a method on activity data, and return the calculation graph.
 
-This is the only place where emissions are calculated. For each year and source:
+Every result starts here. For each year and source:
 
-1. `nitrogen.activity_of` gives the net nitrogen, or the area;
+1. `nitrogen.amounts_of` gives the net nitrogen, or the area;
 2. `shares.shares_of` gives the shares by which that is split into parts;
 3. each part is multiplied by its emission factor and by 44/28.
 """
@@ -16,14 +16,14 @@ from inventory_lib.inputs.sources import UNSPLIT, Division, Part
 from inventory_lib.soils import equations
 from inventory_lib.soils.graph import Balance, Emission, Graph
 from inventory_lib.soils.input_terms import CropAreas, Figures, Parameters
-from inventory_lib.soils.nitrogen import Activity, activity_of
+from inventory_lib.soils.nitrogen import Amounts, amounts_of
 from inventory_lib.soils.problems import Problem, refuse
 from inventory_lib.soils.shares import Shares, shares_of, shares_of_parts
 from inventory_lib.soils.source_year import SourceYear
 from inventory_lib.soils.terms import Product, in_words
 
 
-def evaluate(inputs: Inputs, *, strict: bool = True, tried: Mapping[str, float] | None = None) -> Graph:
+def evaluate(inputs: Inputs, *, strict: bool = True, what_if: Mapping[str, float] | None = None) -> Graph:
     """Calculate every year and source.
 
     Parameters
@@ -32,15 +32,16 @@ def evaluate(inputs: Inputs, *, strict: bool = True, tried: Mapping[str, float] 
         The data and the method.
     strict
         Whether a fault in the data raises an `InputError`. If not, the faults are listed in the graph's `problems`.
-    tried
-        A what-if: other values for some figures or parameters, under the names that `input_names` gives them.
+    what_if
+        A what-if: other values for some figures or parameters, such as
+        {'fertiliser_n': 2e8, 'leaching.factor': 0.01}. `input_names` says how they are named.
 
     Returns
     -------
     Graph
         The whole calculation.
     """
-    method, what_if = inputs.method, tried or {}
+    method, what_if = inputs.method, what_if or {}
     problems: list[Problem] = []
     parameters = Parameters(method, problems, what_if)
     figures = Figures(inputs, problems, what_if)
@@ -60,10 +61,10 @@ def evaluate(inputs: Inputs, *, strict: bool = True, tried: Mapping[str, float] 
             periods = method.sources[name].periods
             period = parameters.period(year, periods, (name,)) if periods else ""
             layout, divisions, parts = layouts[name, period]
-            source = SourceYear(
+            source_year = SourceYear(
                 year, name, layout, finished, inputs, figures, crop_areas, parameters, problems
             )
-            finished[name] = _balance(source, divisions, parts)
+            finished[name] = _balance(source_year, divisions, parts)
         # The results keep the order of the method file.
         for name in method.sources:
             balances[year, name] = finished[name]
@@ -78,48 +79,50 @@ def _order_of_calculation(method: Method) -> list[str]:
     return list(TopologicalSorter(takes_from).static_order())
 
 
-def _balance(source: SourceYear, divisions: Sequence[Division], parts: Sequence[Part]) -> Balance:
+def _balance(source_year: SourceYear, divisions: Sequence[Division], parts: Sequence[Part]) -> Balance:
     """Calculate one source in one year."""
-    activity = activity_of(source)
-    if source.is_not_estimated and divisions:
+    amounts = amounts_of(source_year)
+    if source_year.is_not_estimated and divisions:
         # It needs no shares, and gets a single row that says NE.
         divisions = []
         parts = [Part(subsource=UNSPLIT, soil=UNSPLIT, takes={}, keys=parts[0].keys, factor=parts[0].factor)]
-    supply = activity.sums["gross"] if activity.net else activity.to_split
-    shares = shares_of(source, divisions, supply)
+    supply = amounts.sums["gross"] if amounts.net is not None else amounts.to_split
+    shares = shares_of(source_year, divisions, supply)
     return Balance(
-        year=source.year,
-        source=source.name,
-        layout=source.layout,
-        entries=activity.entries,
-        sums=activity.sums,
-        net=activity.net,
-        area=activity.area,
-        activity=activity.to_split,
+        year=source_year.year,
+        source=source_year.name,
+        layout=source_year.layout,
+        entries=amounts.entries,
+        sums=amounts.sums,
+        net=amounts.net,
+        area=amounts.area,
+        activity=amounts.to_split,
         shares=shares,
-        emissions=[_emission(source, part, activity, shares) for part in parts],
-        may_be_negative=activity.may_be_negative,
+        emissions=[_emission(source_year, part, amounts, shares) for part in parts],
+        may_be_negative=amounts.may_be_negative,
     )
 
 
-def _emission(source: SourceYear, part: Part, activity: Activity, shares: Shares) -> Emission:
+def _emission(source_year: SourceYear, part: Part, amounts: Amounts, shares: Shares) -> Emission:
     """Step (N): N2O = net N × shares × factor × 44/28. Under a factor per hectare the area takes the place of the N."""
     part_shares = shares_of_parts(part.takes, shares)
     n_input = area = None
-    if activity.net:
-        n_input = Product([activity.net, *part_shares.values()]).named("N input", "kg N")
-    if activity.area:
-        area = Product([activity.area, *part_shares.values()]).named("Area of this part", "ha")
+    if amounts.net is not None:
+        n_input = Product([amounts.net, *part_shares.values()]).named("N input", "kg N")
+    if amounts.area is not None:
+        area = Product([amounts.area, *part_shares.values()]).named("Area of this part", "ha")
 
-    factor = source.parameters.factor(source.name, source.layout, part, source.year, source.figure)
-    if activity.to_split is activity.net:
+    factor = source_year.parameters.factor(
+        source_year.name, source_year.layout, part, source_year.year, source_year.figure
+    )
+    if amounts.to_split is amounts.net:
         amount, n2o = n_input, equations.n2o_kg(n_input, factor.applied)
     else:
         amount, n2o = area, equations.n2o_from_area_kg(area, factor.applied)
-    assert amount
-    source.require_number(factor.cited, amount)
-    if factor.correction:
-        source.require_number(factor.correction, amount, is_correction=True)
+    assert amount is not None
+    source_year.require_number(factor.cited, amount)
+    if factor.correction is not None:
+        source_year.require_number(factor.correction, amount, is_correction=True)
     return Emission(
         part, part_shares, amount, n_input, area, factor, n2o.named(f"N2O, {_label(part)}", "kg N2O")
     )

@@ -110,6 +110,8 @@ def _html_row(step: Step) -> str:
 def explain(inputs: Inputs, year: int, source: str) -> Explanation:
     """Trace the emission of one source in one year back to each figure and factor.
 
+    `inventory_lib.explain` does the same, but takes the year first, and can load the inputs for you.
+
     Parameters
     ----------
     inputs

@@ -46,7 +46,7 @@ def method_fractions(inputs: Inputs, scheme: Scheme | None = None) -> pd.DataFra
         for fraction in scheme.fractions:
             value = _mean_rate(fraction, scheme, graph, by_line, year)
             if value is None:
-                value = _rate_of_term(fraction.name, graph, year)
+                value = _rate_of_entry(fraction.name, graph, year)
             if value is not None:
                 rows.append(
                     (
@@ -90,8 +90,8 @@ def _rates_by_source(taking: list[Balance], graph: Graph) -> dict[str, float]:
     return rates
 
 
-def _rate_of_term(name: str, graph: Graph, year: int) -> float | None:
-    """The rate of the term that has this name in the method file, such as 'frac_leach'."""
+def _rate_of_entry(name: str, graph: Graph, year: int) -> float | None:
+    """The rate of the entry that has this name in the method file, such as 'frac_leach'."""
     for source in graph.inputs.method.sources:
         for entry in graph.balances[year, source].entries:
             if entry.name == name and entry.rate:

@@ -19,7 +19,7 @@ Role = Literal["gross", "gaseous_loss", "removal", "area"]
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Entry:
-    """One line in the nitrogen balance of a source.
+    """One line in the nitrogen balance of a source, such as the fertiliser spread, or the ammonia lost.
 
     Attributes
     ----------
@@ -28,7 +28,8 @@ class Entry:
     name, label
         Its name in the method file, and the same for a reader.
     basis
-        What it starts from: a figure in kg N, kg NH3 or ha, a sum of those, or the default share of a deduction.
+        What it starts from: a figure in kg N, kg NH3 or ha, another source's N, or a sum of those. For a deduction
+        without a figure it is the method's default share of the gross N, and there is no `rate`.
     amount
         What it comes to, in kg N. An area stays in ha.
     rate

@@ -24,9 +24,9 @@ def indirect_paths(inputs: Inputs) -> pd.DataFrame:
     Returns
     -------
     DataFrame
-        `year`, `source`, the `label` of a term of its activity, `origin` and `n_kg` (kg N). The origin is 'net' for the
-        net N of the direct sources, 'gaseous_loss' or 'removal' for what was deducted from them, and 'own' for a figure
-        that no direct source uses.
+        `year`, `source`, the `label` of an entry in its balance, `origin` and `n_kg` (kg N). The origin is 'net' for
+        the net N of the direct sources, 'gaseous_loss' or 'removal' for what was deducted from them, and 'own' for a
+        figure that no direct source uses.
     """
     indirect = inputs.method.indirect
     balances = evaluate(inputs.only([inputs.year])).balances.values()
@@ -39,7 +39,7 @@ def indirect_paths(inputs: Inputs) -> pd.DataFrame:
 
 
 def _paths(balance: Balance, direct: list[Balance]) -> Iterator[tuple[str, str, float]]:
-    """The label of each term of an indirect source, with each origin of that term and its kg N."""
+    """The label of each entry of an indirect source, with each origin of that entry and its kg N."""
     if not balance.net or balance.net.value <= 0:
         return
     for entry in balance.entries:

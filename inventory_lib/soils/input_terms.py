@@ -1,7 +1,7 @@
 """The terms that a calculation starts from: the method's cited parameters, and the figures of the data.
 
-Each input becomes one term, however often it is used. That lets the workbook give it a single cell, and lets a change
-in the results be traced to it.
+Each input becomes one term, however often it is used. That lets the exported workbook give it a single cell, and
+lets a change in the results be traced to it.
 """
 
 import math
@@ -99,30 +99,30 @@ class Parameters:
         def term(value: Value, label: str, *keys: str) -> Term:
             return self.term(value, year, (name, *keys), label, figure_of)
 
-        cited = term(part.factor, "Factor as cited" if layout.correction else "Factor", *part.keys)
+        as_given = term(part.factor, "Factor as cited" if layout.correction else "Factor", *part.keys)
         n_per_ha = None
-        if layout.n_per_ha and cited.unit == PER_HA:
+        if layout.n_per_ha and as_given.unit == PER_HA:
             # The source's area has been turned into nitrogen, so its factor is turned into one per kg N.
             n_per_ha = term(layout.n_per_ha, "N per hectare", "n_per_ha")
-            if isinstance(cited, Parameter):
-                cited.label = "Factor per hectare"
+            if isinstance(as_given, Parameter):
+                as_given.label = "Factor per hectare"
         correction = term(layout.correction, "Correction", "correction") if layout.correction else None
-        if (cited, n_per_ha, correction) not in self._factors:
-            self._factors[cited, n_per_ha, correction] = Factor(
-                cited, correction, _applied(cited, n_per_ha, correction)
+        if (as_given, n_per_ha, correction) not in self._factors:
+            self._factors[as_given, n_per_ha, correction] = Factor(
+                as_given, correction, _applied(as_given, n_per_ha, correction)
             )
-        return self._factors[cited, n_per_ha, correction]
+        return self._factors[as_given, n_per_ha, correction]
 
 
-def _applied(cited: Term, n_per_ha: Term | None, correction: Term | None) -> Term:
-    """A factor as it is applied: cited / N per hectare × correction, with either left out if there is none."""
-    applied = cited
-    if n_per_ha:
+def _applied(as_given: Term, n_per_ha: Term | None, correction: Term | None) -> Term:
+    """A factor as it is applied: as given / N per hectare × correction, with either left out if there is none."""
+    applied = as_given
+    if n_per_ha is not None:
         applied = applied / n_per_ha
-    if correction:
+    if correction is not None:
         applied = applied * correction
-    if applied is not cited:
-        applied.named("Factor", PER_KG_N if n_per_ha else cited.unit)
+    if applied is not as_given:
+        applied.named("Factor", as_given.unit if n_per_ha is None else PER_KG_N)
     return applied
 
 

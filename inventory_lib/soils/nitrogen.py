@@ -19,8 +19,8 @@ _MOST_FIGURES_NAMED = 8
 
 
 @dataclass(frozen=True)
-class Activity:
-    """What a source's factors will apply to. `Balance` describes each attribute."""
+class Amounts:
+    """The nitrogen and the area of a source, before it is split. `Balance` describes each attribute."""
 
     entries: list[Entry]
     sums: dict[Role, Term]
@@ -32,30 +32,30 @@ class Activity:
     def to_split(self) -> Term:
         """The area of a source that is counted by the hectare, and otherwise its net N."""
         amount = self.area if "area" in self.sums else self.net
-        assert amount, "load_method refuses a source without a supply"
+        assert amount is not None, "load_method refuses a source without a supply"
         return amount
 
 
-def activity_of(source: SourceYear) -> Activity:
+def amounts_of(source_year: SourceYear) -> Amounts:
     """Add up a source's supplies and deduct its losses: net N = gross N - gaseous losses - removals."""
-    entries = _supplies(source)
+    entries = _supplies(source_year)
     gross = Sum([entry.amount for entry in entries if entry.role == "gross"])
-    if not source.is_not_estimated:
-        entries += [_deduction(source, variable, gross) for variable in source.layout.deductions]
+    if not source_year.is_not_estimated:
+        entries += [_deduction(source_year, variable, gross) for variable in source_year.layout.deductions]
 
     sums: dict[Role, Term] = {"gross": gross}
     for role in ("gaseous_loss", "removal", "area"):
         if amounts := [entry.amount for entry in entries if entry.role == role]:
             sums[role] = Sum(amounts)
 
-    may_be_negative = _may_be_negative(source)
+    may_be_negative = _may_be_negative(source_year)
     net = None
     if gross.parts:
         deductions = [total for role, total in sums.items() if role in ("gaseous_loss", "removal")]
         net = Sum([gross], deductions).named("Net N", "kg N")
         if not may_be_negative:
-            _keep_from_negative(source, net, entries)
-    return Activity(entries, sums, net, _area(source, entries, sums), may_be_negative)
+            _keep_from_negative(source_year, net, entries)
+    return Amounts(entries, sums, net, _area(source_year, entries, sums), may_be_negative)
 
 
 def _as_nitrogen(term: Term) -> Term:
@@ -66,27 +66,27 @@ def _as_nitrogen(term: Term) -> Term:
     return n_kg.named(f"{term.label}, as N", "kg N")
 
 
-def _supplies(source: SourceYear) -> list[Entry]:
+def _supplies(source_year: SourceYear) -> list[Entry]:
     """The entries that bring nitrogen or hectares."""
-    layout = source.layout
-    if source.uses_crop_areas:
-        n_kg = source.crop_areas.nitrogen(str(layout.from_crops), source.year)
+    layout = source_year.layout
+    if source_year.uses_crop_areas:
+        n_kg = source_year.crop_areas.nitrogen(str(layout.from_crops), source_year.year)
         return [Entry("gross", CROP_AREAS, n_kg.label, basis=n_kg, amount=n_kg)]
-    entries = [_supply(source, name, amount) for name, amount in layout.amounts.items()]
+    entries = [_supply(source_year, name, amount) for name, amount in layout.amounts.items()]
     if layout.nitrogen:
         # The N on the area of a source that is counted by the hectare. Only other sources use it.
-        n_kg = source.figure(layout.nitrogen)
+        n_kg = source_year.figure(layout.nitrogen)
         entries.append(Entry("gross", layout.nitrogen, n_kg.label, basis=n_kg, amount=n_kg))
     return entries
 
 
-def _supply(source: SourceYear, name: str, amount: Amount) -> Entry:
-    """One term of the activity in the method file: (added - subtracted) × rate."""
-    added = [_added(source, operand) for operand in amount.add]
+def _supply(source_year: SourceYear, name: str, amount: Amount) -> Entry:
+    """One entry under `activity` or `supply` in the method file: (added - subtracted) × rate."""
+    added = [_added(source_year, operand) for operand in amount.add]
     subtracted = []
     # Nothing can be subtracted from what is not estimated.
     if any(term.notation != "NE" for term in added):
-        subtracted = [_operand(source, operand) for operand in amount.subtract]
+        subtracted = [_operand(source_year, operand) for operand in amount.subtract]
 
     label = amount.label or in_words(name).capitalize()
     if len(added) == 1 and not subtracted:
@@ -101,40 +101,41 @@ def _supply(source: SourceYear, name: str, amount: Amount) -> Entry:
         basis.named("Sum" if amount.times else label, "ha" if added[0].unit == "ha" else "kg N")
 
     rate = None
-    if source.layout.n_per_ha:
-        rate = source.value(source.layout.n_per_ha, "N per hectare", "n_per_ha")
+    if source_year.layout.n_per_ha:
+        rate = source_year.value(source_year.layout.n_per_ha, "N per hectare", "n_per_ha")
         total = equations.mineralised_n_kg(total, rate).named("Mineralised N", "kg N")
     elif amount.times:
-        rate = _rate(source, name, amount)
+        rate = _rate(source_year, name, amount)
         total = equations.part_of(total, rate).named(label, total.unit if rate.unit == "fraction" else "kg N")
-    if rate:
-        source.require_number(rate, basis)
+    if rate is not None:
+        source_year.require_number(rate, basis)
     return Entry("area" if total.unit == "ha" else "gross", name, label, basis, total, rate)
 
 
-def _operand(source: SourceYear, name: str) -> Term:
+def _operand(source_year: SourceYear, name: str) -> Term:
     """What a name under `add` or `subtract` stands for: the net N of another source, or a figure."""
-    if source.is_source(name) and (net := source.finished[name].net):
+    net = source_year.finished[name].net if source_year.is_source(name) else None
+    if net is not None:
         return SourceNitrogen([net]).named(f"N of {in_words(name)}", "kg N")
-    return source.figure(name)
+    return source_year.figure(name)
 
 
-def _added(source: SourceYear, name: str) -> Term:
+def _added(source_year: SourceYear, name: str) -> Term:
     """As `_operand`, but an amount that is stated as NE adds nothing. In any other place an NE is a problem."""
-    if source.figures.is_stated_ne(source.year, name):
-        return source.figures.zero_for_ne(source.year, name)
-    return _operand(source, name)
+    if source_year.figures.is_stated_ne(source_year.year, name):
+        return source_year.figures.zero_for_ne(source_year.year, name)
+    return _operand(source_year, name)
 
 
-def _rate(source: SourceYear, name: str, amount: Amount) -> Term:
-    """What the term `name` is multiplied by: its one rate, or the product of several."""
+def _rate(source_year: SourceYear, name: str, amount: Amount) -> Term:
+    """What the entry `name` is multiplied by: its one rate, or the product of several."""
     rates = []
     for number, (keys, value) in enumerate(amount.rates().items(), 1):
-        is_per_hectare = N_PER_HA in units_of(value, source.inputs.method.variable_units)
+        is_per_hectare = N_PER_HA in units_of(value, source_year.inputs.method.variable_units)
         label = "N per hectare" if is_per_hectare else "Fraction"
         if len(amount.times) > 1:
             label += f" {number}"
-        rates.append(source.value(value, label, "activity", name, *keys))
+        rates.append(source_year.value(value, label, "activity", name, *keys))
     if len(rates) == 1:
         return rates[0]
     if any(rate.unit == N_PER_HA for rate in rates):
@@ -142,25 +143,26 @@ def _rate(source: SourceYear, name: str, amount: Amount) -> Term:
     return Product(rates).named("Fraction", "fraction")
 
 
-def _deduction(source: SourceYear, variable: str, gross: Term) -> Entry:
+def _deduction(source_year: SourceYear, variable: str, gross: Term) -> Entry:
     """A loss or removal: its figure, or the method's default share of the gross N where there is none."""
-    about = source.inputs.catalogues.variables[variable]
+    about = source_year.inputs.catalogues.variables[variable]
     role: Role = "gaseous_loss" if about.gaseous_loss else "removal"
-    if share := source.default_share(variable):
-        source.require_number(share, gross)
+    share = source_year.default_share(variable)
+    if share is not None:
+        source_year.require_number(share, gross)
         amount = equations.part_of(gross, share).named(about.label, "kg N")
         # The status of the gross N is shown on its own line.
         amount.statuses = share.statuses
         return Entry(role, variable, about.label, basis=share, amount=amount)
-    figure = source.figure(variable)
+    figure = source_year.figure(variable)
     return Entry(role, variable, about.label, basis=figure, amount=_as_nitrogen(figure))
 
 
-def _area(source: SourceYear, entries: Sequence[Entry], sums: dict[Role, Term]) -> Term | None:
+def _area(source_year: SourceYear, entries: Sequence[Entry], sums: dict[Role, Term]) -> Term | None:
     """The area of a source that is counted by the hectare, or whose N all comes from areas. Otherwise None."""
     if "area" in sums:
         area = Sum([sums["area"]]).named("Area", "ha")
-        _keep_from_negative(source, area, entries)
+        _keep_from_negative(source_year, area, entries)
         return area
     bases = [entry.basis for entry in entries if entry.role == "gross"]
     if all(basis.unit == "ha" for basis in bases):
@@ -168,42 +170,50 @@ def _area(source: SourceYear, entries: Sequence[Entry], sums: dict[Role, Term]) 
     return None
 
 
-def _may_be_negative(source: SourceYear) -> bool:
+def _may_be_negative(source_year: SourceYear) -> bool:
     """Whether a source adds up something that may be below zero, and takes off nothing that could be too large."""
-    amounts = source.layout.amounts.values()
-    if source.uses_crop_areas or source.layout.deductions or any(amount.subtract for amount in amounts):
+    amounts = source_year.layout.amounts.values()
+    if (
+        source_year.uses_crop_areas
+        or source_year.layout.deductions
+        or any(amount.subtract for amount in amounts)
+    ):
         return False
-    variables = source.inputs.catalogues.variables
+    variables = source_year.inputs.catalogues.variables
     for amount in amounts:
         for name in amount.add:
-            operand = source.finished[name] if source.is_source(name) else variables[name]
+            operand = source_year.finished[name] if source_year.is_source(name) else variables[name]
             if operand.may_be_negative:
                 return True
     return False
 
 
-def _keep_from_negative(source: SourceYear, net: Sum, entries: Sequence[Entry]) -> None:
-    """Set a net amount that is below zero to zero, and note a problem unless rounding alone put it there."""
+def _keep_from_negative(source_year: SourceYear, net: Sum, entries: Sequence[Entry]) -> None:
+    """Set a net N or an area that is below zero to zero, and note a problem unless rounding alone put it there."""
     if not net.value < 0:
         return
     gross, *deductions = net.parts
-    # An amount can also be subtracted within an entry, so the size of what was added up is found there.
-    operands = [part for entry in entries if isinstance(entry.basis, Sum) for part in entry.basis.parts]
-    largest = max(abs(term.value) for term in [gross, *operands])
+    # Something can also be subtracted within an entry. The amount that it was taken from is then found in that entry.
+    within_entries = [part for entry in entries if isinstance(entry.basis, Sum) for part in entry.basis.parts]
+    largest = max(abs(term.value) for term in [gross, *within_entries])
     if net.value < -ROUNDING * largest:
         supplied = max(gross.value, 0.0) if deductions else largest
-        deducted = supplied - net.value
-        figures = net.figures()
-        supply, *others = figures
-        to_check = "; ".join(
-            f"{figure.variable} {figure.given} at {figure.place}" for figure in others[:_MOST_FIGURES_NAMED]
-        )
-        message = (
-            f"in {source.year} what is deducted from {source.name} ({deducted:,.0f} {net.unit}) is larger than the "
-            f"gross amount, {supply.variable} ({supplied:,.0f} {net.unit}). Check the values and units of: "
-            f"{to_check or supply.variable}."
-        )
-        source.problems.append(
-            Problem("losses", source.year, source.name, message, figures, supplied, deducted, net.unit)
-        )
+        source_year.problems.append(_too_much_deducted(source_year, net, supplied))
     net.value = 0.0
+
+
+def _too_much_deducted(source_year: SourceYear, net: Sum, supplied: float) -> Problem:
+    deducted = supplied - net.value
+    figures = net.figures()
+    supply, *others = figures
+    to_check = "; ".join(
+        f"{figure.variable} {figure.given} at {figure.place}" for figure in others[:_MOST_FIGURES_NAMED]
+    )
+    message = (
+        f"in {source_year.year} what is deducted from {source_year.name} ({deducted:,.0f} {net.unit}) is larger "
+        f"than the gross amount, {supply.variable} ({supplied:,.0f} {net.unit}). Check the values and units of: "
+        f"{to_check or supply.variable}."
+    )
+    return Problem(
+        "losses", source_year.year, source_year.name, message, figures, supplied, deducted, net.unit
+    )

@@ -19,7 +19,7 @@ _ATTRIBUTE = "nitrogen_origins"
 
 
 class Origin(NamedTuple):
-    """A source that gives N to another, and the share of that other source's net N which it makes up."""
+    """A source from which another takes N. `share` is the kg N that is taken, over the net N of the taker."""
 
     category: str
     source: str
@@ -46,9 +46,9 @@ def record_origins(result: pd.DataFrame, graph: Graph) -> None:
                     origins.append(
                         [balance.year, balance.source, other.category, other.source, n_kg / balance.net.value]
                     )
-    if takers:
-        # As text, since pandas makes a deep copy of attrs in every operation.
-        result.attrs[_ATTRIBUTE] = json.dumps({"origins": origins, "n2o_kg": result["n2o_kg"].tolist()})
+    # The emissions serve as a fingerprint: the record holds for a filtered table, but not for a changed one.
+    # It is stored as text, since pandas makes a deep copy of attrs in every operation.
+    result.attrs[_ATTRIBUTE] = json.dumps({"origins": origins, "n2o_kg": result["n2o_kg"].tolist()})
 
 
 def recorded_origins(result: pd.DataFrame) -> Origins | None:

@@ -110,7 +110,9 @@ def _without_empty_period(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def rate_table(method: Method) -> pd.DataFrame:
-    """List the fractions and rates per hectare with which a method calculates its activities, such as FracLEACH.
+    """List the fractions and rates per hectare that a method has under `times`, such as FracLEACH.
+
+    A source's `n_per_ha` is not among them; `nitrogen_terms` shows that as its `rate`.
 
     Parameters
     ----------
@@ -120,7 +122,7 @@ def rate_table(method: Method) -> pd.DataFrame:
     Returns
     -------
     DataFrame
-        A row for each rate, and for each `period` if any rate changes: `source`, the `label` of the term that it is
+        A row for each rate, and for each `period` if any rate changes: `source`, the `label` of the entry that it is
         used in, `value` in `unit` (fraction or kg N/ha), `citation` and `status`. A yearly variable has no `value`.
     """
     rows = []

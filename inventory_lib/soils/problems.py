@@ -1,6 +1,7 @@
 """Faults in the data that keep a year from being calculated.
 
-The evaluation collects them and goes on, so that a user sees all of them at once, and `check` can list them.
+The evaluation collects them and goes on, so that a user sees all of them at once, and the command
+`inventory check` can list them.
 """
 
 import math

@@ -207,10 +207,10 @@ def compare_submitted(
     inputs
         The data and the method.
     submitted
-        The submitted emissions, from `inputs.submitted`.
+        The submitted emissions, from `inventory_lib.inputs.submitted(inputs.workspace)`.
     classes
-        What agreement proves, by submission, line and period, from `inputs.reference.evidence_classes`. A line that it
-        does not list is no test, since its activity data came from the same submission.
+        What agreement proves, by submission, line and period, from `evidence_classes` in `inputs/reference.py`. A line
+        that it does not list is no test, since its activity data came from the same submission.
 
     Returns
     -------

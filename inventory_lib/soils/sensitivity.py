@@ -80,7 +80,7 @@ def _total_n2o_kg(graph: Graph) -> float:
 
 def _total_with(one_year: Inputs, values: Mapping[str, float]) -> float:
     """The total in kg N2O with other values for some variables, or NaN if the method cannot work with them."""
-    graph = evaluate(one_year, strict=False, tried=values)
+    graph = evaluate(one_year, strict=False, what_if=values)
     if graph.problems or any(math.isnan(value) for value in values.values()):
         return math.nan
     return _total_n2o_kg(graph)

@@ -18,7 +18,7 @@ from inventory_lib.soils.terms import Constant, Product, Sum, Term, in_words
 Shares = dict[Division, dict[str, Term]]
 
 
-def shares_of(source: SourceYear, divisions: Sequence[Division], supply: Term) -> Shares:
+def shares_of(source_year: SourceYear, divisions: Sequence[Division], supply: Term) -> Shares:
     """Work out every share of a source as a fraction.
 
     `supply` is the gross N, or the area of a source without N. A share that is given in kg N is taken as a part of
@@ -26,7 +26,7 @@ def shares_of(source: SourceYear, divisions: Sequence[Division], supply: Term) -
     """
     shares: Shares = {}
     for division in divisions:
-        shares[division] = _divide(source, division, supply, earlier=shares)
+        shares[division] = _divide(source_year, division, supply, earlier=shares)
     return shares
 
 
@@ -40,10 +40,10 @@ def shares_of_parts(parts: Mapping[str, str], shares: Shares) -> dict[str, Term]
     return picked
 
 
-def _divide(source: SourceYear, division: Division, supply: Term, earlier: Shares) -> dict[str, Term]:
+def _divide(source_year: SourceYear, division: Division, supply: Term, earlier: Shares) -> dict[str, Term]:
     """The shares of one division. The part that is given as `rest` gets one less the others."""
     shares = {
-        part: _fraction(source, part, share, supply, earlier)
+        part: _fraction(source_year, part, share, supply, earlier)
         for part, share in division.shares.items()
         if share.value != REST
     }
@@ -57,11 +57,13 @@ def _divide(source: SourceYear, division: Division, supply: Term, earlier: Share
         figures = total.figures()
         names = [figure.variable for figure in figures] or list(shares)
         message = (
-            f"in {source.year} the shares of {source.name} by {division.name} add up to {total.value:.6g}, not to "
-            f"{'at most 1' if rest else '1'}. Correct {listing(names, 'and')}."
+            f"in {source_year.year} the shares of {source_year.name} by {division.name} add up to "
+            f"{total.value:.6g}, not to {'at most 1' if rest else '1'}. Correct {listing(names, 'and')}."
         )
-        source.problems.append(
-            Problem("shares", source.year, source.name, message, figures, 1, total.value, "fraction")
+        source_year.problems.append(
+            Problem(
+                "shares", source_year.year, source_year.name, message, figures, 1, total.value, "fraction"
+            )
         )
 
     if rest:
@@ -76,31 +78,44 @@ def _label(part: str, earlier_parts: Sequence[str]) -> str:
     return "Share " + " of ".join(in_words(name) for name in [part, *earlier_parts])
 
 
-def _fraction(source: SourceYear, part: str, share: Share, supply: Term, earlier: Shares) -> Term:
+def _fraction(source_year: SourceYear, part: str, share: Share, supply: Term, earlier: Shares) -> Term:
     """One part's share as a fraction. An amount in kg N is divided by the N that it is a part of."""
     assert share.value, "load_method refuses a part without a share"
-    # The keys are 'splits', the split and the part, and then any earlier parts that the share is given for.
-    label = _label(part, [key for key in share.keys[3:] if key != UNSPLIT])
-    chosen = source.parameters.in_year(share.value, source.year, (source.name, *share.keys))
+    # The keys are such as ('splits', 'excreta', 'urine', 'dairy'): any after the third name parts of earlier splits.
+    earlier_parts = [key for key in share.keys[3:] if key != UNSPLIT]
+    label = _label(part, earlier_parts)
+    chosen = source_year.parameters.in_year(share.value, source_year.year, (source_year.name, *share.keys))
     if not isinstance(chosen, str):
-        return source.value(chosen, label, *share.keys)
-    figure = source.default_share(chosen) or source.figure(chosen)
-    if figure.unit == "fraction":
-        return figure
+        return source_year.value(chosen, label, *share.keys)
+    portion = source_year.default_share(chosen)
+    if portion is None:
+        portion = source_year.figure(chosen)
+    if portion.unit == "fraction":
+        return portion
 
+    # A share that holds for every earlier part is a part of the whole supply, whichever division it is used in.
     if share.within:
         whole: Term = Product([supply, *shares_of_parts(share.within, earlier).values()])
         whole_name = f"the N of {', '.join(map(in_words, share.within.values()))}"
     else:
-        whole, whole_name = supply, listing(source.layout.amounts, "and")
-    if abs(figure.value) > abs(whole.value) * (1 + ROUNDING) or figure.value * whole.value < 0:
+        whole, whole_name = supply, listing(source_year.layout.amounts, "and")
+    if abs(portion.value) > abs(whole.value) * (1 + ROUNDING) or portion.value * whole.value < 0:
         message = (
-            f"{chosen} for {source.year} ({figure.value:,.0f} kg N) is larger than {whole_name} "
+            f"{chosen} for {source_year.year} ({portion.value:,.0f} kg N) is larger than {whole_name} "
             f"({whole.value:,.0f} kg N), of which it is a part. Check values and units."
         )
-        figures = [*figure.figures(), *whole.figures()]
-        source.problems.append(
-            Problem("part", source.year, source.name, message, figures, whole.value, figure.value, "kg N")
+        figures = [*portion.figures(), *whole.figures()]
+        source_year.problems.append(
+            Problem(
+                "part",
+                source_year.year,
+                source_year.name,
+                message,
+                figures,
+                whole.value,
+                portion.value,
+                "kg N",
+            )
         )
         return Constant(0.0)
-    return (figure / whole).named(label, "fraction")
+    return (portion / whole).named(label, "fraction")

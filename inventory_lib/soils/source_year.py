@@ -68,7 +68,11 @@ class SourceYear:
         )
 
     def is_source(self, name: str) -> bool:
-        """Whether a name in its activity stands for another source. Under `supply` a name is always a variable."""
+        """Whether a name that this source adds up stands for another source, and not for a variable.
+
+        That is possible in the long form, `activity: {leached: {add: [fertiliser]}}`. In the short form,
+        `supply: fertiliser_n`, the name is always a variable.
+        """
         return bool(self.layout.activity) and name in self.finished
 
     def figure(self, variable: str) -> FigureTerm:

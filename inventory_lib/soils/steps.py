@@ -1,38 +1,59 @@
-"""The steps of the work process as tables: terms, net nitrogen, its split, and emissions.
+"""The steps of the work process as tables, for a chapter that shows each step.
 
-Handed from one function to the next, they give the results of `calculate`. For a what-if, change the inputs with
-`Inputs.with_values`. A table may also be edited on the way, but only in the cell that its column `editable` names: any
-other edit is refused, since the later steps could not follow it (see `step_edits`).
+`nitrogen_terms` → `net_nitrogen` → `split_nitrogen` → `emissions` gives the table of `calculate`. The amounts and
+shares come from the graph. Only the subtraction of step (C) and the multiplication of step (N) are done again, on the
+table that is handed over.
+
+For a what-if, change the inputs with `Inputs.with_values`, which every result follows. On the way you may:
+
+- keep the rows of some years and sources only. An indirect source then keeps the N of those that were left out;
+- edit the number that a row's column `editable` names. Few rows have one under a method with indirect sources.
+
+Any other change to the amounts is refused, since the later steps could not follow it; see `step_edits`.
 """
 
 import math
 from collections.abc import Mapping
 from functools import partial
-from typing import Any
+from typing import Any, get_args
 
 import pandas as pd
 
-from inventory_lib.errors import InputError, raise_problems
+from inventory_lib.errors import InputError, raise_problems, unknown
 from inventory_lib.files.statuses import joined_status
 from inventory_lib.inputs import Inputs
 from inventory_lib.inputs.methods import Method
 from inventory_lib.inputs.series import Figure
 from inventory_lib.inputs.sources import SOIL
+from inventory_lib.notices import notify
 from inventory_lib.soils import equations
 from inventory_lib.soils.calculation import AREA_COLUMNS, KEYS, MARKS, RESULT_COLUMNS
 from inventory_lib.soils.evaluation import evaluate
-from inventory_lib.soils.graph import Balance, Emission, Entry
+from inventory_lib.soils.graph import Balance, Emission, Entry, Role
 from inventory_lib.soils.input_terms import CROP_AREAS, Parameters
 from inventory_lib.soils.nitrogen import ROUNDING
 from inventory_lib.soils.problems import Problem, refuse
-from inventory_lib.soils.step_edits import check_edits, is_independent, refuse_edit, sealed
+from inventory_lib.soils.step_edits import StepTable, has_checksums, is_independent, refuse_edit
 from inventory_lib.soils.terms import FigureTerm, Parameter, Product, Ratio, Term, citation_of
 from inventory_lib.units import PER_HA
 
-# The numbers in each of the three tables that are handed on.
-_TERM_NUMBERS = ["value", "n_kg", "rate"]
-_NET_NUMBERS = ["gross_n_kg", "gaseous_loss_n_kg", "removal_n_kg", "net_n_kg"]
-_SPLIT_NUMBERS = ["net_n_kg", "subsource_share", "soil_share", "n_input_kg", "area_ha"]
+# A net N of nearly zero may differ by this much through rounding.
+_NOISE_KG = 0.001
+_TERMS = StepTable(
+    "nitrogen_terms", needs=["role", "n_kg"], labels=["role", "variable"], numbers=["value", "n_kg", "rate"]
+)
+_NET = StepTable(
+    "net_nitrogen",
+    needs=["net_n_kg"],
+    labels=[],
+    numbers=["gross_n_kg", "gaseous_loss_n_kg", "removal_n_kg", "net_n_kg"],
+)
+_SPLIT = StepTable(
+    "split_nitrogen",
+    needs=["subsource", "soil", "n_input_kg"],
+    labels=["subsource", "soil"],
+    numbers=["net_n_kg", "subsource_share", "soil_share", "n_input_kg", "area_ha"],
+)
 
 
 def nitrogen_terms(inputs: Inputs) -> pd.DataFrame:
@@ -46,11 +67,13 @@ def nitrogen_terms(inputs: Inputs) -> pd.DataFrame:
     Returns
     -------
     DataFrame
-        A row for each `year`, `source` and term (`variable`, `label`).
+        A row for each `year`, `source` and entry in its balance.
 
+        - `variable` and `label`: the entry's name. Where it is calculated, as `frac_leach` is, that is its name in the
+          method file, and no variable of the data.
         - `role`: "gross" for a supply; "gaseous_loss" or "removal", which are subtracted; or "area".
-        - `value` and `unit`: what the term starts from. `rate` and `rate_citation`: what that is multiplied by.
-        - `n_kg`: what the term comes to, in kg N. An area has none.
+        - `value` and `unit`: what the entry starts from. `rate` and `rate_citation`: what that is multiplied by.
+        - `n_kg`: what the entry comes to, in kg N. An area has none.
         - `citation`, `given` and `place`: where a figure comes from, how it was typed, and where it stands.
         - `notation`, `status` and `provisional`, as in `calculate`.
         - `may_be_negative`, `editable` and `checksum`, for the next step.
@@ -64,6 +87,7 @@ def nitrogen_terms(inputs: Inputs) -> pd.DataFrame:
     0    fertiliser_n         gross    kg N
     1  nh3_fertiliser  gaseous_loss  kg NH3
     """
+    inputs.require_years()
     graph = evaluate(inputs, strict=False)
     # Losses that are too large can still be listed. The next step refuses them.
     refuse([problem for problem in graph.problems if problem.rule in ("missing", "period")], inputs)
@@ -74,7 +98,7 @@ def nitrogen_terms(inputs: Inputs) -> pd.DataFrame:
         for entry in balance.entries:
             is_editable = can_be_edited and not (entry.role == "gross" and gross_is_used)
             rows.append(_term_row(balance, entry) | {"editable": "n_kg" if is_editable else ""})
-    return sealed(pd.DataFrame(rows), _TERM_NUMBERS, count_rows=True)
+    return _TERMS.with_checksums(pd.DataFrame(rows))
 
 
 def _uses_gross_n(balance: Balance) -> bool:
@@ -135,14 +159,16 @@ def net_nitrogen(terms: pd.DataFrame) -> pd.DataFrame:
     InputError
         If losses exceed the supply, or if `terms` was edited in a way that cannot be followed.
     """
-    check_edits(terms, _TERM_NUMBERS, count_rows=True)
+    terms = _TERMS.checked(terms)
+    _check_entries(terms)
     keys = [terms["year"], terms["source"]]
     groups = terms.groupby(keys, sort=False)
 
-    def sum_of(role: str, min_count: int = 0) -> "pd.Series[float]":
-        return terms["n_kg"].where(terms["role"] == role).groupby(keys, sort=False).sum(min_count=min_count)
+    def sum_of(role: str) -> "pd.Series[float]":
+        return terms["n_kg"].where(terms["role"] == role).groupby(keys, sort=False).sum()
 
-    gross, lost, removed = sum_of("gross", min_count=1), sum_of("gaseous_loss"), sum_of("removal")
+    has_only_area = (terms["role"] == "area").groupby(keys, sort=False).all()
+    gross, lost, removed = sum_of("gross").mask(has_only_area), sum_of("gaseous_loss"), sum_of("removal")
     net = gross - lost - removed
     may_be_negative = pd.Series(False, net.index)
     if "may_be_negative" in terms:
@@ -165,11 +191,20 @@ def net_nitrogen(terms: pd.DataFrame) -> pd.DataFrame:
             "provisional": groups["provisional"].any(),
         }
     )
-    if "editable" not in terms:
+    if not has_checksums(terms):
         return table.reset_index()
     is_editable = (terms["editable"] == "n_kg").groupby(keys, sort=False).any()
     table["editable"] = is_editable.map({True: "net_n_kg", False: ""})
-    return sealed(table.reset_index(), _NET_NUMBERS)
+    return _NET.with_checksums(table.reset_index())
+
+
+def _check_entries(terms: pd.DataFrame) -> None:
+    """Refuse a row that a sum would pass over: one with an unknown role, or without its N."""
+    for year, source, role, n_kg in terms[["year", "source", "role", "n_kg"]].to_numpy():
+        if role not in get_args(Role):
+            raise InputError(f"{source}, {year}: {unknown('role', str(role), get_args(Role))}")
+        if role != "area" and pd.isna(n_kg):
+            raise InputError(f"{source}, {year}: n_kg is blank. Give a number.")
 
 
 def split_nitrogen(net: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
@@ -194,25 +229,37 @@ def split_nitrogen(net: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
     InputError
         If shares do not add up, or if `net` was edited in a way that cannot be followed.
     """
-    check_edits(net, _NET_NUMBERS)
-    graph = evaluate(inputs.only(list(net["year"].unique())), strict=False)
+    net = _NET.checked(net)
+    graph = evaluate(inputs.only([inputs.known_year(year) for year in net["year"].unique()]), strict=False)
     refuse([problem for problem in graph.problems if problem.rule != "losses"], inputs)
+    with_areas = any(balance.per_hectare for balance in graph.balances.values())
     rows = []
     for total in net.to_dict("records"):
+        if total["source"] not in inputs.method.sources:
+            raise InputError(
+                f"{inputs.method.label} has no source {total['source']}. Give the inputs that the table was made from."
+            )
         balance = graph.balances[total["year"], total["source"]]
         editable = "area_ha" if balance.per_hectare else "n_input_kg"
         if not is_independent(balance, graph):
             editable = ""
-            # A table that was made by hand has no checksum to show an edit.
-            is_sealed = isinstance(total.get("checksum"), str)
-            if not is_sealed and balance.net and not math.isclose(total["net_n_kg"], balance.net.value):
-                refuse_edit(balance.year, balance.source)
-        rows += [_split_row(total, emission) | {"editable": editable} for emission in balance.emissions]
+            # This also finds a table that was made by hand, or from other inputs.
+            if balance.net is not None and not math.isclose(
+                total["net_n_kg"], balance.net.value, abs_tol=_NOISE_KG
+            ):
+                refuse_edit(
+                    balance.year, balance.source, "Its net N is not that of these inputs, and others use it"
+                )
+        for emission in balance.emissions:
+            row = _split_row(total, emission) | {"editable": editable}
+            if with_areas and emission.area is not None:
+                row["area_ha"] = emission.area.value
+            rows.append(row)
     first = ["year", *KEYS, "net_n_kg", "subsource_share", "soil_share", "n_input_kg", *MARKS]
     table = pd.DataFrame(
         rows, columns=list(dict.fromkeys([*first, *(name for row in rows for name in row), "editable"]))
     )
-    return sealed(table, _SPLIT_NUMBERS)
+    return _SPLIT.with_checksums(table)
 
 
 def _split_row(total: Mapping[Any, Any], emission: Emission) -> dict[str, object]:
@@ -235,8 +282,6 @@ def _split_row(total: Mapping[Any, Any], emission: Emission) -> dict[str, object
         "status": joined_status([total["status"], *used.statuses]),
         "provisional": total["provisional"] or used.provisional,
     }
-    if emission.activity is emission.area:
-        row["area_ha"] = emission.activity.value
     return row | {term.figure.variable: term.value for term in yearly}
 
 
@@ -248,20 +293,29 @@ def emissions(split: pd.DataFrame, method: Method) -> pd.DataFrame:
     split
         A table from `split_nitrogen`.
     method
-        Gives the factors and the GWP.
+        Gives the factors and the GWP, as `inputs.method` does. The N stays that of the table, also under another
+        method.
 
     Returns
     -------
     DataFrame
-        The columns of `calculate`, with `n2o_kg` in kg N2O and `co2eq_kg` in kg CO2-eq. `n2o_n_kg_ha` is filled in only
-        where the factor is per hectare.
+        The columns of `calculate`, with `n2o_kg` in kg N2O and `co2eq_kg` in kg CO2-eq.
 
     Raises
     ------
     InputError
         If `split` was edited in a way that cannot be followed.
     """
-    check_edits(split, _SPLIT_NUMBERS)
+    if not isinstance(method, Method):
+        raise InputError("method: give a method that is loaded, such as inputs.method.")
+    split = _SPLIT.checked(split)
+    if not has_checksums(split) and any(
+        source.takes_from(method.sources) for source in method.sources.values()
+    ):
+        notify(
+            "This table has lost its column checksum or editable, so it is taken as it is. If it was edited, the "
+            "sources that take N from others, such as leaching, have not followed."
+        )
     problems: list[Problem] = []
     parameters = Parameters(method, problems, what_if={})
     factors = [_factor(row, method, parameters) for row in split.to_dict("records")]
@@ -270,8 +324,12 @@ def emissions(split: pd.DataFrame, method: Method) -> pd.DataFrame:
     values = pd.Series([factor.value for factor in factors], split.index)
     per_hectare = pd.Series([factor.unit == PER_HA for factor in factors], split.index)
     from_nitrogen = equations.n2o_kg(split["n_input_kg"], values)
-    from_area = equations.n2o_from_area_kg(split.get("area_ha", math.nan), values)
-    n2o_kg = from_nitrogen.mask(per_hectare, from_area)
+    area_ha = split.reindex(columns=["area_ha"])["area_ha"]
+    n2o_kg = from_nitrogen.mask(per_hectare, equations.n2o_from_area_kg(area_ha, values))
+    blank = split.loc[n2o_kg.isna(), ["year", "source"]].to_numpy()
+    raise_problems(
+        [f"{source}, {year}: its N input or its area is blank. Give a number." for year, source in blank]
+    )
     table = split.assign(
         category=[method.sources[name].category for name in split["source"]],
         emission_factor=values.mask(per_hectare, equations.implied_factor(n2o_kg, split["n_input_kg"])),
@@ -281,11 +339,11 @@ def emissions(split: pd.DataFrame, method: Method) -> pd.DataFrame:
             joined_status([status, *factor.statuses])
             for status, factor in zip(split["status"], factors, strict=True)
         ],
-        n2o_n_kg_ha=values.where(per_hectare),
+        n2o_n_kg_ha=values.where(per_hectare, equations.implied_factor(n2o_kg, area_ha)),
         indirect=split["source"].isin(method.indirect),
     )
     columns = list(RESULT_COLUMNS)
-    if per_hectare.any():
+    if "area_ha" in split:
         columns += AREA_COLUMNS
     if method.indirect:
         columns.append("indirect")

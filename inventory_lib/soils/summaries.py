@@ -7,9 +7,11 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from inventory_lib.errors import InputError, unknown
 from inventory_lib.files.statuses import joined_status
 from inventory_lib.inputs import Inputs
 from inventory_lib.soils import equations
+from inventory_lib.soils.calculation import KEYS
 from inventory_lib.soils.terms import joined_notation
 from inventory_lib.units import KG_PER_GG, PERCENT, Values
 
@@ -32,7 +34,8 @@ def totals(result: pd.DataFrame, *by: str) -> pd.DataFrame:
         - `n2o_kg` (kg N2O), `co2eq_kg` (kg CO2-eq) and, if the result has it, `area_ha` (ha).
         - `n_input_kg` (kg N). The N of indirect sources is left out of a sum that also holds direct ones, since it is
           a part of theirs. For that the result needs its column `indirect`.
-        - `implied_factor` (kg N2O-N/kg N): all of the row's emission over that N input.
+        - `implied_factor` (kg N2O-N/kg N): all of the row's emission over that N input. It is no emission factor if the
+          row also holds indirect sources, or sources that are counted by the hectare.
         - `notation`, `status` and `provisional`, as in `calculate`.
         - `not_estimated`: the sources that are NE, and that the sum therefore lacks.
         - `indirect`, if the result has it: whether the sum holds indirect sources only.
@@ -44,6 +47,7 @@ def totals(result: pd.DataFrame, *by: str) -> pd.DataFrame:
     >>> round(in_2020["n_input_kg"] / 1e6), in_2020["not_estimated"]
     (776, 'mineralisation')
     """
+    _check_grouping(result, by)
     keys = ["year", *by]
     # For tables this small, a loop over plain rows is many times as fast as groupby with functions of our own.
     columns = list(result.columns)
@@ -55,12 +59,25 @@ def totals(result: pd.DataFrame, *by: str) -> pd.DataFrame:
     sums = ["implied_factor", "n_input_kg", "n2o_kg", "co2eq_kg", "notation", "status", "provisional"]
     if "area_ha" in columns:
         sums.append("area_ha")
-    if "source" in columns:
+    if "source" in columns or "not_estimated" in columns:
         sums.append("not_estimated")
     if "indirect" in columns:
         sums.append("indirect")
     rows = [_added_up(group) | dict(zip(keys, key, strict=True)) for key, group in groups.items()]
     return pd.DataFrame(rows, columns=list(dict.fromkeys([*keys, *sums])))
+
+
+def _check_grouping(result: pd.DataFrame, by: Sequence[str]) -> None:
+    """Refuse an unknown column, and a sum that would count one emission under several methods."""
+    for name in by:
+        if not isinstance(name, str) or name not in result.columns:
+            raise InputError(unknown("column", str(name), list(result.columns)))
+    if "method" in result.columns and "method" not in by:
+        same_emission = [name for name in ("year", *KEYS, *by) if name in result.columns]
+        if (result.groupby(list(dict.fromkeys(same_emission)))["method"].nunique() > 1).any():
+            raise InputError(
+                'This table holds the results of several methods. Add them up with totals(table, "method").'
+            )
 
 
 def _added_up(rows: Sequence[dict[str, Any]]) -> dict[str, object]:
@@ -70,9 +87,12 @@ def _added_up(rows: Sequence[dict[str, Any]]) -> dict[str, object]:
     n2o_kg = _sum_of_known(row["n2o_kg"] for row in rows)
     # A table that was read from a CSV file has NaN where there is no key.
     notations = [row["notation"] if isinstance(row["notation"], str) else "" for row in rows]
-    lacking = [
-        row.get("source", "") for row, notation in zip(rows, notations, strict=True) if "NE" in notation
-    ]
+    lacking = []
+    for row, notation in zip(rows, notations, strict=True):
+        if isinstance(row.get("not_estimated"), str):
+            lacking += row["not_estimated"].split(", ")
+        elif "NE" in notation:
+            lacking.append(row.get("source", ""))
     return {
         "implied_factor": equations.implied_factor(n2o_kg, n_input_kg or math.nan),
         "n_input_kg": n_input_kg,
@@ -82,7 +102,7 @@ def _added_up(rows: Sequence[dict[str, Any]]) -> dict[str, object]:
         "status": joined_status(row["status"] for row in rows),
         "provisional": any(row["provisional"] for row in rows),
         "area_ha": _sum_of_known(row.get("area_ha", math.nan) for row in rows),
-        "not_estimated": ", ".join(dict.fromkeys(lacking)),
+        "not_estimated": ", ".join(dict.fromkeys(name for name in lacking if name)),
         "indirect": not direct,
     }
 
@@ -176,8 +196,8 @@ def trend_drivers(result: pd.DataFrame, base_year: int, year: int) -> pd.DataFra
     -------
     DataFrame
         A row for each `source`, with `base_n2o_kg`, `n2o_kg`, `change_n2o_kg`, and the two parts of that change:
-        `from_n_input_n2o_kg` and `from_factor_n2o_kg`, all in kg N2O. Also `change_pct` (%) and the `notation` of
-        either year.
+        `from_n_input_n2o_kg` and `from_factor_n2o_kg`, all in kg N2O. For a source with an area the first is the
+        effect of that area. Also `change_pct` (%) and the `notation` of either year.
     """
     by_year = source_totals(result)
     first, last = by_year.get(base_year, {}), by_year.get(year, {})
@@ -207,7 +227,7 @@ def national_share(result: pd.DataFrame, national: pd.DataFrame, inputs: Inputs)
     result
         A table from `calculate`.
     national
-        A table from `national_totals`.
+        From `inventory_lib.inputs.national_totals(inputs.workspace)`.
     inputs
         Gives the value of each GWP set. The N2O is converted with the set that the national total was made with.
 

@@ -1,11 +1,11 @@
 """Terms: numbers that remember how they were calculated.
 
-A term is a figure of the data, a cited parameter, a constant, or a sum, product or ratio of other terms. Terms can be
-multiplied and divided like numbers, so the functions in `equations` work on them unchanged.
+A term is a figure of the data, a cited parameter, a constant, or a sum, product or ratio of other terms: its operands.
+`term * other` gives a `Product` and `term / other` a `Ratio`, so the functions in `equations` can build the graph.
 
->>> n2o = Constant(7000) * 0.01 * (44 / 28)
->>> round(n2o.value), formula_text(n2o, name_of=lambda part: None, signs=(" + ", " - ", " x ", " / "))
-(110, '7000 x 0.01 x 44/28')
+>>> n2o_n = Constant(7000) * 0.01
+>>> n2o_n.value, [operand.value for operand in n2o_n.parts]
+(70.0, [7000, 0.01])
 """
 
 import math
@@ -26,7 +26,7 @@ def in_words(name: str) -> str:
 
 
 def joined_notation(notations: Iterable[str]) -> str:
-    """The notation keys of a sum, such as 'NE, NO'. It has none if any of its parts is a number, and so has none."""
+    """The notation keys of a sum, such as 'NE, NO'. Empty if anything in the sum is an ordinary number."""
     notations = set(notations)
     if "" in notations:
         return ""

@@ -1,4 +1,4 @@
-"""The what-if of the desk: one year with other values for some of its inputs. Nothing is written."""
+"""Try other values for some inputs of one year, as the tab 'What if' does in JupyterLab. Nothing is written."""
 
 import math
 from collections.abc import Mapping
@@ -86,7 +86,7 @@ class Trial:
         """
         for name, value in values.items():
             self.check(name, value)
-        after = totals(results(evaluate(self._one_year, tried=values)), "source")
+        after = totals(results(evaluate(self._one_year, what_if=values)), "source")
         table = pd.DataFrame(
             {"now_n2o_kg": self._before["n2o_kg"].tolist(), "tried_n2o_kg": after["n2o_kg"].tolist()},
             index=pd.Index(after["source"], name="source"),

@@ -4,6 +4,9 @@ An uncertain input is a random multiplier with a mean of one. A row of 100 kg N2
 and whose factor has x1 comes to 100·x0·x1. If a third of its N is taken from a source whose activity has x2, it comes
 to 100·x0·x1·(2/3 + 1/3·x2). Each row is therefore a polynomial in the multipliers, and so is the total. Working that
 out once makes a million draws quick.
+
+"The set" is the `UncertaintySet`. It has an entry, with the uncertainty of activity and factor, for each source or
+category. "Inputs" are here only those that are drawn, and not the `Inputs` of a calculation.
 """
 
 import math
@@ -17,7 +20,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from inventory_lib.errors import InputError
+from inventory_lib.errors import InputError, year_ranges
 from inventory_lib.files.yaml_files import Cited
 from inventory_lib.inputs.uncertainties import CategoryUncertainty, SourceUncertainty, UncertaintySet
 from inventory_lib.soils.origins import Origins, recorded_origins
@@ -84,7 +87,11 @@ def added(polynomials: Iterable[Polynomial]) -> Polynomial:
 
 
 def _multiplied(polynomials: Iterable[Polynomial]) -> Polynomial:
-    """Multiply polynomials. A multiplier that two of them have is applied once: one error does not count twice."""
+    """Multiply polynomials, but count a multiplier that several of them have only once.
+
+    That happens if one entry of the set covers both a source and another that takes its N. The error is then in that N
+    once, and not squared.
+    """
 
     def times(left: Polynomial, right: Polynomial) -> Polynomial:
         return added({a | b: x * y} for a, x in left.items() for b, y in right.items())
@@ -96,10 +103,9 @@ def value_at(polynomial: Polynomial, draws: Sequence[Values], size: int = 1) -> 
     """Evaluate a polynomial. `draws` has an array of `size` multipliers, or a single one, for each input."""
     total, product = np.zeros(size), np.empty(size)
     for positions, coefficient in polynomial.items():
-        first, *others = [draws[position] for position in sorted(positions)] or [1.0]
-        np.multiply(first, coefficient, out=product)
-        for other in others:
-            product *= other
+        product.fill(coefficient)
+        for position in sorted(positions):
+            product *= draws[position]
         total += product
     return total
 
@@ -116,6 +122,15 @@ def build_model(
         )
     estimated = result[result["year"].isin([base_year, year]) & (result.get("notation") != "NE")]
     rows = [ResultRow._make(values) for values in estimated[list(ResultRow._fields)].to_numpy()]
+    if len({(row.year, row.source, row.subsource, row.soil) for row in rows}) < len(rows):
+        raise InputError(
+            "These results have a row more than once. Pass the inputs, or one table from calculate."
+        )
+    for wanted in (base_year, year):
+        if wanted not in set(result["year"]):
+            raise InputError(
+                f"These results have no year {wanted!r}. They have {year_ranges(result['year'])}."
+            )
     base_kg = np.array([row.n2o_kg for row in rows if row.year == base_year])
     now_kg = np.array([row.n2o_kg for row in rows if row.year == year])
     if not (base_kg.sum() > 0 and now_kg.sum() > 0):
@@ -161,7 +176,10 @@ class _Builder:
         return _multiplied([{_CONSTANT: row.n2o_kg}, activity, *self._on_row[row]])
 
     def _activity(self, year: int, category: str, source: str) -> Polynomial:
-        """A source's activity as a multiple of its point value. N that it takes from others moves with theirs."""
+        """A source's activity as a multiple of its point value.
+
+        The N that it takes from others moves with their draws. Its own multiplier applies to all of it, on top of that.
+        """
         givers = self._origins.get((year, source), [])
         parts = [{_CONSTANT: 1 - math.fsum(giver.share for giver in givers)}]
         for giver in givers:
@@ -216,12 +234,13 @@ class _Builder:
     def _add_entry(
         self, entry: CategoryUncertainty, name_ending: str, rows_with_range: set[ResultRow]
     ) -> None:
-        sources = set()
-        for category, source in self._sources:
-            owner = self._uncertainties.row_of(source, category)
-            if owner and owner[1] is entry:
-                sources.add((category, source))
+        sources = {
+            (category, source)
+            for category, source in self._sources
+            if self._uncertainties.entry_for(source, category)[1] is entry
+        }
 
+        # For a source that takes N from others, `own_activity` leaves out the uncertainty that is drawn with them.
         activity = entry.activity
         if isinstance(entry, SourceUncertainty) and entry.own_activity:
             activity = entry.own_activity

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from inventory_lib import soils
+from inventory_lib.errors import InputError
 from inventory_lib.inputs import Inputs
 from inventory_lib.inputs.uncertainties import UncertaintySet
 from inventory_lib.uncertainty.distributions import INTERVAL, Array, generator
@@ -154,6 +155,10 @@ def monte_carlo(
     >>> monte_carlo(inputs, uncertainties, 1990, 2020, draws=1000).summary()["unit"].tolist()
     ['kg N2O', '%']
     """
+    if not isinstance(uncertainties, UncertaintySet):
+        raise InputError(
+            "uncertainties: give a set that is loaded, from load_uncertainties(inputs.workspace, inputs.method)."
+        )
     rng = generator(draws, seed)
     if isinstance(result, Inputs):
         base_year, year = result.known_year(base_year), result.known_year(year)

@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 
 import nbformat
+import pandas as pd
 import pytest
 
 from inventory_lib import InputError, load_inputs
@@ -142,3 +143,10 @@ def test_a_figure_shows_in_an_untrusted_notebook(bundled, outputs, browser_page,
         finally:
             # A server that is still starting a kernel may not end when asked. The kernel ends with it.
             lab.kill()
+
+
+def test_an_own_table_keeps_small_whole_numbers_and_takes_a_unit(bundled, outputs):
+    farms = pd.DataFrame({"n2o_kg": [130, 0], "milk": [8912.0, 0.0], "notation": ["", "NO"]})
+    Page(bundled).table("farms", "Farms", farms, ["n2o_kg", "milk", "notation"], units={"milk": "kg a cow"})
+    shown = outputs[-1]["data"]["text/html"]
+    assert all(text in shown for text in (">130<", "kg N₂O", "kg a cow", ">8,912<", ">NO<"))

@@ -31,7 +31,7 @@ def test_a_large_method_is_calculated_only_if_it_is_the_one_in_use(workspace, mo
         lambda inputs: calculated.append(inputs.method.name) or soils.calculate(inputs),
     )
     table, left_out = soils.compare_methods(load_inputs(workspace).only([2008]))
-    assert "1,024 terms" in left_out["large"]
+    assert "1,024 parts" in left_out["large"]
     assert set(calculated) == set(table["method"]) > {"protocol-2010"}
     assert "large" not in calculated
 

@@ -130,6 +130,14 @@ def test_a_simulation_takes_the_inputs_and_needs_no_table(today, todays_result):
         uncertainty.monte_carlo(today, given, 1980, 2021)
 
 
+def test_the_set_of_another_method_or_a_repeated_row_gives_no_simulation(bundled, today, todays_result):
+    with pytest.raises(InputError, match="no uncertainty for"):
+        uncertainty.monte_carlo(today, load_uncertainties(bundled.workspace, bundled.method), 1990, 2020)
+    given = load_uncertainties(today.workspace, today.method)
+    with pytest.raises(InputError, match="more than once"):
+        uncertainty.monte_carlo(pd.concat([todays_result, todays_result]), given, 1990, 2020)
+
+
 def test_uncertainty_by_source_and_by_category(today, todays_result):
     given = load_uncertainties(today.workspace, today.method)
     simulation = uncertainty.monte_carlo(todays_result, given, 1990, 2021)

@@ -1,4 +1,7 @@
-"""The calculation graph laid out as the steps of the work process."""
+"""Lay the calculation graph out on the sheets of the workbook, one for each step of the work process.
+
+This module decides on which sheet and in which column each term stands. `live_sheets` makes the formulas from that.
+"""
 
 import pandas as pd
 
@@ -25,7 +28,7 @@ from inventory_lib.soils.terms import Constant, FigureTerm, Parameter, Ratio, Su
 
 _MARKS = "notation status provisional"
 _ORIGIN = f"{_MARKS} citation"
-# What each holds, and its columns.
+# For each sheet, its description and its columns. The letters are the steps of Protocol 4D.
 _SHEETS = {
     "A gross N": (
         "The N of each source, and what is removed from it",
@@ -67,250 +70,296 @@ _SHEETS = {
     "N emissions": ("The emission of each part of each source", ""),
     "Totals": ("The emission of each year", "year n2o_kg co2eq_kg status provisional not_estimated"),
 }
-_CROP_SHEETS = "DEFGHI"
-_WHERE_USED = ("Derived N", "Fractions")
+_CROP_SHEETS = (
+    "D crop areas",
+    "E residues",
+    "F residue N",
+    "G fixing areas",
+    "H fixation rates",
+    "I fixed N",
+)
+_ONLY_IF_USED = ("Derived N", "Fractions")
+# The sheet for each value that `from_crops` can have in a method file.
+_CROP_NITROGEN_SHEET = {"residues": "F residue N", "fixation": "I fixed N"}
+# What a column `check` says when something is wrong.
 _WRONG_SUM, _NEGATIVE = "wrong sum", "negative"
 
 
-def _check(balance: Balance, shares: list[Term]) -> Worked:
-    """Speaks up where `calculate` would refuse the shares that were typed."""
-    each = ",".join(f"{{{at}}}" for at in range(1, len(shares) + 1))
-    limit = f"{SHARE_TOLERANCE:.10f}".rstrip("0")
-    wrong = f"OR(MIN({each})<-{limit},AND({{0}}<>0,ABS(SUM({each})-1)>{limit}))"
-    return Worked(
-        f'IF({wrong},"{_WRONG_SUM}","")',
-        [balance.sums["gross"] if balance.net else balance.activity, *shares],
+def add_steps(sheets: LiveSheets, graph: Graph, table: pd.DataFrame) -> None:
+    """Add the sheets of all steps. `table` holds the results of the graph."""
+    has_crops = graph.inputs.method.steps["crops"]
+    for name, (description, columns) in _SHEETS.items():
+        is_optional = name in _ONLY_IF_USED or (name in _CROP_SHEETS and not has_crops)
+        sheets.open(name, description, columns.split() or list(table.columns), only_if_used=is_optional)
+    _Layout(graph, table, sheets).add_all()
+
+
+def verdict(sheets: LiveSheets) -> Formula:
+    """A formula that warns if a user has typed figures that `calculate` would refuse."""
+    fine = "Shares add up to 1, and no net N is negative"
+    has_wrong_sum = f'COUNTIF({sheets.whole("A shares", "check")},"{_WRONG_SUM}")>0'
+    has_negative = f'COUNTIF({sheets.whole("C net N", "check")},"{_NEGATIVE}")>0'
+    about_net = f'IF({has_negative},"Do not use these results: see the negative net N in C net N","{fine}")'
+    return Formula(
+        f'IF({has_wrong_sum},"Do not use these results: see the column check in A shares",{about_net})', fine
     )
+
+
+def _shares_check(balance: Balance, shares: list[Term]) -> Worked:
+    """A cell that says 'wrong sum' if a share is negative, or if there is a supply and the shares do not add up."""
+    supply = balance.sums["gross"] if balance.net else balance.activity
+    # In the formula {0} is the supply, and {1}, {2} and so on are the shares.
+    cells = ",".join(f"{{{number}}}" for number in range(1, len(shares) + 1))
+    limit = f"{SHARE_TOLERANCE:.10f}".rstrip("0")
+    is_wrong = f"OR(MIN({cells})<-{limit},AND({{0}}<>0,ABS(SUM({cells})-1)>{limit}))"
+    return Worked(f'IF({is_wrong},"{_WRONG_SUM}","")', [supply, *shares])
 
 
 def _year_of(term: Term) -> int | None:
     """The year of a rate or factor that rests on a yearly variable. A cited one has none."""
-    return next((given.figure.year for given in term.own_figures()), None)
+    return next((yearly.figure.year for yearly in term.own_figures()), None)
 
 
 class _Layout:
-    """Decides where each term stands. The formulas follow from that."""
+    """Adds the terms of a graph to the sheets, as rows."""
 
     def __init__(self, graph: Graph, table: pd.DataFrame, sheets: LiveSheets) -> None:
-        self.table = table
-        self.graph, self.sheets, self.inputs = graph, sheets, graph.inputs
-        self.step = {name[0]: name for name in reversed(_SHEETS) if name[1] == " "}
+        self._graph = graph
+        self._inputs = graph.inputs
+        self._table = table
+        self._sheets = sheets
 
-    def lay_out(self) -> None:
-        self._crop_parameters()
-        for balance in self.graph.balances.values():
+    def add_all(self) -> None:
+        if self._inputs.method.steps["crops"]:
+            self._add_crop_rates()
+        for balance in self._graph.balances.values():
             for entry in balance.entries:
-                self._entry(balance, entry)
-            self._net(balance)
-            self._shares(balance)
-        self._emissions()
-        self._totals()
+                self._add_basis(balance, entry)
+                self._add_derived_nitrogen(balance, entry)
+            self._add_net(balance)
+            self._add_shares(balance)
+        self._add_factors()
+        self._add_emissions()
+        self._add_totals()
 
-    def _add(self, step: str, row: Cells) -> None:
-        self.sheets.add(self.step.get(step, step), row)
+    def _add_once(self, sheet: str, term: Term, row: Cells) -> None:
+        """Add a row, unless the term that it is about already has a cell."""
+        if not self._sheets.has(term):
+            self._sheets.add(sheet, row)
 
-    def _once(self, step: str, term: Term, row: Cells) -> None:
-        if not self.sheets.has(term):
-            self._add(step, row)
-
-    def _crop_parameters(self) -> None:
-        if not self.inputs.method.steps["crops"]:
-            return
-        entries = [
-            entry
-            for each in self.graph.balances.values()
-            for entry in each.entries
-            if entry.name == CROP_AREAS
-        ]
-        used = {
-            leaf.key: leaf
-            for entry in entries
-            for leaf in entry.amount.leaves()
-            if isinstance(leaf, Parameter)
-        }
-        for crop in self.inputs.catalogues.crops.values():
+    def _add_crop_rates(self) -> None:
+        """List the rates of every crop, also of those that have no area."""
+        used: dict[str, Parameter] = {}
+        for balance in self._graph.balances.values():
+            for entry in balance.entries:
+                if entry.name == CROP_AREAS:
+                    used |= {leaf.key: leaf for leaf in entry.amount.leaves() if isinstance(leaf, Parameter)}
+        for crop in self._inputs.catalogues.crops.values():
             row: Cells = {"status": Cited.model_fields["status"].default}
             for name, value in vars(crop).items():
-                unused = Constant(value) if isinstance(value, int | float) else value
-                row[name] = used.get(f"crops.{crop.crop}.{name}", unused)
-            self._add("E", row)
+                if_unused = Constant(value) if isinstance(value, int | float) else value
+                row[name] = used.get(f"crops.{crop.crop}.{name}", if_unused)
+            self._sheets.add("E residues", row)
             if crop.fixation_n_kg_ha:
-                self._add("H", row)
+                self._sheets.add("H fixation rates", row)
 
-    def _crops(self, year: int, source: str, kind: str, total: Term) -> None:
-        for n_kg in total.parts:
+    def _add_crops(self, balance: Balance, all_crops: Term) -> None:
+        """Add the area and the N of each crop."""
+        kind = str(balance.layout.from_crops)
+        for n_kg in all_crops.parts:
             area = n_kg.parts[0]
             assert isinstance(area, FigureTerm)
             crop = area.figure.variable
-            row = {"year": year, "source": source, "crop": crop, "area_ha": area, **marks(area)}
-            self._once(
-                "D",
-                area,
-                row | origin(area) | {"counts_as": self.inputs.catalogues.crop_items[crop].counts_as},
-            )
+            row = {
+                "year": balance.year,
+                "source": balance.source,
+                "crop": crop,
+                "area_ha": area,
+                **marks(area),
+            }
+            counts_as = self._inputs.catalogues.crop_items[crop].counts_as
+            self._add_once("D crop areas", area, row | origin(area) | {"counts_as": counts_as})
             if kind == "fixation":
-                self._add("G", row)
-            self._add("I" if kind == "fixation" else "F", row | {"n_kg": n_kg})
+                self._sheets.add("G fixing areas", row)
+            self._sheets.add(_CROP_NITROGEN_SHEET[kind], row | {"n_kg": n_kg})
 
-    def _figure(self, balance: Balance, role: str, given: FigureTerm, n_kg: Term | None = None) -> None:
+    def _add_figure(self, balance: Balance, role: str, term: FigureTerm, n_kg: Term | None = None) -> None:
+        """Add a figure to the sheet for its unit and role. `n_kg` is what a gaseous loss comes to as nitrogen."""
         row = {
             "year": balance.year,
             "source": balance.source,
-            "variable": given.figure.variable,
-            **origin(given),
+            "variable": term.figure.variable,
+            **origin(term),
         }
-        if given.unit == "ha":
-            self._add("J", row | {"area_ha": given})
-        elif given.unit == "kg N" and role != "gaseous_loss":
-            self._add("A", row | {"role": role, "n_kg": given})
+        if term.unit == "ha":
+            self._sheets.add("J histosol area", row | {"area_ha": term})
+        elif term.unit == "kg N" and role != "gaseous_loss":
+            self._sheets.add("A gross N", row | {"role": role, "n_kg": term})
         else:
-            self._add("B", row | {"value": given, "unit": given.unit, "n_kg": n_kg})
+            self._sheets.add("B gaseous losses", row | {"value": term, "unit": term.unit, "n_kg": n_kg})
 
-    def _entry(self, balance: Balance, entry: Entry) -> None:
-        year, given, rate = balance.year, entry.basis, entry.rate
-        row: Cells = {"year": year, "source": balance.source, "term": entry.name, **marks(entry.amount)}
-        kind = balance.layout.from_crops if entry.role == "gross" else None
+    def _add_basis(self, balance: Balance, entry: Entry) -> None:
+        """Add the inputs that an entry starts from."""
+        basis, crop_kind = entry.basis, balance.layout.from_crops
+        row = _entry_cells(balance, entry) | origin(basis) | {"n_kg": entry.amount}
         if entry.name == CROP_AREAS:
-            self._crops(year, balance.source, str(kind), given)
-        elif kind and not rate:
-            crops: Cells = {"crop": f"All crops ({entry.name})", "n_kg": entry.amount}
-            self._add("I" if kind == "fixation" else "F", row | origin(given) | crops)
-        elif isinstance(given, Parameter):
-            self._add(
-                "B",
-                row
-                | origin(given)
-                | {"variable": entry.name, "value": given, "unit": given.unit, "n_kg": entry.amount},
+            self._add_crops(balance, basis)
+        elif crop_kind and entry.role == "gross" and not entry.rate:
+            # In a year without crop areas, one figure stands for all crops.
+            self._sheets.add(_CROP_NITROGEN_SHEET[crop_kind], row | {"crop": f"All crops ({entry.name})"})
+        elif isinstance(basis, Parameter):
+            # The method's default share, for a deduction that has no figure.
+            self._sheets.add(
+                "B gaseous losses", row | {"variable": entry.name, "value": basis, "unit": basis.unit}
             )
-        elif isinstance(given, FigureTerm):
-            self._figure(balance, entry.role, given, None if rate else entry.amount)
+        elif isinstance(basis, FigureTerm):
+            self._add_figure(balance, entry.role, basis, None if entry.rate else entry.amount)
         else:
-            own = [name for _, name, _ in balance.layout.names()]
-            for part in given.leaves():
-                if isinstance(part, FigureTerm) and not self.sheets.has(part) and part.figure.variable in own:
-                    self._figure(balance, "in a sum", part)
-        if rate and given.unit == "ha" and entry.role != "area":
-            self._once("K", rate, row | origin(rate) | {"n_kg_ha": rate, "year": _year_of(rate)})
-            self._add("L", row | {"n_kg": entry.amount})
-        elif (
-            entry.role == "gross" and entry.name != CROP_AREAS and (rate or not isinstance(given, FigureTerm))
-        ):
-            for fraction in rate.leaves() if rate else ():
-                assert isinstance(fraction, Parameter | FigureTerm)
-                name = fraction.key if isinstance(fraction, Parameter) else fraction.figure.variable
-                named: Cells = {
-                    "parameter": name,
-                    "value": fraction,
-                    "unit": fraction.unit,
-                    "year": _year_of(fraction),
-                }
-                self._once("Fractions", fraction, origin(fraction) | named)
-            basis = entry.amount.parts[0] if rate and len(entry.amount.parts) == 2 else given
-            self._add("Derived N", row | {"basis_n_kg": basis, "fraction": rate, "n_kg": entry.amount})
+            variables = [name for _, name, _ in balance.layout.names()]
+            for leaf in basis.leaves():
+                if (
+                    isinstance(leaf, FigureTerm)
+                    and not self._sheets.has(leaf)
+                    and leaf.figure.variable in variables
+                ):
+                    self._add_figure(balance, "in a sum", leaf)
 
-    def _net(self, balance: Balance) -> None:
-        if balance.net:
-            sums = {"removal_n_kg": Sum([]), "gaseous_loss_n_kg": Sum([])} | {
-                f"{role}_n_kg": term for role, term in balance.sums.items()
-            }
-            self._add(
-                "C",
-                {
-                    "year": balance.year,
-                    "source": balance.source,
-                    **sums,
-                    "net_n_kg": balance.net,
-                    "check": None
-                    if balance.may_be_negative
-                    else Worked(f'IF({{0}}<-1,"{_NEGATIVE}","")', [balance.net]),
-                    **marks(balance.net),
-                },
+    def _add_derived_nitrogen(self, balance: Balance, entry: Entry) -> None:
+        """Add the N of an entry that comes from an area, a sum or a fraction, with the rates that it uses."""
+        basis, rate = entry.basis, entry.rate
+        row = _entry_cells(balance, entry)
+        if rate and basis.unit == "ha" and entry.role != "area":
+            self._add_once(
+                "K mineralisation", rate, row | origin(rate) | {"n_kg_ha": rate, "year": _year_of(rate)}
             )
+            self._sheets.add("L histosol N", row | {"n_kg": entry.amount})
+        elif (
+            entry.role == "gross" and entry.name != CROP_AREAS and (rate or not isinstance(basis, FigureTerm))
+        ):
+            if rate:
+                self._add_fractions(rate)
+                # The amount is the basis as nitrogen, times the rate. With more parts it also converts from NH3.
+                if len(entry.amount.parts) == 2:
+                    basis = entry.amount.parts[0]
+            self._sheets.add("Derived N", row | {"basis_n_kg": basis, "fraction": rate, "n_kg": entry.amount})
 
-    def _shares(self, balance: Balance) -> None:
+    def _add_fractions(self, rate: Term) -> None:
+        for fraction in rate.leaves():
+            assert isinstance(fraction, Parameter | FigureTerm)
+            name = fraction.key if isinstance(fraction, Parameter) else fraction.figure.variable
+            row: Cells = {
+                "parameter": name,
+                "value": fraction,
+                "unit": fraction.unit,
+                "year": _year_of(fraction),
+            }
+            self._add_once("Fractions", fraction, origin(fraction) | row)
+
+    def _add_net(self, balance: Balance) -> None:
+        if not balance.net:
+            return
+        row: Cells = {
+            "year": balance.year,
+            "source": balance.source,
+            "net_n_kg": balance.net,
+            **marks(balance.net),
+        }
+        for role in ("gross", "removal", "gaseous_loss"):
+            row[f"{role}_n_kg"] = balance.sums.get(role, Sum([]))
+        if not balance.may_be_negative:
+            # Up to a kilogram below zero can come from rounding.
+            row["check"] = Worked(f'IF({{0}}<-1,"{_NEGATIVE}","")', [balance.net])
+        self._sheets.add("C net N", row)
+
+    def _add_shares(self, balance: Balance) -> None:
         for division, shares in balance.shares.items():
-            check: Worked | None = _check(balance, list(shares.values()))
-            for part, share in shares.items():
+            for index, (part, share) in enumerate(shares.items()):
                 name = f"{part} soil" if division.split == "soil" and " " not in part else part
                 row = {
                     "year": balance.year,
                     "source": balance.source,
                     "share_of": " of ".join([name, *division.within.values()]),
                     "share": share,
-                    "check": check,
                     **origin(share),
                 }
+                if index == 0:
+                    row["check"] = _shares_check(balance, list(shares.values()))
                 if isinstance(share, Ratio):
-                    row |= origin(share.parts[0]) | {"given_n_kg": share.parts[0]}
-                self._add("A shares", row)
-                check = None
+                    in_kg_n = share.parts[0]
+                    row |= origin(in_kg_n) | {"given_n_kg": in_kg_n}
+                self._sheets.add("A shares", row)
 
-    def _emissions(self) -> None:
-        for balance, row in self.graph.rows():
-            cited, applied = row.factor.cited, row.factor.applied
-            keys: Cells = {"source": balance.source, "subsource": row.part.subsource, "soil": row.part.soil}
-            factor: Cells = {
+    def _add_factors(self) -> None:
+        for balance, emission in self._graph.rows():
+            cited, applied = emission.factor.cited, emission.factor.applied
+            row: Cells = {
+                **origin(cited),
+                "source": balance.source,
+                "subsource": emission.part.subsource,
+                "soil": emission.part.soil,
                 "value": cited,
                 "unit": cited.unit,
                 "year": _year_of(applied),
-                "emission_factor": applied if row.activity is row.n_input else None,
+                "emission_factor": None if balance.per_hectare else applied,
+                "status": joined_status(applied.statuses),
             }
-            self._once(
-                "M", applied, keys | origin(cited) | factor | {"status": joined_status(applied.statuses)}
+            self._add_once("M factors", applied, row)
+        gwp = self._graph.gwp
+        row = {"source": f"GWP ({self._inputs.method.gwp})", "value": gwp, "unit": gwp.unit}
+        self._sheets.add("M factors", origin(gwp) | row)
+
+    def _add_emissions(self) -> None:
+        """Add the table of results, with a term in place of each number."""
+        for (balance, emission), values in zip(
+            self._graph.rows(), self._table.to_dict("records"), strict=True
+        ):
+            terms: Cells = {
+                "n_input_kg": emission.n_input,
+                "area_ha": emission.area,
+                "n2o_kg": emission.n2o,
+                "co2eq_kg": equations.co2eq_kg(emission.n2o, self._graph.gwp),
+                "notation": key_of(emission.n2o),
+            }
+            if balance.per_hectare:
+                factor_column, implied_column, other_amount = (
+                    "n2o_n_kg_ha",
+                    "emission_factor",
+                    emission.n_input,
+                )
+            else:
+                factor_column, implied_column, other_amount = "emission_factor", "n2o_n_kg_ha", emission.area
+            terms[factor_column] = emission.factor.applied
+            if other_amount:
+                terms[implied_column] = emission.n2o / equations.n2o_kg(other_amount, 1)
+            self._sheets.add(
+                "N emissions", {str(name): terms.get(str(name), value) for name, value in values.items()}
             )
-        gwp, table = self.graph.gwp, self.table
-        self._add(
-            "M", origin(gwp) | {"source": f"GWP ({self.inputs.method.gwp})", "value": gwp, "unit": gwp.unit}
-        )
-        for (_, row), values in zip(self.graph.rows(), table.to_dict("records"), strict=True):
-            by_area = row.activity is row.area
-            live: Cells = {"n_input_kg": row.n_input, "area_ha": row.area, "n2o_kg": row.n2o}
-            live |= {"n2o_n_kg_ha" if by_area else "emission_factor": row.factor.applied}
-            if other := row.n_input if by_area else row.area:
-                live["emission_factor" if by_area else "n2o_n_kg_ha"] = row.n2o / equations.n2o_kg(other, 1)
-            live["co2eq_kg"] = equations.co2eq_kg(row.n2o, gwp)
-            live["notation"] = key_of(row.n2o)
-            self._add("N", {str(name): live.get(str(name), value) for name, value in values.items()})
 
     def _lacking(self, omission: Omission) -> tuple[str, Term]:
-        """The name of what a total lacks, and the term that is zero for as long as it does."""
+        """The name of what a total lacks, and a term that stays zero until a user types in what is lacking."""
         if omission.cause == "no source":
             return omission.label, Sum([])
-        balance = self.graph.balances[omission.year, omission.name]
-        if (n2o := balance.n2o()).notation:
+        balance = self._graph.balances[omission.year, omission.name]
+        n2o = balance.n2o()
+        if n2o.notation:
             return omission.name, n2o
         figures = [figure for entry in balance.entries for figure in entry.basis.own_figures()]
         return omission.label, Sum([figure for figure in figures if figure.notation == "NE"])
 
-    def _totals(self) -> None:
-        omitted = omissions_in(self.graph, reported_for(self.inputs))
-        years, sums = self.sheets.whole("N emissions", "year"), ("n2o_kg", "co2eq_kg")
-        for at, total in enumerate(soils.totals(self.table).to_dict("records"), 2):
-            formulas = {
-                n: Formula(f"SUMIF({years},A{at},{self.sheets.whole('N emissions', n)})", total[n])
-                for n in sums
-            }
-            lacking = Names(
-                dict(self._lacking(omission) for omission in omitted if omission.year == total["year"])
-            )
+    def _add_totals(self) -> None:
+        omitted = omissions_in(self._graph, reported_for(self._inputs))
+        years = self._sheets.whole("N emissions", "year")
+        # Row 1 holds the headings, and column A the year.
+        for row_number, total in enumerate(soils.totals(self._table).to_dict("records"), start=2):
             row: Cells = {str(name): value for name, value in total.items()}
-            self._add("Totals", row | formulas | {"not_estimated": lacking})
+            for name in ("n2o_kg", "co2eq_kg"):
+                amounts = self._sheets.whole("N emissions", name)
+                row[name] = Formula(f"SUMIF({years},A{row_number},{amounts})", total[name])
+            lacking = [self._lacking(omission) for omission in omitted if omission.year == total["year"]]
+            row["not_estimated"] = Names(dict(lacking))
+            self._sheets.add("Totals", row)
 
 
-def add_steps(sheets: LiveSheets, graph: Graph, table: pd.DataFrame) -> None:
-    """`table` is the graph's results."""
-    has_crops = graph.inputs.method.steps["crops"]
-    for name, (holds, columns) in _SHEETS.items():
-        of_crops = name[1] == " " and name[0] in _CROP_SHEETS
-        optional = name in _WHERE_USED or (of_crops and not has_crops)
-        sheets.open(name, holds, columns.split() or list(table.columns), only_if_used=optional)
-    _Layout(graph, table, sheets).lay_out()
-
-
-def verdict(sheets: LiveSheets) -> Formula:
-    """Whether what was typed is something that `calculate` would refuse."""
-    text, fine = '"Do not use these results: see {}"'.format, "Shares add up to 1, and no net N is negative"
-    shares = f'COUNTIF({sheets.whole("A shares", "check")},"{_WRONG_SUM}")>0'
-    net = f'COUNTIF({sheets.whole("C net N", "check")},"{_NEGATIVE}")>0'
-    negative = f'IF({net},{text("the negative net N in C net N")},"{fine}")'
-    return Formula(f"IF({shares},{text('the column check in A shares')},{negative})", fine)
+def _entry_cells(balance: Balance, entry: Entry) -> Cells:
+    """The cells that every row about an entry has."""
+    return {"year": balance.year, "source": balance.source, "term": entry.name, **marks(entry.amount)}

@@ -40,7 +40,7 @@ def grouped_bars(
     by
         The column that names the rows, such as "source".
     values
-        The columns to draw, at most eight, each with its text in the legend. A single column gets no legend. The
+        The columns to draw, each with its text in the legend. A single column gets no legend. The
         names must all give the same unit, as in `Page.table`: kg N2O for a name that ends in `n2o_kg`.
     axis
         The label of the horizontal axis. The unit is added to it.
@@ -67,8 +67,15 @@ def grouped_bars(
         _, form = describe(column)
         positions = np.arange(len(frame)) - 0.4 + bar_height * (index + 0.5)
         lengths = frame[column] / form.divisor
-        axes.barh(positions, lengths, bar_height, color=PALETTE[index], label=legend_text, linewidth=0)
-        axes.set_xlabel(f"{axis} ({form.unit})")
+        axes.barh(
+            positions,
+            lengths,
+            bar_height,
+            color=PALETTE[index % len(PALETTE)],
+            label=legend_text,
+            linewidth=0,
+        )
+        axes.set_xlabel(f"{axis} ({form.unit})" if form.unit else axis)
     axes.axvline(0, color=INK, linewidth=0.8)
     thousands(axes, "x")
     if len(values) > 1:

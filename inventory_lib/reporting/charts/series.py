@@ -87,7 +87,7 @@ def stacked_years(frame: pd.DataFrame, value: str, by: str) -> Figure:
     year_axis(axes, wide.index)
     if len(wide) == 1:
         axes.set(xlim=(wide.index[0] - 2, wide.index[0] + 2), xticks=wide.index)
-    axes.set_ylabel(f"{heading} ({form.unit})")
+    axes.set_ylabel(f"{heading} ({form.unit})" if form.unit else heading)
     thousands(axes)
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1), reverse=True)
     return figure
@@ -134,7 +134,7 @@ def lines(frame: pd.DataFrame, value: str, by: str | None = None) -> Figure:
             label=_series_name(name, by or ""),
         )
     year_axis(axes, frame["year"].tolist())
-    axes.set_ylabel(f"{heading} ({form.unit})")
+    axes.set_ylabel(f"{heading} ({form.unit})" if form.unit else heading)
     has_negative_values = frame[value].min() < 0
     if not has_negative_values:
         axes.set_ylim(0, axes.get_ylim()[1] * 1.05)

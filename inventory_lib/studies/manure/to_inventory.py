@@ -149,7 +149,7 @@ class _ParcelCalculation:
             inputs = Inputs(
                 workspace, catalogues, method, kind.frame(figures), no_crops, Path("parcels"), None
             )
-            graph = evaluate(inputs, strict=False, tried=mean_shares)
+            graph = evaluate(inputs, strict=False, what_if=mean_shares)
             return {source: graph.balances[year, source] for source in _FLOWS if source in method.sources}
 
         # A mean share is weighted by the N that the method splits, which is net of ammonia under some methods
