@@ -1,3 +1,5 @@
+"""Run the command as `python -m inventory_lib`."""
+
 import sys
 
 from inventory_lib.cli import main

@@ -208,7 +208,7 @@ def is_unit(text: str) -> bool:
     return any(factor(text, target) for target in _SIZES)
 
 
-def misfit(unit: str, target: str, name: str) -> str:
+def wrong_unit_message(unit: str, target: str, name: str) -> str:
     """Write the message for a `unit` that is missing or does not fit `name`, a variable in `target`."""
     cause = f"unit {quoted(unit)} does not fit {name}" if unit else f"{name} has no unit"
     return f"{cause}. Use {listing(USUAL_UNITS[target])}."

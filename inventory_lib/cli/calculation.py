@@ -7,17 +7,17 @@ from inventory_lib.cli.common import (
     Commands,
     Options,
     add_chapters,
-    add_decimal,
     add_inputs,
     add_out,
     add_parameters,
-    command,
+    add_reading_flags,
+    add_subcommand,
     inputs_of,
     parameters_of,
     say,
     workspace_of,
 )
-from inventory_lib.cli.output import emit
+from inventory_lib.cli.output import output_table
 from inventory_lib.errors import InputError
 from inventory_lib.files.reading.numbers import year_range
 from inventory_lib.importers import init_workspace
@@ -32,7 +32,7 @@ from inventory_lib.uncertainty import read_tier1_table
 
 def add_commands(commands: Commands) -> None:
     """Add the commands init, calculate, explain, uncertainty and report."""
-    parser = command(commands, "init", init)
+    parser = add_subcommand(commands, "init", init)
     parser.add_argument("folder", metavar="DIR")
     parser.add_argument(
         "--method", metavar="NAME", help="a file in parameters/methods, such as nema-2024 or ipcc-2006"
@@ -42,27 +42,27 @@ def add_commands(commands: Commands) -> None:
     )
     parser.add_argument("--area", metavar="ISO3", help="its code of three letters")
 
-    parser = command(commands, "calculate", calculate)
+    parser = add_subcommand(commands, "calculate", calculate)
     parser.add_argument("--year", metavar="Y", help="stop at this year (default: the latest)")
     add_inputs(parser)
     add_out(parser)
 
-    parser = command(commands, "explain", explain)
+    parser = add_subcommand(commands, "explain", explain)
     parser.add_argument("of_year", metavar="YEAR")
     parser.add_argument("source", metavar="SOURCE", help="such as fertiliser, manure or grazing")
     parser.add_argument("--text", action="store_true", help="write the indented text to a pipe too")
     add_inputs(parser)
     add_out(parser)
 
-    parser = command(commands, "uncertainty", uncertainty)
+    parser = add_subcommand(commands, "uncertainty", uncertainty)
     parser.add_argument("file", metavar="FILE", help="a table of emissions and their uncertainties")
     parser.add_argument(
         "--cross-term", action="store_true", help="add the product of each row's two uncertainties"
     )
-    add_decimal(parser)
+    add_reading_flags(parser)
     add_out(parser)
 
-    parser = command(commands, "report", report)
+    parser = add_subcommand(commands, "report", report)
     add_parameters(parser)
     add_chapters(parser)
     parser.add_argument("--years", metavar="Y-Y", help="a report for each of these years, with an index")
@@ -103,7 +103,7 @@ def calculate(options: Options) -> None:
     """Give N2O by year, source, subsource and soil."""
     inputs = inputs_of(options)
     graph = evaluate(inputs)
-    emit(results(graph), options)
+    output_table(results(graph), options)
     # An optional source without data gets no note: that is the usual case, and its own rows show the NE.
     omitted = [
         omission for omission in omissions_in(graph, reported_for(inputs)) if omission.cause != "no data"
@@ -119,7 +119,7 @@ def explain(options: Options) -> None:
     if not options.out and (options.text or sys.stdout.isatty()):
         print(explanation)
     else:
-        emit(explanation.table, options)
+        output_table(explanation.table, options)
 
 
 def uncertainty(options: Options) -> None:
@@ -131,7 +131,7 @@ def uncertainty(options: Options) -> None:
         result = tier1(table.assign(cross_term=options.cross_term))
     except InputError as error:
         raise InputError(f"{options.file}: {error}") from None
-    emit(result, options)
+    output_table(result, options)
 
 
 def report(options: Options) -> None:

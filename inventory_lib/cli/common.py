@@ -9,7 +9,7 @@ from typing import Any, NoReturn, TypeAlias
 
 from inventory_lib.errors import InputError, unknown
 from inventory_lib.files.reading.text import code_page
-from inventory_lib.importers.upgrade import corrected
+from inventory_lib.importers.upgrade import upgrade_notice
 from inventory_lib.inputs import Inputs, Workspace, load_inputs
 from inventory_lib.inputs.inventory import INPUT_SETTINGS
 from inventory_lib.inputs.workspace import BUNDLED
@@ -17,7 +17,7 @@ from inventory_lib.notices import listening, notify
 
 # The parsed arguments of a command.
 Options = argparse.Namespace
-# A set of subcommands, to which `command` and `group` add.
+# A set of subcommands, to which `add_subcommand` and `group` add.
 Commands: TypeAlias = "argparse._SubParsersAction[Parser]"
 
 
@@ -58,7 +58,7 @@ def say(message: str) -> None:
     print(message, file=sys.stderr, flush=True)
 
 
-def command(
+def add_subcommand(
     commands: Commands, name: str, run: Callable[[Options], int | None], *words: str, signed: bool = False
 ) -> Parser:
     """Add a command, with the flag --workspace, and return its parser.
@@ -93,7 +93,7 @@ def _run(run: Callable[[Options], int | None], options: Options) -> int | None:
         return run(options)
 
 
-def add_decimal(parser: Parser) -> None:
+def add_reading_flags(parser: Parser) -> None:
     """Add the flags that say how to read a file: --decimal and --encoding."""
     parser.add_argument(
         "--decimal", metavar="MARK", help="point or comma, for a file that does not show which"
@@ -129,7 +129,7 @@ def add_inputs(parser: Parser) -> None:
         "--activity", metavar="FILE", help="replaces the workspace's data, crop areas included"
     )
     parser.add_argument("--crop-areas", metavar="FILE", help="areas by year and crop")
-    add_decimal(parser)
+    add_reading_flags(parser)
 
 
 def add_parameters(parser: Parser) -> None:
@@ -188,9 +188,9 @@ def workspace_of(options: Options) -> Workspace:
     if fell_back_on_bundled and not getattr(options, "activity", None):
         say("Note: this folder is not a workspace, so the bundled data is used.")
     if not getattr(options, "upgrading", False):
-        upgrade_notice = corrected(workspace)
-        if upgrade_notice:
-            notify(upgrade_notice)
+        notice = upgrade_notice(workspace)
+        if notice:
+            notify(notice)
     return workspace
 
 

@@ -10,14 +10,14 @@ from inventory_lib.cli.common import (
     Commands,
     Options,
     Parser,
-    add_decimal,
     add_out,
-    command,
+    add_reading_flags,
+    add_subcommand,
     group,
     say,
     workspace_of,
 )
-from inventory_lib.cli.output import emit
+from inventory_lib.cli.output import output_table
 from inventory_lib.errors import InputError
 from inventory_lib.files.reading.numbers import year_range
 from inventory_lib.importers.crt_rows import ACTIVITY_UNITS
@@ -40,7 +40,7 @@ def add_commands(commands: Commands) -> Commands:
     """
     formats = group(commands, "import", "Add the figures of a file to the workspace.")
     for name, run in {"table": import_table, "crt": import_crt, "nfr": import_nfr}.items():
-        parser = command(formats, name, run)
+        parser = add_subcommand(formats, name, run)
         parser.add_argument("file", metavar="FILE", type=Path, nargs="+" if run is import_crt else None)
         if run is import_crt:
             parser.add_argument(
@@ -48,25 +48,25 @@ def add_commands(commands: Commands) -> Commands:
                 choices=ACTIVITY_UNITS,
                 help="the unit of the amounts of N, if their heading is wrong",
             )
-        add_decimal(parser)
+        add_reading_flags(parser)
         add_write(parser)
 
-    parser = command(commands, "upgrade", upgrade)
+    parser = add_subcommand(commands, "upgrade", upgrade)
     add_write(parser)
     parser.set_defaults(upgrading=True)
 
-    parser = command(commands, "template", template)
+    parser = add_subcommand(commands, "template", template)
     parser.add_argument("--year", metavar="Y", help="default: the first that still needs figures")
     parser.add_argument("--out", metavar="FILE", type=Path, help="default: inventory-YEAR.xlsx")
 
-    parser = command(commands, "fill", fill)
+    parser = add_subcommand(commands, "fill", fill)
     parser.add_argument("--by", required=True, metavar="WAY", help=", ".join(WAYS))
     parser.add_argument("--table", default="activity", choices=["activity", "crop_areas", "animal_numbers"])
     parser.add_argument("--file", metavar="FILE", type=Path, help="fill this file, and give the whole series")
     parser.add_argument("--name", action="append", default=[], help="only this variable, crop or animal")
     parser.add_argument("--years", metavar="Y[-Y]", help="default: from the first year to the last")
     parser.add_argument("--reference", metavar="FILE", type=Path, help="the other series, for overlap")
-    add_decimal(parser)
+    add_reading_flags(parser)
     add_out(parser)
     add_write(parser)
     return formats
@@ -93,7 +93,7 @@ def update(
     if options.write:
         workspace.require_editable()
     plan = plan_update(workspace, new, options.decimal)
-    emit(plan.changes, options)
+    output_table(plan.changes, options)
     for notice in plan.notices:
         say(f"Note: {notice}")
     for warning in plan.warnings:
@@ -126,7 +126,7 @@ def upgrade(options: Options) -> None:
     workspace = workspace_of(options)
     plan = plan_upgrade(workspace)
     rows = [(file.name, file.action) for file in plan]
-    emit(pd.DataFrame(rows, columns=["file", "action"]), options)
+    output_table(pd.DataFrame(rows, columns=["file", "action"]), options)
     for file in plan:
         if file.action == KEEP:
             say(
@@ -198,6 +198,6 @@ def fill(options: Options) -> None:
     if options.file:
         say(f"Filled {len(filled)} figures.")
         whole_series = pd.concat([series, filled]).drop_duplicates(list(kind.layout.key), keep="last")
-        emit(kind.for_file(whole_series), options)
+        output_table(kind.for_file(whole_series), options)
     else:
         update(workspace, {options.table: filled}, options)

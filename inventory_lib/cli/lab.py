@@ -1,11 +1,11 @@
 """The command that opens JupyterLab at the desk."""
 
-from inventory_lib.cli.common import Commands, Options, command, workspace_of
+from inventory_lib.cli.common import Commands, Options, add_subcommand, workspace_of
 
 
 def add_command(commands: Commands) -> None:
     """Add the command lab."""
-    parser = command(commands, "lab", lab)
+    parser = add_subcommand(commands, "lab", lab)
     parser.epilog = "Any other flag, such as --no-browser or --port=8890, goes to JupyterLab."
     parser.passes_on = True
 

@@ -9,13 +9,13 @@ from inventory_lib.cli.common import (
     Options,
     add_inputs,
     add_out,
-    command,
+    add_subcommand,
     group,
     inputs_of,
     say,
     workspace_of,
 )
-from inventory_lib.cli.output import emit
+from inventory_lib.cli.output import output_table
 from inventory_lib.errors import quoted
 
 if TYPE_CHECKING:
@@ -25,12 +25,12 @@ if TYPE_CHECKING:
 def add_commands(commands: Commands) -> None:
     """Add the command note, with its subcommands."""
     subcommands = group(commands, "note", "Write, answer and resolve notes.")
-    add_parser = command(subcommands, "add", add, "inventory_year", "source", "text", signed=True)
-    list_parser = command(subcommands, "list", list_notes)
-    command(subcommands, "reply", reply, "note", "text", signed=True)
-    command(subcommands, "resolve", resolve, "note", signed=True)
-    command(subcommands, "withdraw", withdraw, "note", signed=True)
-    import_parser = command(subcommands, "import", import_comments, "file", signed=True)
+    add_parser = add_subcommand(subcommands, "add", add, "inventory_year", "source", "text", signed=True)
+    list_parser = add_subcommand(subcommands, "list", list_notes)
+    add_subcommand(subcommands, "reply", reply, "note", "text", signed=True)
+    add_subcommand(subcommands, "resolve", resolve, "note", signed=True)
+    add_subcommand(subcommands, "withdraw", withdraw, "note", signed=True)
+    import_parser = add_subcommand(subcommands, "import", import_comments, "file", signed=True)
     for parser in (add_parser, list_parser, import_parser):
         add_inputs(parser)
     for parser in (add_parser, import_parser):
@@ -78,7 +78,7 @@ def list_notes(options: Options) -> None:
     """List all notes, internal ones too, flagging those whose figure has changed."""
     register = register_of(options)
     result = soils.calculate(inputs_of(options))
-    emit(register.notes(result, everything=True), options, records=True)
+    output_table(register.notes(result, everything=True), options, records=True)
     _say_if_report_has_new_notes(register)
 
 

@@ -14,7 +14,7 @@ from inventory_lib.files.writing.single_file import real_path, write_file
 from inventory_lib.inputs import Workspace
 
 
-def emit(table: pd.DataFrame, options: Options, *, records: bool = False) -> None:
+def output_table(table: pd.DataFrame, options: Options, *, records: bool = False) -> None:
     """Write a table to the file of --out, or else to standard output.
 
     A file is xlsx if its name ends so, and otherwise CSV. A pipe gets CSV, and a terminal gets aligned columns with

@@ -13,14 +13,14 @@ from inventory_lib.cli.common import (
     add_inputs,
     add_out,
     add_parameters,
-    command,
+    add_subcommand,
     group,
     inputs_of,
     parameters_of,
     say,
 )
 from inventory_lib.cli.notes import register_of, say_open_notes
-from inventory_lib.cli.output import emit
+from inventory_lib.cli.output import output_table
 
 if TYPE_CHECKING:
     from inventory_lib.review import Register
@@ -29,36 +29,36 @@ if TYPE_CHECKING:
 def add_commands(commands: Commands) -> None:
     """Add the commands register and note, with their subcommands."""
     subcommands = group(commands, "register", "Store, explain and sign off submissions.")
-    parser = command(subcommands, "submit", submit, signed=True)
+    parser = add_subcommand(subcommands, "submit", submit, signed=True)
     parser.add_argument("--title", default="", help="what this submission is")
     parser.add_argument(
         "--report", metavar="DIR", help="the report whose notes are taken first (default: report)"
     )
     add_parameters(parser)
     for name, run in (("list", list_submissions), ("actions", actions), ("log", log)):
-        add_out(command(subcommands, name, run))
-    add_out(command(subcommands, "status", status, "submission"))
-    parser = command(subcommands, "explain", explain, "finding", "reason", signed=True)
+        add_out(add_subcommand(subcommands, name, run))
+    add_out(add_subcommand(subcommands, "status", status, "submission"))
+    parser = add_subcommand(subcommands, "explain", explain, "finding", "reason", signed=True)
     parser.add_argument(
         "--submission", metavar="N", help="a finding of this submission, not of the present data"
     )
     add_inputs(parser)
-    parser = command(subcommands, "sheet", sheet, "submission", "sheet")
+    parser = add_subcommand(subcommands, "sheet", sheet, "submission", "sheet")
     parser.add_argument("--out", metavar="FILE", type=Path)
-    command(subcommands, "reason", reason, "submission", "sheet", "reason", signed=True)
-    parser = command(subcommands, "action", action, "text", signed=True)
+    add_subcommand(subcommands, "reason", reason, "submission", "sheet", "reason", signed=True)
+    parser = add_subcommand(subcommands, "action", action, "text", signed=True)
     parser.add_argument(
         "--planned",
         action="store_true",
         help="an improvement for a later year, which does not hold up a sign-off",
     )
-    command(subcommands, "close", close, "action", "outcome", signed=True)
+    add_subcommand(subcommands, "close", close, "action", "outcome", signed=True)
     for name, run in (("validate", validate), ("finalise", finalise)):
-        parser = command(subcommands, name, run, "submission", signed=True)
+        parser = add_subcommand(subcommands, name, run, "submission", signed=True)
         parser.add_argument("--remark", default="")
-    command(subcommands, "verify", verify, "submission")
-    command(subcommands, "restore", restore, "submission", "folder")
-    parser = command(subcommands, "report", report, "submission")
+    add_subcommand(subcommands, "verify", verify, "submission")
+    add_subcommand(subcommands, "restore", restore, "submission", "folder")
+    parser = add_subcommand(subcommands, "report", report, "submission")
     parser.add_argument("--out", metavar="DIR", help="default: report-SUBMISSION")
     add_chapters(parser)
 
@@ -95,24 +95,24 @@ def submit(options: Options) -> None:
 
 def list_submissions(options: Options) -> None:
     """List the submissions with their state."""
-    emit(register_of(options).submissions(), options)
+    output_table(register_of(options).submissions(), options)
 
 
 def actions(options: Options) -> None:
     """Show the action list."""
-    emit(register_of(options).actions(), options, records=True)
+    output_table(register_of(options).actions(), options, records=True)
 
 
 def log(options: Options) -> None:
     """Show the whole logbook, internal notes too."""
-    emit(register_of(options).logbook(everything=True), options, records=True)
+    output_table(register_of(options).logbook(everything=True), options, records=True)
 
 
 def status(options: Options) -> None:
     """Show what keeps a submission from becoming final."""
     register = register_of(options)
     points = register.open_points(options.submission)
-    emit(points, options, records=True)
+    output_table(points, options, records=True)
     _warn_of_method_change(register, options.submission)
     say_open_notes(register, options.submission)
     say(f"Open points: {len(points)}.")

@@ -8,14 +8,14 @@ from inventory_lib.cli.common import (
     Parser,
     add_inputs,
     add_out,
-    command,
+    add_subcommand,
     inputs_of,
     say,
     settings,
     workspace_of,
 )
 from inventory_lib.cli.data import add_write, update
-from inventory_lib.cli.output import emit
+from inventory_lib.cli.output import output_table
 from inventory_lib.errors import InputError
 from inventory_lib.inputs import load_inputs
 from inventory_lib.inputs.inventory import NO_OPTIONS
@@ -23,7 +23,7 @@ from inventory_lib.inputs.inventory import NO_OPTIONS
 
 def add_commands(commands: Commands) -> None:
     """Add the commands estimate, check, compare and key-categories."""
-    parser = command(commands, "estimate", estimate)
+    parser = add_subcommand(commands, "estimate", estimate)
     parser.add_argument(
         "--year",
         dest="of_year",
@@ -36,10 +36,10 @@ def add_commands(commands: Commands) -> None:
     add_write(parser)
     _add_inputs_and_out(parser)
 
-    parser = command(commands, "check", check)
+    parser = add_subcommand(commands, "check", check)
     _add_inputs_and_out(parser)
 
-    parser = command(commands, "compare", compare)
+    parser = add_subcommand(commands, "compare", compare)
     sides = parser.add_mutually_exclusive_group(required=True)
     for flag in ("--years", "--methods", "--submissions"):
         sides.add_argument(flag, nargs=2, metavar=("PREVIOUS", "CURRENT"))
@@ -55,7 +55,7 @@ def add_commands(commands: Commands) -> None:
     )
     _add_inputs_and_out(parser)
 
-    parser = command(commands, "key-categories", key_categories)
+    parser = add_subcommand(commands, "key-categories", key_categories)
     parser.add_argument("--year", metavar="Y", help="default: the latest")
     parser.add_argument("--base-year", metavar="Y", help="default: the first")
     _add_inputs_and_out(parser)
@@ -76,14 +76,14 @@ def estimate(options: Options) -> None:
         )
     inputs = inputs_of(options)
     if options.backtest:
-        emit(review.backtest(inputs), options)
+        output_table(review.backtest(inputs), options)
         return
     preliminary = review.estimate(inputs, options.of_year)
     say(preliminary.summary(inputs))
     for notice in preliminary.notices:
         say(f"Note: {notice}")
     if options.activity or options.crop_areas:
-        emit(preliminary.basis, options)
+        output_table(preliminary.basis, options)
     else:
         update(inputs.workspace, preliminary.estimated, options)
 
@@ -91,12 +91,12 @@ def estimate(options: Options) -> None:
 def check(options: Options) -> int:
     """Run the protocol's four checks. Exits with 1 if an error is found that has no explanation."""
     from inventory_lib import review
-    from inventory_lib.review.checks import tally
+    from inventory_lib.review.checks import count_findings
 
     inputs = inputs_of(options)
     findings = review.Register(inputs.workspace).explained(review.check(inputs))
-    emit(findings, options, records=True)
-    error_count, summary = tally(findings)
+    output_table(findings, options, records=True)
+    error_count, summary = count_findings(findings)
     say(summary)
     return 1 if error_count > 0 else 0
 
@@ -123,11 +123,11 @@ def compare(options: Options) -> None:
         write_sheet(options.sheet, "trend" if options.years else "recalculation", comparison)
         say(f"Wrote {options.sheet}")
     if options.totals:
-        emit(comparison.totals, options)
+        output_table(comparison.totals, options)
     elif options.by == "input":
-        emit(comparison.by_input, options)
+        output_table(comparison.by_input, options)
     else:
-        emit(comparison.changes, options)
+        output_table(comparison.changes, options)
     lines = []
     causes = causes_text(comparison)
     if causes:
@@ -141,4 +141,4 @@ def key_categories(options: Options) -> None:
     """Rank the sources by level and by trend."""
     from inventory_lib import review
 
-    emit(review.key_categories(inputs_of(options), options.base_year), options)
+    output_table(review.key_categories(inputs_of(options), options.base_year), options)

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from inventory_lib.cli.common import Commands, Options, add_decimal, command, say, workspace_of
+from inventory_lib.cli.common import Commands, Options, add_reading_flags, add_subcommand, say, workspace_of
 from inventory_lib.cli.data import add_write, update
 from inventory_lib.files.reading.numbers import year_range
 from inventory_lib.importers.statline import read_statline
@@ -10,7 +10,7 @@ from inventory_lib.importers.statline import read_statline
 
 def add_command(formats: Commands) -> None:
     """Add statline to the subcommands of `inventory import`."""
-    parser = command(formats, "statline", import_statline)
+    parser = add_subcommand(formats, "statline", import_statline)
     parser.add_argument("file", metavar="FILE", type=Path)
     parser.add_argument(
         "--codes",
@@ -23,7 +23,7 @@ def add_command(formats: Commands) -> None:
         "--unit", action="append", help="are, ha, head or '1000 head', for a file that states none"
     )
     parser.add_argument("--provisional", metavar="Y[-Y]", help="mark these years as provisional")
-    add_decimal(parser)
+    add_reading_flags(parser)
     add_write(parser)
 
 

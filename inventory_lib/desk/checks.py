@@ -7,10 +7,10 @@ import pandas as pd
 from markupsafe import Markup
 
 from inventory_lib.desk import markup
-from inventory_lib.desk.controls import Actions, Answer, Tab, field, html, offer, text_box, visible
-from inventory_lib.reporting.wording import chemical, number
-from inventory_lib.review.checks import ERROR, tally
-from inventory_lib.review.checks.subjects import series_of
+from inventory_lib.desk.controls import Actions, Answer, Tab, field, html, set_options, set_visible, text_box
+from inventory_lib.reporting.wording import number, with_subscripts
+from inventory_lib.review.checks import ERROR, count_findings
+from inventory_lib.review.checks.subjects import subject_series
 
 
 def _finding_label(finding: dict[Any, Any]) -> str:
@@ -62,9 +62,9 @@ class Checks(Tab):
             ["done", "severity", "year"], ascending=[True, True, False], kind="stable"
         )
         self._findings_by_id = {finding["id"]: finding for finding in findings.to_dict("records")}
-        _, counts = tally(findings)
+        _, counts = count_findings(findings)
         self._counts.value = markup.heading(counts)
-        offer(
+        set_options(
             self._chosen, [(_finding_label(finding), name) for name, finding in self._findings_by_id.items()]
         )
         chosen = self._findings_by_id.get(self._chosen.value)
@@ -73,7 +73,7 @@ class Checks(Tab):
         else:
             self._finding.value = self._plot.value = ""
         for control in (self._chosen, self._explain_button):
-            visible(control, bool(chosen))
+            set_visible(control, bool(chosen))
         self._show_actions(self.state.register.actions())
 
     def _finding_html(self, finding: dict[Any, Any]) -> Markup:
@@ -81,7 +81,7 @@ class Checks(Tab):
         amounts = (
             f"Expected {number(finding['expected'])}, found {number(finding['found'])} {finding['unit']}."
         )
-        lines = [finding["message"], chemical(amounts)]
+        lines = [finding["message"], with_subscripts(amounts)]
         if finding["rows"]:
             lines.append(finding["rows"])
         description = markup.message(lines, "error" if finding["severity"] == ERROR else "warning")
@@ -96,7 +96,7 @@ class Checks(Tab):
         from inventory_lib.reporting.charts.series import marked_series
 
         inputs = self.state.now.inputs
-        series = series_of(inputs, finding["subject"])
+        series = subject_series(inputs, finding["subject"])
         if series.values.empty:
             return Markup()
         year = None if pd.isna(finding["year"]) else int(finding["year"])
@@ -111,9 +111,9 @@ class Checks(Tab):
         else:
             self._action_list.value = ""
         waiting = actions[actions["state"] != "closed"].to_dict("records")
-        offer(self._action, [(f"{row['action']}: {row['text']}", row["action"]) for row in waiting])
+        set_options(self._action, [(f"{row['action']}: {row['text']}", row["action"]) for row in waiting])
         for control in (self._action, self._outcome, self._close_button):
-            visible(control, bool(waiting))
+            set_visible(control, bool(waiting))
 
     def _explain(self) -> Answer:
         state, finding = self.state, self._chosen.value

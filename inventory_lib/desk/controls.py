@@ -49,12 +49,12 @@ def text_box(description: str) -> Any:
     return field(w.Textarea, description, "48em", rows=2)
 
 
-def visible(widget: Any, shown: bool) -> None:
+def set_visible(widget: Any, shown: bool) -> None:
     """Show or hide a widget."""
     widget.layout.display = None if shown else "none"
 
 
-def offer(choice: Any, options: Sequence[tuple[str, Any]], default: Any = None) -> None:
+def set_options(choice: Any, options: Sequence[tuple[str, Any]], default: Any = None) -> None:
     """Give a list widget new options, as pairs of label and value.
 
     The chosen value stays if it is still among them. Otherwise `default` is chosen, or else the first option.
@@ -179,13 +179,13 @@ class Actions:
                 if self._state.now is reading_when_asked:
                     run_action()
                 else:
-                    self.say(markup.message("Things have changed. Ask again."))
+                    self.show_answer(markup.message("Things have changed. Ask again."))
 
         yes.on_click(confirmed)
-        no.on_click(lambda _: self.say(""))
+        no.on_click(lambda _: self.show_answer(""))
         self._question.children = (html(markup.message(question, "warning")), yes, no)
 
-    def say(self, value: str) -> None:
+    def show_answer(self, value: str) -> None:
         """Show this HTML under the row, in place of any question or earlier answer."""
         self._question.children = ()
         self._answer.value = value
@@ -220,8 +220,8 @@ class Actions:
         with self._state.busy:
             # The desk shows one answer at a time, since an earlier one may no longer hold.
             self._state.clear_answer()
-            self._state.clear_answer = lambda: self.say("")
-            self.say(markup.paragraph("Working…", "desk-quiet"))
+            self._state.clear_answer = lambda: self.show_answer("")
+            self.show_answer(markup.paragraph("Working…", "desk-quiet"))
             try:
                 with self._buttons_disabled():
                     if writes:
@@ -276,7 +276,7 @@ class Tab:
             finally:
                 self._refreshing = False
             # After an error the old content is hidden, since it would be taken for up to date.
-            visible(self._body, self.keeps_controls or not self._problem.value)
+            set_visible(self._body, self.keeps_controls or not self._problem.value)
 
     def choice(self, description: str, width: str = "auto", kind: Any = w.Dropdown, **settings: Any) -> Any:
         """Make a list widget that refreshes the tab when another option is chosen. See `field` for the arguments."""

@@ -10,7 +10,17 @@ from markupsafe import Markup
 
 from inventory_lib import review
 from inventory_lib.desk import markup
-from inventory_lib.desk.controls import Actions, Answer, Tab, field, html, offer, on_disk, row, visible
+from inventory_lib.desk.controls import (
+    Actions,
+    Answer,
+    Tab,
+    field,
+    html,
+    on_disk,
+    row,
+    set_options,
+    set_visible,
+)
 from inventory_lib.errors import InputError
 from inventory_lib.files.csv_text import csv_text
 from inventory_lib.files.reading.numbers import refuse_ambiguous, year_range
@@ -86,7 +96,7 @@ class Figures(Tab):
         self._reading.upload("Choose a file", self._preview_files)
         self._workspace_file = field(w.Dropdown, "or one dragged into the file list")
         self._workspace_file.observe(self._read_workspace_file, "value")
-        visible(self._workspace_file, False)
+        set_visible(self._workspace_file, False)
         return w.VBox([self._reading.box, self._workspace_file])
 
     def _build_file_settings(self) -> Any:
@@ -138,14 +148,16 @@ class Figures(Tab):
     def refresh(self) -> None:
         """Offer the workspace's variables, and the data files that lie in its folder or in notebooks/."""
         workspace = self.state.workspace
-        offer(self._typed["variable"], [(name, name) for name in series_kinds(workspace)["activity"].units])
+        set_options(
+            self._typed["variable"], [(name, name) for name in series_kinds(workspace)["activity"].units]
+        )
         files = [
             (path.name, path)
             for path in sorted([*workspace.root.glob("*"), *workspace.root.glob("notebooks/*")])
             if path.suffix.lower() in (*TABLE_SUFFIXES, ".json") and not is_hidden(path.name)
         ]
-        offer(self._workspace_file, [("", None), *files])
-        visible(self._workspace_file, bool(files))
+        set_options(self._workspace_file, [("", None), *files])
+        set_visible(self._workspace_file, bool(files))
 
     def _read_workspace_file(self, _: object) -> None:
         """Preview the file that was chosen from the list, and reset the list so that it can be chosen again."""
@@ -160,7 +172,7 @@ class Figures(Tab):
         self._files = files
         with on_disk(files) as paths, code_page(self._encoding.value.strip() or None):
             imported = self._import_files(paths)
-        self._reading.say("")
+        self._reading.show_answer("")
         return self._propose(", ".join(name for name, _ in files), imported.tables, imported.notices)
 
     def _import_files(self, paths: list[Path]) -> Imported:
@@ -172,7 +184,7 @@ class Figures(Tab):
                 workspace,
                 decimal,
                 activity_unit=self._activity_unit.value,
-                progress=lambda line: self._reading.say(markup.paragraph(line, "desk-quiet")),
+                progress=lambda line: self._reading.show_answer(markup.paragraph(line, "desk-quiet")),
             )
         if kind == "statline":
             # The largest file holds the data; any others are its code lists.
@@ -237,7 +249,7 @@ class Figures(Tab):
             self._preview.value = markup.table(shown, plan.summary) + Markup(extra_html) + download
             self._plan = plan
         for button in self._decision_buttons:
-            visible(button, bool(self._plan))
+            set_visible(button, bool(self._plan))
         if self._plan:
             return f"{plan.summary} Nothing is written until you accept, below."
         return "Nothing would change."
@@ -246,9 +258,9 @@ class Figures(Tab):
         """Drop the previewed change, and hide its buttons."""
         self._plan = None
         self._preview_heading.value = self._preview.value = ""
-        self._deciding.say("")
+        self._deciding.show_answer("")
         for button in self._decision_buttons:
-            visible(button, False)
+            set_visible(button, False)
 
     def _accept(self) -> Answer:
         """Write the previewed change, and say where the replaced files are kept."""

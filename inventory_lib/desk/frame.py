@@ -13,7 +13,7 @@ from markupsafe import Markup
 
 from inventory_lib.desk import markup
 from inventory_lib.desk.checks import Checks
-from inventory_lib.desk.controls import Actions, Tab, field, html, row, visible
+from inventory_lib.desk.controls import Actions, Tab, field, html, row, set_visible
 from inventory_lib.desk.figures import Figures
 from inventory_lib.desk.notes import Notes
 from inventory_lib.desk.report import Report
@@ -74,9 +74,9 @@ class Desk:
 
     def _ask_name(self, asking: bool) -> None:
         """Show the question for the user's name in place of the tabs, or the other way round."""
-        visible(self._asking.box, asking)
-        visible(self._pages, not asking)
-        visible(self._rename, not asking)
+        set_visible(self._asking.box, asking)
+        set_visible(self._pages, not asking)
+        set_visible(self._rename, not asking)
 
     def _start(self) -> None:
         self._state.set_user(self._name.value)
@@ -105,7 +105,7 @@ class Desk:
             if changed := self._state.changed_files():
                 text = f"Someone has changed this workspace: {listing(changed, 'and')}."
                 self._change_warning.value = markup.message(text, "warning")
-            visible(self._changed.box, bool(changed))
+            set_visible(self._changed.box, bool(changed))
 
 
 def _watch_for_changes(reference: "weakref.ref[Desk]") -> None:

@@ -13,11 +13,11 @@ from inventory_lib.desk.controls import (
     Tab,
     field,
     html,
-    offer,
     on_disk,
     row,
+    set_options,
+    set_visible,
     text_box,
-    visible,
 )
 from inventory_lib.desk.tracing import offer_sources, offer_years
 from inventory_lib.errors import InputError
@@ -90,9 +90,9 @@ class Notes(Tab):
             self._threads.value = Markup().join(map(thread_html, threads))
         else:
             self._threads.value = markup.paragraph("There are none.")
-        offer(self._note, [(f"{thread.number}: {thread.about}", thread.number) for thread in threads])
+        set_options(self._note, [(f"{thread.number}: {thread.about}", thread.number) for thread in threads])
         for control in self._answer_controls:
-            visible(control, bool(threads))
+            set_visible(control, bool(threads))
 
     def _add(self) -> Answer:
         state = self.state

@@ -9,7 +9,7 @@ import ipywidgets as w
 from markupsafe import Markup
 
 from inventory_lib.desk import markup
-from inventory_lib.desk.controls import Actions, Answer, Tab, field, html, visible
+from inventory_lib.desk.controls import Actions, Answer, Tab, field, html, set_visible
 from inventory_lib.desk.serving import address_of
 from inventory_lib.inputs.paragraphs import SECTIONS, read_paragraphs, write_paragraphs
 from inventory_lib.inputs.workspace import REPORT
@@ -48,12 +48,12 @@ class Progress:
         self._bar = w.FloatProgress(max=1, layout={"width": "36em", "max_width": "100%"})
         self._log = html()
         self.box = w.VBox([self._bar, self._log])
-        visible(self.box, False)
+        set_visible(self.box, False)
 
     def start(self) -> None:
         """Show an empty bar, without lines."""
         self._bar.value, self._log.value = 0, ""
-        visible(self.box, True)
+        set_visible(self.box, True)
 
     def __call__(self, line: str) -> None:
         """Add a line. One that starts with a count such as [3/12] also moves the bar."""
@@ -74,7 +74,7 @@ class Report(Tab):
 
     def build(self) -> list[Any]:
         """Create the buttons to run and open the report, and a text box for each section."""
-        self._standing, self._links, self._progress = html(), html(), Progress()
+        self._status, self._links, self._progress = html(), html(), Progress()
         actions = Actions(self.state)
         actions.button("Run the report", self._run, writes=True, main=True)
         self._open_button = actions.button("Open the report", self._open)
@@ -89,7 +89,7 @@ class Report(Tab):
         saving = Actions(self.state)
         saving.button("Save the text", self._save, writes=True)
         return [
-            self._standing,
+            self._status,
             actions.box,
             self._links,
             self._progress.box,
@@ -109,7 +109,7 @@ class Report(Tab):
             box = self._boxes[name]
             if box.value.strip() in (self._saved_texts[name], text):
                 box.value = self._saved_texts[name] = text
-            visible(box, name == self._section.value)
+            set_visible(box, name == self._section.value)
             if name == self._section.value:
                 warning = []
                 if text != self._saved_texts[name]:
@@ -138,10 +138,10 @@ class Report(Tab):
         """Show the saved paragraphs, whether the report is up to date, and the links to it."""
         self._show_paragraphs()
         step = report_step(self.state.now.inputs)
-        self._standing.value = markup.message(step.standing, "warning" if step.todo else "note")
+        self._status.value = markup.message(step.status_text, "warning" if step.todo else "note")
         self._index = self.state.workspace.root / REPORT / "index.html"
         self._links.value = report_links(self._index.parent)
-        visible(self._open_button, self._index.is_file() and not address_of(self._index))
+        set_visible(self._open_button, self._index.is_file() and not address_of(self._index))
 
     def _open(self) -> Answer:
         """Open the report from disk, for when JupyterLab does not serve it."""

@@ -9,7 +9,7 @@ from jupyter_server.services.contents.largefilemanager import AsyncLargeFileMana
 from jupyterlab.labapp import LabApp
 
 from inventory_lib.desk.serving import serve_reports
-from inventory_lib.files.notebooks import joined
+from inventory_lib.files.notebooks import as_text
 from inventory_lib.files.reading.sheet import MAX_BYTES
 from inventory_lib.files.writing.changes import changing
 from inventory_lib.inputs import Workspace
@@ -18,7 +18,7 @@ from inventory_lib.inputs.settings import BUNDLED, DESK
 
 def _cell_texts(notebook: Any) -> list[str]:
     """Return the source of each cell that is not empty."""
-    texts = [joined(cell["source"]).strip() for cell in notebook["cells"]]
+    texts = [as_text(cell["source"]).strip() for cell in notebook["cells"]]
     return [text for text in texts if text]
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 from markupsafe import Markup
 
 from inventory_lib.desk import markup
-from inventory_lib.desk.controls import Actions, Answer, Tab, field, html, offer, text_box, visible
+from inventory_lib.desk.controls import Actions, Answer, Tab, field, html, set_options, set_visible, text_box
 from inventory_lib.desk.notes import thread_html
 from inventory_lib.desk.report import Progress, report_links
 from inventory_lib.desk.tracing import waterfall
@@ -43,7 +43,7 @@ class Signing(Tab):
 
         self._newest: int | None = None
         self._reported: int | None = None
-        self._number, self._standing = self.choice("Submission", "48em"), html()
+        self._number, self._status = self.choice("Submission", "48em"), html()
         self._sheet, self._sheet_text = self.choice("Documentation sheet"), html()
         self._reason = text_box("Reason")
         self._reasons = Actions(state, self._reason)
@@ -61,35 +61,33 @@ class Signing(Tab):
         }
         signing.button("Make its report", self._make_report)
         sheets = [self._sheet, self._sheet_text, self._reasons.box]
-        self._submission_box = w.VBox(
-            [self._number, self._standing, *sheets, signing.box, self._progress.box]
-        )
+        self._submission_box = w.VBox([self._number, self._status, *sheets, signing.box, self._progress.box])
         return [html(markup.heading("Submit the present figures")), submitting.box, self._submission_box]
 
     def refresh(self) -> None:
         """List the submissions, and show the chosen one with the button for its next step."""
         rows = self.state.register.submissions().to_dict("records")
         self._submissions = {row["submission"]: row for row in rows}
-        visible(self._submission_box, bool(rows))
+        set_visible(self._submission_box, bool(rows))
         if not rows:
             return
         options = [
             (f"{number}: {row['title'] or row['year']} ({row['state']})", number)
             for number, row in reversed(self._submissions.items())
         ]
-        offer(self._number, options)
+        set_options(self._number, options)
         # A new submission is chosen when it first appears; after that, the user's choice stays.
         if self._newest != max(self._submissions):
             self._number.value = self._newest = max(self._submissions)
         number = self._number.value
         state = self._submissions[number]["state"]
-        self._standing.value = self._status_html(number)
+        self._status.value = self._status_html(number)
         if number != self._reported:
-            visible(self._progress.box, False)
+            set_visible(self._progress.box, False)
         self._show_sheets(number, state)
-        visible(self._remark, state != FINAL)
+        set_visible(self._remark, state != FINAL)
         for required_state, button in self._button_by_state.items():
-            visible(button, state == required_state)
+            set_visible(button, state == required_state)
 
     def _show_sheets(self, number: int, state: str) -> None:
         """List a submission's documentation sheets, and show the chosen one."""
@@ -100,15 +98,15 @@ class Signing(Tab):
         has_previous = pd.notna(self._submissions[number]["previous"])
         if "recalculation" not in sheets and has_previous and state != FINAL:
             options.append(("recalculation (needs no sheet; a reason may be given)", "recalculation"))
-        offer(self._sheet, options)
+        set_options(self._sheet, options)
         self._sheet_text.value = ""
         chosen = self._sheet.value
         if chosen in sheets:
             comparison, reason = sheets[chosen]
             text = markdown_html(sheet_markdown(chosen, comparison, reason, level=3), formulas=False)
             self._sheet_text.value = waterfall(comparison) + markup.scrolling(text)
-        visible(self._sheet, bool(options))
-        visible(self._reasons.box, bool(options) and state != FINAL)
+        set_visible(self._sheet, bool(options))
+        set_visible(self._reasons.box, bool(options) and state != FINAL)
 
     def _summary(self, number: int) -> str:
         """Give a submission's year, method and total emission in one line."""

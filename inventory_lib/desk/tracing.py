@@ -9,9 +9,9 @@ from markupsafe import Markup
 
 from inventory_lib import review, soils
 from inventory_lib.desk import markup
-from inventory_lib.desk.controls import Actions, Answer, Tab, field, html, offer, row
+from inventory_lib.desk.controls import Actions, Answer, Tab, field, html, row, set_options
 from inventory_lib.inputs import Inputs
-from inventory_lib.reporting.wording import amount, chemical, label, number
+from inventory_lib.reporting.wording import amount, label, number, with_subscripts
 from inventory_lib.review.causes_text import causes_text
 from inventory_lib.soils.trial import Trial
 
@@ -31,12 +31,12 @@ _CAUSE_COLUMNS = [
 
 def offer_years(choice: Any, inputs: Inputs) -> None:
     """Fill a dropdown with the years of the data, the latest first."""
-    offer(choice, [(str(year), year) for year in reversed(inputs.years)])
+    set_options(choice, [(str(year), year) for year in reversed(inputs.years)])
 
 
 def offer_sources(choice: Any, inputs: Inputs) -> None:
     """Fill a dropdown with the sources of the method."""
-    offer(choice, [(label(name), name) for name in inputs.method.sources])
+    set_options(choice, [(label(name), name) for name in inputs.method.sources])
 
 
 class Trace(Tab):
@@ -88,7 +88,7 @@ class Changes(Tab):
         starts = [(str(year), year) for year in reversed(inputs.years)]
         if filing.previous:
             starts.insert(0, (f"submission {filing.previous}", _LAST_SUBMISSION))
-        offer(self._from, starts, default=inputs.years[-2:][0])
+        set_options(self._from, starts, default=inputs.years[-2:][0])
         offer_years(self._year, inputs)
 
         year = self._year.value
@@ -136,12 +136,13 @@ class WhatIf(Tab):
             self._trial = Trial(now.inputs, self._year.value)
             self._trial_made_for = (now, self._year.value)
         assert self._trial
-        offer(
-            self._input, sorted((chemical(named.label), name) for name, named in self._trial.inputs.items())
+        set_options(
+            self._input,
+            sorted((with_subscripts(named.label), name) for name, named in self._trial.inputs.items()),
         )
         chosen = self._trial.inputs[self._input.value]
         self._present.value = markup.paragraph(
-            f"Now {chosen.term.notation or number(chosen.value)} {chemical(chosen.unit)}. "
+            f"Now {chosen.term.notation or number(chosen.value)} {with_subscripts(chosen.unit)}. "
             "Nothing that you try here changes the workspace.",
             "desk-quiet",
         )

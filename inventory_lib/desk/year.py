@@ -11,7 +11,7 @@ from inventory_lib.desk import markup
 from inventory_lib.desk.controls import Actions, Tab, html
 from inventory_lib.desk.state import DeskState
 from inventory_lib.errors import InputError
-from inventory_lib.importers.upgrade import corrected
+from inventory_lib.importers.upgrade import upgrade_notice
 from inventory_lib.reporting.wording import amount
 from inventory_lib.review.progress import STEPS, Step, steps
 from inventory_lib.soils.completeness import omissions, omissions_text
@@ -29,7 +29,7 @@ def _step_row(step: Step, is_next: bool) -> Markup:
     else:
         mark, style = "✓", "finished"
     row = Markup('<tr class="desk-{}"><td>{}</td><th scope="row">{}</th><td>{}</td></tr>')
-    return row.format(style, mark, STEPS[step.name], step.standing)
+    return row.format(style, mark, STEPS[step.name], step.status_text)
 
 
 class Year(Tab):
@@ -62,7 +62,7 @@ class Year(Tab):
         next_step = next((step for step in year_steps if step.todo), None)
         rows = Markup().join(_step_row(step, step is next_step) for step in year_steps)
         table = Markup('<table class="desk-steps">{}</table>').format(rows)
-        notice = corrected(state.workspace)
+        notice = upgrade_notice(state.workspace)
         upgrade_warning = markup.message(f"Note: {notice}", "warning") if notice else Markup()
         self._steps.value = upgrade_warning + self._headline() + table
 

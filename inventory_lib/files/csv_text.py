@@ -11,8 +11,8 @@ def _looks_like_formula(text: str) -> bool:
     return text.lstrip("'\t\r\n ").startswith(("=", "+", "-", "@"))
 
 
-def guarded(cell: object) -> object:
-    """Put an apostrophe before text that a spreadsheet would run as a formula. `unguarded` takes it off again."""
+def escape_formula(cell: object) -> object:
+    """Put an apostrophe before text that a spreadsheet would run as a formula. `unescape_formula` undoes that."""
     if isinstance(cell, str) and _looks_like_formula(cell) and not _NEGATIVE_NUMBER.fullmatch(cell):
         return f"'{cell}"
     return cell
@@ -23,11 +23,11 @@ def csv_text(frame: pd.DataFrame) -> str:
     safe = frame.copy()
     for name in safe.columns:
         if not pd.api.types.is_numeric_dtype(safe[name]):
-            safe[name] = safe[name].map(guarded)
-    safe.columns = pd.Index([guarded(name) for name in safe.columns])
+            safe[name] = safe[name].map(escape_formula)
+    safe.columns = pd.Index([escape_formula(name) for name in safe.columns])
     return safe.to_csv(index=False, lineterminator="\n", float_format="%.15g")
 
 
-def unguarded(text: str) -> str:
-    """Remove the apostrophe that `guarded` puts before text that looks like a formula."""
+def unescape_formula(text: str) -> str:
+    """Remove the apostrophe that `escape_formula` puts before text that looks like a formula."""
     return text[1:] if text[:1] == "'" and _looks_like_formula(text) else text

@@ -16,7 +16,7 @@ Notebook = dict[str, Any]
 Cell = dict[str, Any]
 
 
-def joined(text: str | list[str]) -> str:
+def as_text(text: str | list[str]) -> str:
     """Return the text of a cell or output as one string. A notebook file may store it as a list of lines."""
     return text if isinstance(text, str) else "".join(text)
 
@@ -34,7 +34,7 @@ def has_results(cell: Cell) -> bool:
     )
 
 
-def shown(notebook: Notebook, kind: str) -> Iterator[tuple[dict[str, Any], dict[str, Any]]]:
+def page_outputs(notebook: Notebook, kind: str) -> Iterator[tuple[dict[str, Any], dict[str, Any]]]:
     """Yield our metadata and the data of each output of this kind, "table" or "figure", that a `Page` showed."""
     for cell in notebook["cells"]:
         for output in cell.get("outputs", []):
@@ -68,7 +68,7 @@ def read_notebook(path: Path) -> Notebook:
         _check_json(notebook.get("metadata", {}).get(METADATA_KEY, {}), dict)
         _check_json(notebook["cells"], list)
         for cell in notebook["cells"]:
-            cell["source"] = joined(cell["source"])
+            cell["source"] = as_text(cell["source"])
             for text in (cell["cell_type"], cell.get("id", ""), *tags(cell)):
                 _check_json(text, str)
     except InputError:

@@ -145,7 +145,7 @@ class Document:
         enclosing = (path[:length] for length in range(len(path), -1, -1))
         return next(self.places[entry] for entry in enclosing if entry in self.places)
 
-    def blame(self, entry: Keys, *keys: str) -> str:
+    def place_for_message(self, entry: Keys, *keys: str) -> str:
         """Return the place to name in a message about `keys` within an entry.
 
         If a later file changed that entry, the place in that file comes first.

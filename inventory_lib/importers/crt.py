@@ -244,7 +244,7 @@ class _Reader:
                 parts += [figure for figure in figures if _is_nonzero_number(figure)]
             if parts:
                 total = math.fsum(part.value for part in parts)
-                sums[line.name] = parts[0].made(year, total, cell.status, cell.source, parts[0].place)
+                sums[line.name] = parts[0].with_value(year, total, cell.status, cell.source, parts[0].place)
         return sums
 
     def _parts_only_in_subtotal(
@@ -297,7 +297,7 @@ class _Reader:
             return []
         total = math.fsum(part.value for part in parts if not part.is_unknown)
         place = f"the sum of {listing((line.code for line in lines), 'and')}"
-        figure = parts[0].made(parts[0].year, total, "derived", source, place)
+        figure = parts[0].with_value(parts[0].year, total, "derived", source, place)
         return [replace(figure, variable=self.scheme.total.name)]
 
     def keep_official_emissions(self, workspace: Workspace) -> None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from inventory_lib import units
 from inventory_lib.errors import InputError
-from inventory_lib.files.reading.numbers import counts_as_nothing
+from inventory_lib.files.reading.numbers import counts_as_zero
 from inventory_lib.inputs.limits import Limits, Range
 from inventory_lib.inputs.schemes import Line
 from inventory_lib.inputs.series import Figure
@@ -168,7 +168,7 @@ def activity_to_store(row: Row, notices: SeriesNotices) -> Figure | None:
     activity, emission = row.activity, row.emission
     if not activity or not emission:
         return activity
-    if not activity.notation and activity.value and counts_as_nothing(emission.notation):
+    if not activity.notation and activity.value and counts_as_zero(emission.notation):
         key = emission.notation
         text = (
             f"{activity.place}: {activity.given} has the emission {key}, so {activity.variable} is taken as {key}. "
@@ -183,7 +183,7 @@ def activity_to_store(row: Row, notices: SeriesNotices) -> Figure | None:
             "another row holds its N, since the calculation lacks it otherwise."
         )
         notices.add(text, ("included elsewhere", row.line), activity.year)
-    elif emits and counts_as_nothing(activity.notation):
+    elif emits and counts_as_zero(activity.notation):
         text = (
             f"{activity.place}: {activity.variable} is {activity.notation}, but has an emission of {emission.given}. "
             "Without its activity that cannot be calculated, so it is taken as NE."

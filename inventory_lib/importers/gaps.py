@@ -162,7 +162,7 @@ def _filled_figure(
     """A filled value as a figure. It is no firmer than the rows in `basis`, which it rests on."""
     status = weakest_status(["derived", *basis["status"]])
     blank = Figure(year, name, math.nan, kind.units[name], provisional=bool(basis["provisional"].any()))
-    figure = blank.made(year, value, status, f"Filled by {how}", "filled")
+    figure = blank.with_value(year, value, status, f"Filled by {how}", "filled")
     # A notation key that all those rows share holds here too: between two years of NO, the value is NO.
     keys = set(basis["notation"])
     return replace(figure, notation=keys.pop()) if len(keys) == 1 else figure

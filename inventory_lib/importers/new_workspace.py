@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 from inventory_lib.errors import InputError, quoted
-from inventory_lib.files.writing.changes import changing, settle
+from inventory_lib.files.writing.changes import changing, finish_pending_change
 from inventory_lib.importers.territories import country_code
 from inventory_lib.importers.upgrade import record_copies
 from inventory_lib.inputs.catalogues import load_catalogues
@@ -105,7 +105,7 @@ def init_workspace(
     (True, [])
     """
     target = Workspace(Path(folder))
-    settle(target.root)
+    finish_pending_change(target.root)
     settings = _settings(target, method, territory, area)
     data_set = load_method(target, load_catalogues(target), settings.method).data
     source = Workspace(BUNDLED).holding(data_set)

@@ -68,7 +68,7 @@ def _total(name: str, parts: dict[str, Figure], source: str) -> Figure:
     if all(part.notation for part in known.values()):
         return replace(first, value=0.0, notation=next(iter(known.values())).notation)
     value = float(f"{math.fsum(part.value for part in known.values()):.15g}")
-    return first.made(first.year, value, "derived", first.source, first.place)
+    return first.with_value(first.year, value, "derived", first.source, first.place)
 
 
 def read_nfr(path: str | Path, workspace: Workspace, decimal: str | None = None) -> Imported:

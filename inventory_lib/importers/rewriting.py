@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from inventory_lib.errors import InputError, listing, quoted
-from inventory_lib.files.csv_text import csv_text, guarded
+from inventory_lib.files.csv_text import csv_text, escape_formula
 from inventory_lib.files.reading import Table
 from inventory_lib.files.reading.table import tables_in
 from inventory_lib.files.reading.workbooks import is_workbook
@@ -46,7 +46,7 @@ def _cell_texts(figure: Figure, kind: SeriesKind, decimal_comma: bool) -> dict[s
         kind.value.name: figure.stored_key or number,
         "unit": figure.unit,
         "status": figure.status,
-        "source": str(guarded(figure.source)),
+        "source": str(escape_formula(figure.source)),
         "provisional": "yes" if figure.provisional else "no",
     }
 

@@ -11,7 +11,7 @@ from importlib import resources
 from pathlib import Path
 
 from inventory_lib.errors import InputError
-from inventory_lib.files.notebooks import joined
+from inventory_lib.files.notebooks import as_text
 from inventory_lib.files.writing.changes import Change, changing
 from inventory_lib.inputs.catalogues import load_catalogues
 from inventory_lib.inputs.methods import load_method
@@ -33,7 +33,7 @@ def _lines(name: str, content: bytes) -> list[str]:
     if name.endswith(".ipynb"):
         with suppress(ValueError, KeyError, TypeError):
             return [
-                line for cell in json.loads(content)["cells"] for line in joined(cell["source"]).splitlines()
+                line for cell in json.loads(content)["cells"] for line in as_text(cell["source"]).splitlines()
             ]
     return content.decode("utf-8-sig", "backslashreplace").splitlines()
 
@@ -116,7 +116,7 @@ def _outdated_copies(workspace: Workspace, originals: Mapping[str, Path]) -> Ite
         yield Copy(name, REPLACE if is_untouched else KEEP, current, new)
 
 
-def corrected(workspace: Workspace) -> str:
+def upgrade_notice(workspace: Workspace) -> str:
     """Return a sentence if this release has corrected files that the workspace holds a copy of, and otherwise ''.
 
     It is quick enough to run before every command.

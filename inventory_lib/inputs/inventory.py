@@ -37,7 +37,7 @@ INPUT_SETTINGS = ("method", "options", "gwp", "activity", "crop_areas", "decimal
 NO_OPTIONS = "none"
 
 
-def names_path(parameter: str) -> bool:
+def is_path_parameter(parameter: str) -> bool:
     """Whether the notebook parameter of this name holds the path of a file or folder."""
     return parameter in {"activity", "crop_areas"} or parameter.endswith(("_file", "_dir"))
 
@@ -382,7 +382,7 @@ class Inputs:
             if not (math.isfinite(value) and lowest <= value <= highest):
                 raise InputError(f"{variable}, {year}: {value:g} {unit} is out of range. Correct the value.")
             old = figures.get((year, variable), Figure(year, variable, value, unit))
-            figures[year, variable] = old.made(year, value, "assumed", "What-if", "what-if")
+            figures[year, variable] = old.with_value(year, value, "assumed", "What-if", "what-if")
         self._notify_if_crop_areas_prevail(variable, [_as_year(key, variable) for key in by_year])
         return replace(self, activity=kind.frame(figures.values()))
 

@@ -77,7 +77,7 @@ def faults(
                 is_on_source = bool(keys) and keys[0] in source.model_fields_set
                 if period and not is_on_source:
                     keys = ("periods", period, *keys)
-                yield f"{document.blame(('sources', name), *keys)}: {message}"
+                yield f"{document.place_for_message(('sources', name), *keys)}: {message}"
     yield from _circle_faults(sources, document)
 
 
@@ -398,7 +398,7 @@ class _LayoutChecks:
                 )
 
 
-def doubts(sources: Mapping[str, Source], document: Document) -> Iterator[tuple[str, bool]]:
+def possible_double_counts(sources: Mapping[str, Source], document: Document) -> Iterator[tuple[str, bool]]:
     """Find sources and terms that a file may have added where it meant to replace an inherited one.
 
     Entries merge by name, so a new name for the same N counts that N twice. Yields a message for each case, and

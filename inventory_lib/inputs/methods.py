@@ -11,7 +11,7 @@ from pydantic import InstanceOf
 from inventory_lib.errors import InputError, listing, raise_problems, unknown
 from inventory_lib.files.yaml_files import Cited, Document, Model, as_names, read_yaml
 from inventory_lib.inputs.catalogues import Catalogues
-from inventory_lib.inputs.method_faults import doubts, faults
+from inventory_lib.inputs.method_faults import faults, possible_double_counts
 from inventory_lib.inputs.periods import units_of
 from inventory_lib.inputs.schemes import INDIRECT, OTHER, Line, Scheme, load_scheme
 from inventory_lib.inputs.settings import bundled
@@ -168,7 +168,7 @@ class Method(Model):
             A code that the scheme lacks gets a new line directly under the total.
         """
         source, scheme = self.sources[name], self.scheme
-        line = scheme.coded(source.line or source.category)
+        line = scheme.line_by_code(source.line or source.category)
         if line is None:
             code = ".".join(source.category) if source.category.isalnum() else source.category
             return replace(scheme.total, code=code, name=OTHER, part_of=scheme.total.code, unit="kg N")
@@ -363,7 +363,7 @@ def load_method(
             *_method_faults(method, catalogues, document),
         ]
     )
-    for message, is_certain in doubts(method.sources, document):
+    for message, is_certain in possible_double_counts(method.sources, document):
         if is_certain:
             raise InputError(message)
         notify(message)
@@ -392,7 +392,9 @@ def _data_set_of(content: Mapping[str, Any]) -> str:
 
 def _with_inherited_categories_moved(workspace: Workspace, method: Method) -> Method:
     """If a method has another scheme than its parent, move the inherited sources to the lines of the same name."""
-    unplaced = [name for name, source in method.sources.items() if not method.scheme.coded(source.category)]
+    unplaced = [
+        name for name, source in method.sources.items() if not method.scheme.line_by_code(source.category)
+    ]
     if not unplaced or len(method.lineage) < 2:
         return method
     parent = extended_document(workspace, "methods", "method", method.lineage[1])
@@ -402,8 +404,8 @@ def _with_inherited_categories_moved(workspace: Workspace, method: Method) -> Me
     parent_scheme = load_scheme(workspace, parent_scheme_name)
     sources = dict(method.sources)
     for name in unplaced:
-        old_line = parent_scheme.coded(sources[name].category)
-        new_line = method.scheme.named(old_line.name) if old_line else None
+        old_line = parent_scheme.line_by_code(sources[name].category)
+        new_line = method.scheme.line_by_name(old_line.name) if old_line else None
         if new_line:
             sources[name] = sources[name].model_copy(update={"category": new_line.code})
     return method.model_copy(update={"sources": sources})
@@ -477,13 +479,13 @@ def _reporting_line_faults(
     keys_to_check = ("category", "line") if names_scheme else ("line",)
     for key in keys_to_check:
         code = getattr(source, key)
-        if code and not scheme.coded(code):
+        if code and not scheme.line_by_code(code):
             codes = [line.code for line in scheme.lines]
             yield (
                 f"{document.place('sources', name, key)}: "
                 f"{unknown(f'reporting line of {scheme.name}', code, codes)}"
             )
-    line, category = scheme.coded(source.line), scheme.coded(source.category)
+    line, category = scheme.line_by_code(source.line), scheme.line_by_code(source.category)
     if line and category and category not in scheme.above(line):
         yield f"{document.place('sources', name, 'line')}: {line.code} is no line of {category.code}. Correct one."
         return

@@ -63,7 +63,7 @@ def _variable_or_cited(entry: Any) -> Cited | str:
     return Cited.model_validate(entry)
 
 
-class Changing(Model):
+class ValueByPeriod(Model):
     """A value that changes over time: a cited value, or the name of a yearly variable, for each period."""
 
     periods: dict[str, Annotated[Cited | str, PlainValidator(_variable_or_cited)]]
@@ -77,12 +77,12 @@ class Changing(Model):
 
 
 # A value in a method file: a cited number, the name of a yearly variable, or one of those for each period.
-Value = Cited | str | Changing
+Value = Cited | str | ValueByPeriod
 
 
 def by_period(value: Value) -> Mapping[str, Cited | str]:
     """Return what a value is in each of its periods. One that never changes has the single period ''."""
-    return value.periods if isinstance(value, Changing) else {"": value}
+    return value.periods if isinstance(value, ValueByPeriod) else {"": value}
 
 
 def read_value(given: Any, *units: str, most: float = math.inf) -> Value:
@@ -93,11 +93,13 @@ def read_value(given: Any, *units: str, most: float = math.inf) -> Value:
             return value
         return cited_in(*units, most=most).func(value)  # type: ignore[call-arg, no-any-return]
 
-    if isinstance(given, Changing) or (isinstance(given, dict) and "periods" in given):
-        periods = {name: checked(value) for name, value in Changing.model_validate(given).periods.items()}
+    if isinstance(given, ValueByPeriod) or (isinstance(given, dict) and "periods" in given):
+        periods = {
+            name: checked(value) for name, value in ValueByPeriod.model_validate(given).periods.items()
+        }
         if len({value.unit for value in periods.values() if isinstance(value, Cited)}) > 1:
             raise ValueError("the periods have different units. Give them one unit")
-        return Changing(periods=periods)
+        return ValueByPeriod(periods=periods)
     return checked(_variable_or_cited(given))
 
 

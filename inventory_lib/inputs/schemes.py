@@ -97,11 +97,11 @@ class Scheme:
         """The name of the reporting table, such as 'CRT table 3.D'."""
         return f"{self.name.partition('-')[0].upper()} table {self.total.code}"
 
-    def coded(self, code: str) -> Line | None:
+    def line_by_code(self, code: str) -> Line | None:
         """Find the line with this code, written with or without its dots. None if there is none."""
         return next((line for line in self.lines if fold(line.code) == fold(code)), None)
 
-    def named(self, name: str) -> Line | None:
+    def line_by_name(self, name: str) -> Line | None:
         """Find the line with this name. None if there is none."""
         return next((line for line in self.lines if line.name == name), None)
 
@@ -120,7 +120,7 @@ class Scheme:
     def above(self, line: Line) -> Iterator[Line]:
         """Yield this line, and then each subtotal that it is in, up to the total."""
         yield line
-        parent = self.coded(line.part_of) if line.part_of else None
+        parent = self.line_by_code(line.part_of) if line.part_of else None
         if parent:
             yield from self.above(parent)
 

@@ -12,7 +12,7 @@ import pandas as pd
 from inventory_lib.errors import raise_problems, year_ranges
 from inventory_lib.files.reading import Column, Layout, Vocabulary
 from inventory_lib.files.reading.layout import PROVISIONAL, SOURCE, STATUS, UNIT, YEAR
-from inventory_lib.files.reading.numbers import counts_as_nothing
+from inventory_lib.files.reading.numbers import counts_as_zero
 from inventory_lib.inputs.catalogues import (
     OUTSIDE,
     SUBTOTAL,
@@ -69,7 +69,7 @@ class Figure:
     @property
     def is_unknown(self) -> bool:
         """Whether there is no number to calculate with. The keys NO, NA and IE count as a known zero."""
-        return bool(self.notation and not counts_as_nothing(self.notation)) or math.isnan(self.value)
+        return bool(self.notation and not counts_as_zero(self.notation)) or math.isnan(self.value)
 
     @property
     def is_not_estimated(self) -> bool:
@@ -82,7 +82,7 @@ class Figure:
         """The notation to write to a file. A missing figure becomes '.', so that it is not read back as NE."""
         return "." if self.notation == "NE" and not self.is_not_estimated else self.notation
 
-    def made(self, year: int, value: float, status: str, source: str, place: str) -> "Figure":
+    def with_value(self, year: int, value: float, status: str, source: str, place: str) -> "Figure":
         """Return a calculated or assumed figure of the same series. It keeps the unit and `provisional`."""
         given = f"{value:.15g} {self.unit}"
         return Figure(

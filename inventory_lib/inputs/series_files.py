@@ -196,7 +196,7 @@ def _adjusted_for_cells(table: Table, kind: SeriesKind, conversions: list[Conver
             else:
                 adjusted[index] = Conversion("", 1.0)
         elif reading.percent and target_unit:
-            table.complain(column, index, units.misfit("%", target_unit, names[index]))
+            table.complain(column, index, units.wrong_unit_message("%", target_unit, names[index]))
         elif isinstance(cell, ShownScaled) and conversion.size != 1:
             table.complain(
                 column,

@@ -17,8 +17,8 @@ from pydantic import PlainValidator, RootModel, model_validator
 
 from inventory_lib.files.yaml_files import Model, Names
 from inventory_lib.inputs.periods import (
-    Changing,
     Value,
+    ValueByPeriod,
     by_period,
     check_periods,
     period_of,
@@ -144,7 +144,7 @@ class Split(Model):
         if (self.variable is None) == (self.share is None):
             raise ValueError("give either a variable or a share")
         if self.from_year and any(
-            isinstance(share, Changing) for share in [self.share, *self.from_year.values()]
+            isinstance(share, ValueByPeriod) for share in [self.share, *self.from_year.values()]
         ):
             raise ValueError("give either periods or from_year")
         return self
@@ -159,7 +159,7 @@ class Split(Model):
         for start, next_start in pairwise(starts):
             periods[f"{start}-{next_start - 1}"] = self.from_year[start]
         periods[f"{starts[-1]}-"] = self.from_year[starts[-1]]
-        return Changing.model_validate({"periods": periods})
+        return ValueByPeriod.model_validate({"periods": periods})
 
 
 @dataclass(frozen=True)

@@ -121,14 +121,14 @@ class UncertaintySet(Model):
     organic_shares: dict[str, Percentage] = {}
 
     def entry_for(self, source: str, category: str) -> tuple[str, CategoryUncertainty]:
-        """Return the name and the entry that hold for a source, as `row_of` does, or raise `InputError`."""
-        if row := self.row_of(source, category):
+        """Return the name and the entry that hold for a source, as `find_entry` does, or raise `InputError`."""
+        if row := self.find_entry(source, category):
             return row
         raise InputError(
             f"{self.title}: no uncertainty for {source}. Load the set with the method of these results."
         )
 
-    def row_of(self, source: str, category: str) -> tuple[str, CategoryUncertainty] | None:
+    def find_entry(self, source: str, category: str) -> tuple[str, CategoryUncertainty] | None:
         """Return the name and the entry that hold for a source, or None if there is none.
 
         That is its own entry, else one that covers it, else that of its category. The errors of different entries
@@ -220,7 +220,7 @@ def load_uncertainties(workspace: Workspace, method: Method, name: str | None = 
     key = "sources" if uncertainties.sources else "categories"
     missing = set()
     for source_name, source in method.sources.items():
-        if not uncertainties.row_of(source_name, source.category):
+        if not uncertainties.find_entry(source_name, source.category):
             missing.add(source_name if uncertainties.sources else source.category)
     if missing:
         raise InputError(

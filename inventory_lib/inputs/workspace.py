@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from inventory_lib.errors import InputError, listing
-from inventory_lib.files.writing.changes import settle
+from inventory_lib.files.writing.changes import finish_pending_change
 from inventory_lib.files.writing.protected import require_output
 from inventory_lib.files.writing.report_folder import ReportFolder
 from inventory_lib.files.writing.single_file import real_path
@@ -75,7 +75,7 @@ def _files_by_name(root: Path, folders: Iterable[str]) -> dict[str, Path]:
 
 def _settle_writes(folder: Path) -> None:
     """Wait for a write to this workspace or its report that is under way, or recover from one that was cut short."""
-    settle(folder)
+    finish_pending_change(folder)
     if (folder / REPORT).is_dir() and is_workspace(folder):
         ReportFolder(folder / REPORT).settle()
 

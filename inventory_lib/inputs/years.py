@@ -7,11 +7,11 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from inventory_lib.inputs.inventory import Inputs, load_inputs, names_path
+from inventory_lib.inputs.inventory import Inputs, is_path_parameter, load_inputs
 from inventory_lib.inputs.workspace import Workspace
 
 
-def content_of(inputs: Inputs) -> str:
+def content_hash(inputs: Inputs) -> str:
     """Return a SHA-256 hash of the activity data, crop areas and notices of these inputs."""
     content = [inputs.activity.to_csv(), inputs.crop_areas.to_csv(), inputs.notices]
     return hashlib.sha256(json.dumps(content).encode()).hexdigest()
@@ -45,14 +45,16 @@ def load_years(
     [1990, 2020]
     """
     space = Workspace.find(workspace, look_up=True)
-    settings |= {name: Path(path).absolute() for name, path in settings.items() if path and names_path(name)}
+    settings |= {
+        name: Path(path).absolute() for name, path in settings.items() if path and is_path_parameter(name)
+    }
     # In a report, publishing/running/watch.py uses these two audit events to record what the chapter depends on.
     sys.audit("inventory.selecting")
     inputs = load_inputs(space, **settings).only(years)
     selection = {
         "arguments": {"years": [int(year) for year in years], "workspace": space.root, **settings},
         "files": [path.absolute() for path in (inputs.activity_file, inputs.crop_areas_file) if path],
-        "content": content_of(inputs),
+        "content": content_hash(inputs),
     }
     sys.audit("inventory.selected", json.dumps(selection, default=str))
     return inputs

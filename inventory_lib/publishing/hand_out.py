@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from inventory_lib.files.notebooks import Notebook, notebook_bytes
-from inventory_lib.files.writing.report_folder import MANIFEST, read_manifest, sealed
+from inventory_lib.files.writing.report_folder import MANIFEST, manifest_bytes, read_manifest
 from inventory_lib.review.annotations import STORE
 
 ARCHIVE, GUIDE = "hand-out.zip", "HANDING-OUT.txt"
@@ -43,7 +43,7 @@ def write_archive(draft: Path, public: Mapping[str, Notebook]) -> None:
     hashes = {
         name: hashlib.sha256(content).hexdigest() for name, content in files.items() if name != MANIFEST
     }
-    files[MANIFEST] = sealed(manifest | {"outputs": hashes})
+    files[MANIFEST] = manifest_bytes(manifest | {"outputs": hashes})
     with zipfile.ZipFile(draft / ARCHIVE, "w") as archive:
         for name, content in files.items():
             member = zipfile.ZipInfo(name)

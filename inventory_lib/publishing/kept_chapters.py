@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from inventory_lib.errors import InputError
-from inventory_lib.files.csv_text import unguarded
-from inventory_lib.files.notebooks import Notebook, joined, read_notebook, shown, tags
+from inventory_lib.files.csv_text import unescape_formula
+from inventory_lib.files.notebooks import Notebook, as_text, page_outputs, read_notebook, tags
 from inventory_lib.files.writing.report_folder import read_manifest
-from inventory_lib.files.writing.single_file import state
+from inventory_lib.files.writing.single_file import hash_of_file
 from inventory_lib.inputs import Inputs
 from inventory_lib.publishing.manifest import recorded
 from inventory_lib.publishing.running.cache import Cache, digest
@@ -42,7 +42,7 @@ class Origin:
 def _content_hash(notebook: Notebook) -> str:
     """Hash a notebook's cells in a way that stays the same when JupyterLab saves the notebook."""
     cells = notebook["cells"]
-    return digest([[cell["id"], joined(cell["source"]), annotations.fingerprint(cell)] for cell in cells])
+    return digest([[cell["id"], as_text(cell["source"]), annotations.fingerprint(cell)] for cell in cells])
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,7 +122,7 @@ def _earlier_notebook(
         return notebook if _content_hash(notebook) == run.content else None
     # The first release recorded no hash of the cells, so compare the whole file, or else the cells' sources.
     sources = [cell["source"] for cell in notebook["cells"] if "injected-parameters" not in tags(cell)]
-    untouched = state(report / file_name) == manifest["outputs"].get(file_name)
+    untouched = hash_of_file(report / file_name) == manifest["outputs"].get(file_name)
     if untouched or sources == [cell["source"] for cell in chapter.notebook["cells"]]:
         return notebook
     return None
@@ -131,10 +131,10 @@ def _earlier_notebook(
 def _shows_internal_note(notebook: Notebook, register: Register) -> bool:
     """Whether the notebook's table of notes or logbook holds the text of a note that is now internal."""
     internal_texts = {thread.text for thread in register.threads() if thread.internal}
-    for table, _ in shown(notebook, "table"):
+    for table, _ in page_outputs(notebook, "table"):
         if table["table"] in ("notes", "logbook"):
             for row in csv.reader(io.StringIO(table["csv"])):
-                if any(unguarded(cell) in internal_texts for cell in row):
+                if any(unescape_formula(cell) in internal_texts for cell in row):
                     return True
     return False
 
@@ -164,7 +164,11 @@ def _kept_chapter(
 
 
 def _table_and_figure_names(chapter: ReportChapter) -> set[tuple[str, str]]:
-    return {(kind, about[kind]) for kind in ("table", "figure") for about, _ in shown(chapter.notebook, kind)}
+    return {
+        (kind, about[kind])
+        for kind in ("table", "figure")
+        for about, _ in page_outputs(chapter.notebook, kind)
+    }
 
 
 def with_kept_chapters(

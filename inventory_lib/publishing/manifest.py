@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from inventory_lib import __version__
-from inventory_lib.files.writing.report_folder import ReportFolder, file_hashes, sealed
+from inventory_lib.files.writing.report_folder import ReportFolder, file_hashes, manifest_bytes
 from inventory_lib.files.writing.single_file import sha256
-from inventory_lib.inputs.inventory import names_path
+from inventory_lib.inputs.inventory import is_path_parameter
 
 DISTRIBUTION = "nitrogen-inventory"
 FORMAT = 1
@@ -34,7 +34,7 @@ def package_versions() -> dict[str, str]:
 def recorded(values: Mapping[str, Any]) -> dict[str, Any]:
     """Return parameters as the manifest records them: without the workspace, and each path cut to its last part."""
     return {
-        name: Path(value).name if names_path(name) and value else value
+        name: Path(value).name if is_path_parameter(name) and value else value
         for name, value in values.items()
         if name != "workspace"
     }
@@ -70,9 +70,9 @@ def write_manifest(
             if name != folder.manifest
         },
     }
-    (folder.draft / folder.manifest).write_bytes(sealed(manifest))
+    (folder.draft / folder.manifest).write_bytes(manifest_bytes(manifest))
 
 
-def hashes(files: dict[str, Path]) -> dict[str, str]:
+def hash_files(files: dict[str, Path]) -> dict[str, str]:
     """Return the SHA-256 hash of each file, under the same name."""
     return {name: sha256(path) for name, path in files.items()}

@@ -10,7 +10,7 @@ import pandas as pd
 
 from inventory_lib import soils
 from inventory_lib.errors import InputError, listing, year_ranges
-from inventory_lib.files.notebooks import Notebook, notebook_bytes, shown
+from inventory_lib.files.notebooks import Notebook, notebook_bytes, page_outputs
 from inventory_lib.inputs import Inputs
 from inventory_lib.publishing import hand_out
 from inventory_lib.publishing.documents.markup import code_html
@@ -102,7 +102,7 @@ def write_outputs(
     captions = {
         about["table"]: about["caption"]
         for notebook in current.values()
-        for about, _ in shown(notebook, "table")
+        for about, _ in page_outputs(notebook, "table")
     }
     exports = [export for export in EXPORTS if export.applies_to(inputs)]
     cover = {
@@ -214,7 +214,7 @@ def _write_tables(folder: Path, notebooks: dict[str, Notebook], current: Collect
     }
     for chapter, notebook in notebooks.items():
         for kind in ("table", "figure"):
-            for about, _ in shown(notebook, kind):
+            for about, _ in page_outputs(notebook, kind):
                 # On Windows, names that differ only in case are one file.
                 key = (kind, about[kind].casefold())
                 if key in used_by:
@@ -222,7 +222,7 @@ def _write_tables(folder: Path, notebooks: dict[str, Notebook], current: Collect
                         f"{chapter}: {used_by[key]} already has a {kind} '{about[kind]}'. Rename one."
                     )
                 used_by[key] = chapter
-        for about, _ in shown(notebook, "table"):
+        for about, _ in page_outputs(notebook, "table"):
             (folder / "tables" / f"{about['table']}.csv").write_bytes(about["csv"].encode())
             if about["in_workbook"] and chapter in current:
                 for_workbook[about["table"]] = about["csv"]

@@ -11,9 +11,9 @@ from inventory_lib.errors import InputError, NotebookError, listing
 from inventory_lib.files.notebooks import notebook_bytes
 from inventory_lib.files.writing.journal import SavedMeanwhile
 from inventory_lib.files.writing.report_folder import ReportFolder, read_manifest
-from inventory_lib.files.writing.single_file import move, real_path, state, write_file, writing
+from inventory_lib.files.writing.single_file import hash_of_file, move, real_path, write_file, writing
 from inventory_lib.inputs import Inputs, Workspace, load_inputs, load_uncertainties
-from inventory_lib.inputs.inventory import INPUT_SETTINGS, names_path
+from inventory_lib.inputs.inventory import INPUT_SETTINGS, is_path_parameter
 from inventory_lib.inputs.paragraphs import read_paragraphs
 from inventory_lib.inputs.settings import FILE, bundled
 from inventory_lib.publishing import kept_chapters, manifest
@@ -31,7 +31,7 @@ Progress = Callable[[str], None]
 
 
 def _is_path(name: str, value: object) -> bool:
-    return names_path(name) and bool(value)
+    return is_path_parameter(name) and bool(value)
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,7 +94,7 @@ class ReportPlan:
             name: str(real_path(Path(value))) for name, value in requested.items() if _is_path(name, value)
         }
         input_files = [*space.files().values(), *named_files(requested).values()]
-        hashes = {path: state(path) for path in input_files}
+        hashes = {path: hash_of_file(path) for path in input_files}
         chosen = load_chapters(space, chapters)
         check_parameters(chosen, requested)
         if "submission" in requested:
@@ -310,7 +310,7 @@ def build_report(
     """
     inputs, files = plan.inputs, plan.files()
     inputs.workspace.require_output(folder.path, files.values())
-    input_hashes = {name: plan.hashes.get(path) or state(path) for name, path in files.items()}
+    input_hashes = {name: plan.hashes.get(path) or hash_of_file(path) for name, path in files.items()}
     chapter_warnings = [chapter.warning for chapter, _ in plan.jobs if chapter.warning]
     for notice in [*inputs.notices, *chapter_warnings]:
         progress(f"Note: {notice}")
@@ -369,7 +369,7 @@ def _require_unchanged(input_hashes: Mapping[Path, str], executed: Iterable[Exec
     when_read = {
         (real_path(Path(name)), file_hash) for chapter in executed for name, file_hash in chapter.reads.files
     }
-    at_end = {(path, state(path)) for path in at_start}
+    at_end = {(path, hash_of_file(path)) for path in at_start}
     for path, file_hash in sorted(when_read | at_end):
         if path in at_start and at_start[path] != file_hash:
             raise InputError(f"{path}: changed during the run, so the chapters may disagree. Run it again.")
@@ -397,7 +397,8 @@ def _publish(
 
     inputs = plan.inputs
     note_file_hashes = {
-        path.relative_to(folder.path).as_posix(): state(path) for path in annotations.note_files(folder.path)
+        path.relative_to(folder.path).as_posix(): hash_of_file(path)
+        for path in annotations.note_files(folder.path)
     }
     # Take in the notes that were saved during the run. Silently: any refusal was reported before the run.
     publishing.take_for_report(inputs.workspace, folder.path, lambda _: None)
@@ -469,7 +470,7 @@ def _raise_failure(run: Run, failure: Failure, folder: ReportFolder) -> NoReturn
     path = folder.failed / f"{run.name}.ipynb"
     if path.is_file():
         # Set the notebook of an earlier failure aside, since someone may have worked in it.
-        move(path, path.with_stem(f"{run.name}-{state(path)[:8]}"))
+        move(path, path.with_stem(f"{run.name}-{hash_of_file(path)[:8]}"))
     write_file(path, notebook_bytes(run.notebook))
     raise NotebookError(
         f"{run.name}.ipynb failed in cell {failure.cell} ({failure.first_line}): {failure.kind}: "

@@ -30,8 +30,8 @@ from inventory_lib.reporting.wording import (
     CODE_COLUMNS,
     Format,
     amount,
-    describe,
-    fitted,
+    fit_format,
+    heading_and_format,
     label,
     plain,
     short_emission,
@@ -534,14 +534,14 @@ class Page:
             f"{column}_{value}": column if across == "method" else label(column) for column in wide.columns
         }
         wide = wide.set_axis(list(headings), axis=1).infer_objects().reset_index()
-        _, usual_format = describe(value)
-        shared_format = fitted(usual_format, frame[value].abs().max())
+        _, usual_format = heading_and_format(value)
+        shared_format = fit_format(usual_format, frame[value].abs().max())
         # The columns share one unit, and each has the decimals that it needs.
         fixed_unit_format = replace(shared_format, small_unit="")
         formats = {}
         for column in headings:
             largest = pd.to_numeric(wide[column], errors="coerce").abs().max()
-            formats[column] = fitted(fixed_unit_format, largest)
+            formats[column] = fit_format(fixed_unit_format, largest)
         if shared_format.unit:
             caption = f"{caption}, in {shared_format.unit}"
         self._show_table(

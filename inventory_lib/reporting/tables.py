@@ -12,16 +12,16 @@ import pandas as pd
 from inventory_lib.reporting.wording import (
     CODE_COLUMNS,
     Format,
-    chemical,
-    describe,
-    fitted,
+    fit_format,
+    heading_and_format,
     label,
     number,
     plain,
+    with_subscripts,
 )
 
 # Columns that only mark the cells of other columns, and are not shown themselves.
-UNSHOWN = ("notation", "provisional")
+MARKER_COLUMNS = ("notation", "provisional")
 # Columns with the library's own text, in which N2O is written as N₂O.
 _LIBRARY_TEXT_COLUMNS = {
     "unit",
@@ -59,7 +59,7 @@ def _cell_text(value: object, column: str, form: Format, notation: str, prelimin
     if column in CODE_COLUMNS:
         return label(value)
     if column in _LIBRARY_TEXT_COLUMNS:
-        return chemical(str(value))
+        return with_subscripts(str(value))
     return str(value)
 
 
@@ -103,13 +103,13 @@ def table_cells(
     notations = frame["notation"].fillna("").tolist() if "notation" in frame else [""] * len(frame)
     formats = formats or {}
     for name in frame.columns:
-        if name in UNSHOWN:
+        if name in MARKER_COLUMNS:
             continue
-        heading, usual_format = describe(name)
+        heading, usual_format = heading_and_format(name)
         values = frame[name].tolist()
         form = formats.get(name)
         if form is None:
-            form = fitted(usual_format, _largest_number(values), decimals.get(name))
+            form = fit_format(usual_format, _largest_number(values), decimals.get(name))
         cells = [
             _cell_text(value, name, form, notation, preliminary)
             for value, notation in zip(values, notations, strict=True)

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from inventory_lib.reporting.wording import describe, label
+from inventory_lib.reporting.wording import heading_and_format, label
 from inventory_lib.soils import change_pct
 
 COLUMNS = ["item", "quantity", "unit", "printed", "computed", "deviation_pct", "match", "citation", "reason"]
@@ -17,7 +17,7 @@ INDEPENDENT = "independent"
 _WEAKEST_FIRST = (UNCLASSED, INPUT, ARITHMETIC, INDEPENDENT)
 
 
-def class_of(text: str) -> str:
+def match_class(text: str) -> str:
     """Return the class of a match from the words that describe it.
 
     Text that starts with "independent" is a real test, and with "arithmetic" or "no test" a sum that is redone. Any
@@ -37,11 +37,11 @@ def _weakest_match(printed_row: Mapping[Any, Any], chapter_match: str) -> tuple[
     """
     claims = []
     if reference_match := printed_row.get("match", ""):
-        claims.append((class_of(reference_match), printed_row.get("reason", "")))
+        claims.append((match_class(reference_match), printed_row.get("reason", "")))
     if chapter_match:
         # The bare name of a class is no reason.
         reason = "" if chapter_match in _WEAKEST_FIRST else chapter_match
-        claims.append((class_of(chapter_match), reason))
+        claims.append((match_class(chapter_match), reason))
     return min(claims, key=lambda claim: _WEAKEST_FIRST.index(claim[0]), default=(UNCLASSED, ""))
 
 
@@ -72,7 +72,7 @@ def beside_printed(computed: pd.DataFrame, keys: Sequence[str], printed: pd.Data
         quantity = printed_row["quantity"]
         if quantity not in computed_row:
             continue
-        heading, form = describe(quantity)
+        heading, form = heading_and_format(quantity)
         printed_value = printed_row["printed"] / form.divisor
         computed_value = computed_row[quantity] / form.divisor
         chapter_match = computed_row.get(f"match {quantity}", computed_row.get("match", ""))

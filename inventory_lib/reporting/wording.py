@@ -136,7 +136,7 @@ CODE_COLUMNS = frozenset(
 )
 
 
-def chemical(text: str) -> str:
+def with_subscripts(text: str) -> str:
     """Write the chemical formulas in a text with subscripts: N2O as N₂O, and also NH3, CO2, N2 and P2O5."""
     subscripts = str.maketrans("2345", "₂₃₄₅")
     return re.sub(r"\b(N2O|NH3|CO2|N2|P2O5)\b", lambda match: match[0].translate(subscripts), text)
@@ -171,7 +171,7 @@ def label(code: object) -> str:
         .replace("_", " ")
     )
     text = re.sub(r"\b(n2o|nh3|co2|p2o5|mb|cbs|n|p|c)\b", lambda match: match[0].upper(), text)
-    return chemical(text[:1].upper() + text[1:])
+    return with_subscripts(text[:1].upper() + text[1:])
 
 
 def _unit_ending(column: str) -> str:
@@ -188,7 +188,7 @@ def _unit_ending(column: str) -> str:
     return ""
 
 
-def describe(column: str) -> tuple[str, Format]:
+def heading_and_format(column: str) -> tuple[str, Format]:
     """Return the heading and the format of a column, from its name. A name without a unit gets an empty format."""
     if column in _KNOWN_COLUMNS:
         stem = column.rpartition("_")[0]
@@ -216,7 +216,7 @@ def visible_decimals(largest: float, decimals: int | None) -> int | None:
     return decimals
 
 
-def fitted(form: Format, largest: float, decimals: int | None = None) -> Format:
+def fit_format(form: Format, largest: float, decimals: int | None = None) -> Format:
     """Fit a format to the largest value that it must show, so that a farm is not shown as 0.00013 million kg.
 
     Parameters
@@ -271,8 +271,8 @@ def with_unit(value: float, form: Format) -> str:
 
 def amount(value: float, column: str, decimals: int | None = None) -> str:
     """Write a value with its unit, as a table would show it in a column of this name. See `Page.amount`."""
-    _, usual_format = describe(column)
-    return with_unit(value, fitted(usual_format, value, decimals))
+    _, usual_format = heading_and_format(column)
+    return with_unit(value, fit_format(usual_format, value, decimals))
 
 
 def short_emission(n2o_kg: float) -> str:

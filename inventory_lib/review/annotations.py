@@ -15,9 +15,9 @@ from pathlib import Path
 from typing import Any
 
 from inventory_lib.errors import InputError
-from inventory_lib.files.notebooks import METADATA_KEY, Cell, Notebook, has_results, joined, read_notebook
+from inventory_lib.files.notebooks import METADATA_KEY, Cell, Notebook, as_text, has_results, read_notebook
 from inventory_lib.files.writing.report_folder import read_manifest
-from inventory_lib.files.writing.single_file import state
+from inventory_lib.files.writing.single_file import hash_of_file
 from inventory_lib.inputs.workspace import is_hidden
 from inventory_lib.review.people import UNKNOWN
 
@@ -87,7 +87,7 @@ Notes = dict[str, list[Note]]
 
 
 @dataclass(frozen=True)
-class Saved:
+class SavedNote:
     """A note's cell in a saved notebook.
 
     Attributes
@@ -140,11 +140,11 @@ class SavedNotebook:
 
     path: Path
     chapter: str
-    cells: list[Saved]
+    cells: list[SavedNote]
     deleted: set[str]
 
 
-def signed(text: str) -> tuple[str, str]:
+def split_signature(text: str) -> tuple[str, str]:
     """Split a note into its text and the name in its signature, a last line such as '-- Name'.
 
     Without a signature, the whole text and "unknown" are returned. The last item of a list with dashes is no
@@ -172,8 +172,8 @@ def _output_text(output: dict[str, Any]) -> str:
     data = output.get("data", {})
     for kind in ("image/svg+xml", "image/png", "text/html", "text/plain"):
         if kind in data:
-            return joined(data[kind])
-    return joined(output.get("text", ""))
+            return as_text(data[kind])
+    return as_text(output.get("text", ""))
 
 
 def fingerprint(cell: Cell) -> str:
@@ -230,11 +230,11 @@ def saved_notebooks(report: Path) -> Iterator[SavedNotebook]:
     To save time, a notebook is not read if the run wrote it without notes and nobody has changed it since.
     """
     written_hashes = read_manifest(report).get("outputs", {})
-    store_is_unchanged = written_hashes.get(STORE) == state(report / STORE)
+    store_is_unchanged = written_hashes.get(STORE) == hash_of_file(report / STORE)
     stored = stored_notes(report / STORE) if store_is_unchanged else {}
     for path in _notebooks(report):
         written_without_notes = store_is_unchanged and path.stem not in stored
-        if written_without_notes and written_hashes.get(f"notebooks/{path.name}") == state(path):
+        if written_without_notes and written_hashes.get(f"notebooks/{path.name}") == hash_of_file(path):
             continue
         notebook = read_notebook(path)
         record = notebook.get("metadata", {}).get(METADATA_KEY, {})
@@ -271,7 +271,7 @@ def own_cells(notebook: Notebook) -> list[Cell]:
     return [cell for cell in notebook["cells"] if cell.get("id") in names]
 
 
-def _note_cells(notebook: Notebook, path: Path) -> Iterator[Saved]:
+def _note_cells(notebook: Notebook, path: Path) -> Iterator[SavedNote]:
     """Yield each Markdown cell that someone added to an executed notebook, as a note."""
     chapter_ids = notebook["metadata"][METADATA_KEY]["cells"]
     chapter_cells = own_cells(notebook)
@@ -288,7 +288,7 @@ def _note_cells(notebook: Notebook, path: Path) -> Iterator[Saved]:
             candidates = chapter_cells[max(cells_above - 1, 0) :]
             watched: Cell = next(filter(has_results, candidates), {})
             # Only a signature says who typed it; a file's owner or who runs the report may be someone else.
-            _, author = signed(cell["source"])
+            _, author = split_signature(cell["source"])
             note = Note(
                 id=cell_id,
                 text=cell["source"],
@@ -299,7 +299,7 @@ def _note_cells(notebook: Notebook, path: Path) -> Iterator[Saved]:
                 fingerprint=fingerprint(watched),
                 attachments=cell.get("attachments", {}),
             )
-            yield Saved(note, _written_note(cell), among_orphans)
+            yield SavedNote(note, _written_note(cell), among_orphans)
 
 
 def _written_note(cell: Cell) -> Note | None:

@@ -103,7 +103,7 @@ def _change_of_inverse(change: _Change) -> _Change:
 
 def _factors(term: Term) -> Iterator[Term]:
     """Yield the factors of a product, with any product inside it taken apart too."""
-    for part in term.parts:
+    for part in term.operands:
         if isinstance(part, Product):
             yield from _factors(part)
         else:
@@ -138,7 +138,7 @@ class _Formulas:
         return change
 
     def _calculate_change(self, term: Term) -> _Change:
-        operands = _factors(term) if isinstance(term, Product) else term.parts
+        operands = _factors(term) if isinstance(term, Product) else term.operands
         changes = [self.change_of(operand) for operand in operands]
         if not any(change.parts for change in changes):
             return _Change(term.value, term.value, {})

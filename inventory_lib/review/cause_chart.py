@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from inventory_lib.reporting.charts.bars import rows_figure
 from inventory_lib.reporting.charts.style import BLUE, GREY, INK, ORANGE
-from inventory_lib.reporting.wording import chemical, describe, number, visible_decimals
+from inventory_lib.reporting.wording import heading_and_format, number, visible_decimals, with_subscripts
 from inventory_lib.review import Comparison
 
 _MAX_STEPS = 8
@@ -20,8 +20,8 @@ def cause_waterfall(comparison: Comparison, year: int | None = None) -> Figure:
     `year` is by default the one that changed most.
     """
     causes = comparison.causes(year)
-    number_format = describe("n2o_kg")[1]
-    names = [textwrap.fill(chemical(label), 42) for label in causes["label"]]
+    number_format = heading_and_format("n2o_kg")[1]
+    names = [textwrap.fill(with_subscripts(label), 42) for label in causes["label"]]
     steps = (causes["change_n2o_kg"] / number_format.divisor).tolist()
     if len(steps) > _MAX_STEPS:
         kept = _MAX_STEPS - 1

@@ -4,7 +4,7 @@ import math
 from typing import TYPE_CHECKING
 
 from inventory_lib.errors import listing
-from inventory_lib.reporting.wording import amount, chemical, number
+from inventory_lib.reporting.wording import amount, number, with_subscripts
 
 if TYPE_CHECKING:
     from inventory_lib.review.changes import Comparison
@@ -29,7 +29,7 @@ def _values_text(previous: float, current: float, unit: str) -> str:
     if before == after:
         # Rounding hides the change, so show more digits.
         before, after = f"{previous / divisor:,.10g}", f"{current / divisor:,.10g}"
-    unit_text = "" if unit == "fraction" else f" {prefix}{chemical(unit)}"
+    unit_text = "" if unit == "fraction" else f" {prefix}{with_subscripts(unit)}"
     return f"from {before} to {after}{unit_text}, "
 
 
@@ -51,7 +51,7 @@ def causes_text(comparison: "Comparison", year: int | None = None) -> str:
     for cause in main_causes.to_dict("records"):
         values = _values_text(cause["previous_value"], cause["current_value"], cause["unit"])
         change = signed(cause["change_n2o_kg"])
-        parts.append(f"“{chemical(cause['label'])}” ({values}{change}{_status_text(cause['status'])})")
+        parts.append(f"“{with_subscripts(cause['label'])}” ({values}{change}{_status_text(cause['status'])})")
     if not parts:
         return ""
     if len(causes) == 1:

@@ -22,7 +22,7 @@ from inventory_lib.soils.completeness import omissions_in, omissions_text
 from inventory_lib.soils.evaluation import evaluate
 from inventory_lib.soils.graph import Graph
 from inventory_lib.soils.reporting_lines import reported_for
-from inventory_lib.soils.summaries import SourceTotal, notation_of_change, share_change, source_totals
+from inventory_lib.soils.summaries import SourceTotal, notation_of_change, source_totals, split_change
 from inventory_lib.units import KG_PER_GG, PERCENT
 
 _AMOUNTS = ["previous_n2o_kg", "current_n2o_kg", "change_n2o_kg", *PARTS]
@@ -182,14 +182,14 @@ def _split_source_change(
     from_activity, from_factors = [], []
     if new_data:
         from_activity.append(new_data.n2o_kg - old.n2o_kg)
-        from_factors.append(share_change(new_data, new)[1])
+        from_factors.append(split_change(new_data, new)[1])
     if new_method:
         from_activity.append(new.n2o_kg - new_method.n2o_kg)
-        from_factors.append(share_change(old, new_method)[1])
+        from_factors.append(split_change(old, new_method)[1])
     if new_data or new_method:
         activity, factors = fmean(from_activity), fmean(from_factors)
     else:
-        activity, factors = 0.0, share_change(old, new)[1]
+        activity, factors = 0.0, split_change(old, new)[1]
     change = new.n2o_kg - old.n2o_kg
     amounts = [old.n2o_kg, new.n2o_kg, change, activity, factors, change - activity - factors]
     noise = _ROUNDING * (old.n2o_kg + new.n2o_kg)

@@ -418,7 +418,7 @@ def _estimated_figure(row: Figure, factor: float, year: int, basis: str) -> Figu
     """Make the provisional figure of `year`: `row` times `factor`, with a source that gives its `basis`."""
     value = float(f"{row.value * factor:.9g}") if factor != 1 else row.value
     source = f"{ESTIMATED}{row.year}: {basis[0].lower()}{basis[1:]}"
-    figure = row.made(year, value, weakest_status([row.status, "derived"]), source, "estimate")
+    figure = row.with_value(year, value, weakest_status([row.status, "derived"]), source, "estimate")
     return replace(figure, notation=row.notation, provisional=True, given=row.stored_key or figure.given)
 
 

@@ -9,7 +9,7 @@ from inventory_lib.files.writing.report_folder import read_manifest
 from inventory_lib.inputs import Inputs
 from inventory_lib.inputs.series import figures_of
 from inventory_lib.inputs.workspace import REPORT
-from inventory_lib.review.checks import tally
+from inventory_lib.review.checks import count_findings
 from inventory_lib.review.preliminary import is_estimate
 from inventory_lib.review.register import Register, database, submissions
 from inventory_lib.review.register.filing import Present, filing
@@ -33,21 +33,21 @@ class Step:
     ----------
     name
         A key of `STEPS`.
-    standing
+    status_text
         Where the step stands, in words. It may be empty for a step that is still to come.
     todo
         What to do next; empty once the step is done.
     """
 
     name: str
-    standing: str
+    status_text: str
     todo: str = ""
 
 
 def holds_present_figures(register: Register, submission: int, inputs: Inputs) -> bool:
     """Return whether a submission has the same year, method, files and total emission as `inputs`."""
     with database.transaction(register.path) as connection:
-        return Present(inputs).is_held_by(connection, submissions.one(connection, submission))
+        return Present(inputs).is_same_as(connection, submissions.find_submission(connection, submission))
 
 
 def report_step(inputs: Inputs) -> Step:
@@ -78,25 +78,25 @@ def _figures_step(inputs: Inputs, findings: pd.DataFrame) -> Step:
         )
     outdated = findings[findings["id"].str.startswith("estimate-") & (findings["explanation"] == "")]
     if len(outdated):
-        standing = f"Figures have changed since {year_ranges(outdated['year'])} was estimated."
-        return Step("figures", standing, "Estimate that year again.")
+        status_text = f"Figures have changed since {year_ranges(outdated['year'])} was estimated."
+        return Step("figures", status_text, "Estimate that year again.")
     year_figures = figures_of(inputs.activity[inputs.activity["year"] == inputs.year])
-    standing = f"The data runs from {inputs.years[0]} to {inputs.year}."
+    status_text = f"The data runs from {inputs.years[0]} to {inputs.year}."
     estimated = sum(is_estimate(figure) for figure in year_figures)
     if estimated:
-        standing += f" Estimated in {inputs.year}: {estimated} of {len(year_figures)} figures."
-    return Step("figures", standing)
+        status_text += f" Estimated in {inputs.year}: {estimated} of {len(year_figures)} figures."
+    return Step("figures", status_text)
 
 
 def _checks_step(findings: pd.DataFrame) -> Step:
-    errors, standing = tally(findings)
-    return Step("checks", standing, "Correct or explain each error." if errors else "")
+    errors, status_text = count_findings(findings)
+    return Step("checks", status_text, "Correct or explain each error." if errors else "")
 
 
-def _unsubmitted_steps(standing: str) -> list[Step]:
+def _unsubmitted_steps(status_text: str) -> list[Step]:
     """Return the steps submit, validate and finalise, all still to do."""
     return [
-        Step("submit", standing, "Submit the present figures."),
+        Step("submit", status_text, "Submit the present figures."),
         Step("validate", "", "Validate the submission."),
         Step("finalise", "", "Finalise the submission."),
     ]

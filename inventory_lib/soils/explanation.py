@@ -164,11 +164,11 @@ def shown_parts(term: Term) -> Iterator[Term]:
 
 def _unwrapped(term: Term) -> Term:
     """Replace the N taken from another source by that source's net N. The two are equal, and share a line."""
-    return term.parts[0] if isinstance(term, SourceNitrogen) else term
+    return term.operands[0] if isinstance(term, SourceNitrogen) else term
 
 
 def _labelled_parts(term: Term) -> Iterator[Term]:
-    for part in term.parts:
+    for part in term.operands:
         if part.label:
             yield part
         else:
@@ -189,8 +189,8 @@ def step_of(term: Term, level: int = 0) -> Step:
             place=f"{figure.place}, given as {figure.given}" if was_converted else figure.place,
         )
     term = _unwrapped(term)
-    only_adds = isinstance(term, Sum) and term.added == len(term.parts)
-    if only_adds and (len(term.parts) > _LONGEST_SUM or term.unit == "kg N2O"):
+    only_adds = isinstance(term, Sum) and term.added == len(term.operands)
+    if only_adds and (len(term.operands) > _LONGEST_SUM or term.unit == "kg N2O"):
         how = "sum of its parts"
     else:
         how = formula_text(term, lambda part: part.label, _SIGNS)

@@ -62,7 +62,7 @@ def method_fractions(inputs: Inputs, scheme: Scheme | None = None) -> pd.DataFra
 
 def _mean_rate(fraction: Line, scheme: Scheme, graph: Graph, by_line: ByLine, year: int) -> float | None:
     """The share of the N in the sources that a fraction covers which its indirect line takes. None if unknown."""
-    taking_line, giving_line = scheme.coded(fraction.part_of), scheme.named(fraction.share_of)
+    taking_line, giving_line = scheme.line_by_code(fraction.part_of), scheme.line_by_name(fraction.share_of)
     if not taking_line or not giving_line:
         return None
     rates = _rates_by_source(by_line.get((year, taking_line), []), graph)

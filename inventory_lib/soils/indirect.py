@@ -57,10 +57,10 @@ def _paths(balance: Balance, direct: list[Balance]) -> Iterator[tuple[str, str, 
 def _added(term: Term, multiplier: float = 1.0) -> Iterator[tuple[Term, float]]:
     """The figures and other sources that a term adds up, each with the kg N that it contributes."""
     if isinstance(term, Product):
-        amount, *rates = term.parts
+        amount, *rates = term.operands
         yield from _added(amount, multiplier * Product(rates).value)
     elif isinstance(term, Sum) and not isinstance(term, SourceNitrogen):
-        for part in term.parts[: term.added]:
+        for part in term.operands[: term.added]:
             yield from _added(part, multiplier)
     elif term.value > 0:
         yield term, term.value * multiplier
@@ -69,7 +69,7 @@ def _added(term: Term, multiplier: float = 1.0) -> Iterator[tuple[Term, float]]:
 def _origin(term: Term, direct: list[Balance]) -> str:
     """The role that a figure, or another source's N, has among the direct sources."""
     if isinstance(term, SourceNitrogen):
-        return "net" if any(term.parts[0] is balance.net for balance in direct) else "own"
+        return "net" if any(term.operands[0] is balance.net for balance in direct) else "own"
     if not isinstance(term, FigureTerm):
         return "own"
     for balance in direct:

@@ -80,7 +80,7 @@ def inputs_of(terms: Iterable[Term]) -> dict[str, Input]:
         if isinstance(term, FigureTerm | Parameter):
             named = input_of(term)
             inputs[named.name] = named
-        for part in term.parts:
+        for part in term.operands:
             visit(part)
 
     for term in terms:

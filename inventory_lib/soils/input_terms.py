@@ -13,7 +13,7 @@ from inventory_lib.files.yaml_files import Cited
 from inventory_lib.inputs import Inputs
 from inventory_lib.inputs.catalogues import Crop
 from inventory_lib.inputs.methods import Method
-from inventory_lib.inputs.periods import Changing, Value, period_of
+from inventory_lib.inputs.periods import Value, ValueByPeriod, period_of
 from inventory_lib.inputs.series import Figure, figures_of
 from inventory_lib.inputs.sources import Keys, Part, Source
 from inventory_lib.soils import equations
@@ -72,7 +72,7 @@ class Parameters:
 
     def in_year(self, value: Value, year: int, keys: Keys) -> Cited | str:
         """The cited number, or the name of the variable, that a value stands for in one year."""
-        if isinstance(value, Changing):
+        if isinstance(value, ValueByPeriod):
             return value.periods[self.period(year, value.periods, keys)]
         return value
 
@@ -127,7 +127,7 @@ def _applied(as_given: Term, n_per_ha: Term | None, correction: Term | None) -> 
 
 
 def _as_what_if(figure: Figure, value: float) -> Figure:
-    return figure.made(figure.year, value, "assumed", "What-if", "what-if")
+    return figure.with_value(figure.year, value, "assumed", "What-if", "what-if")
 
 
 class Figures:

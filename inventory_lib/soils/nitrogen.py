@@ -50,7 +50,7 @@ def amounts_of(source_year: SourceYear) -> Amounts:
 
     may_be_negative = _may_be_negative(source_year)
     net = None
-    if gross.parts:
+    if gross.operands:
         deductions = [total for role, total in sums.items() if role in ("gaseous_loss", "removal")]
         net = Sum([gross], deductions).named("Net N", "kg N")
         if not may_be_negative:
@@ -192,9 +192,11 @@ def _keep_from_negative(source_year: SourceYear, net: Sum, entries: Sequence[Ent
     """Set a net N or an area that is below zero to zero, and note a problem unless rounding alone put it there."""
     if not net.value < 0:
         return
-    gross, *deductions = net.parts
+    gross, *deductions = net.operands
     # Something can also be subtracted within an entry. The amount that it was taken from is then found in that entry.
-    within_entries = [part for entry in entries if isinstance(entry.basis, Sum) for part in entry.basis.parts]
+    within_entries = [
+        part for entry in entries if isinstance(entry.basis, Sum) for part in entry.basis.operands
+    ]
     largest = max(abs(term.value) for term in [gross, *within_entries])
     if net.value < -ROUNDING * largest:
         supplied = max(gross.value, 0.0) if deductions else largest

@@ -70,10 +70,10 @@ def recorded_origins(result: pd.DataFrame) -> Origins | None:
 def _taken(term: Term, multiplier: float = 1.0) -> Iterator[tuple[Term, float]]:
     """The net N of each other source within a term, with the kg N that it contributes."""
     if isinstance(term, SourceNitrogen):
-        yield term.parts[0], multiplier * term.value
+        yield term.operands[0], multiplier * term.value
     elif isinstance(term, Sum):
         for sign, part in term.signed():
             yield from _taken(part, multiplier * sign)
     elif isinstance(term, Product):
-        amount, *rates = term.parts
+        amount, *rates = term.operands
         yield from _taken(amount, multiplier * Product(rates).value)

@@ -10,7 +10,7 @@ from inventory_lib.errors import year_ranges
 from inventory_lib.files.statuses import joined_status
 from inventory_lib.inputs import Inputs
 from inventory_lib.inputs.methods import Method
-from inventory_lib.inputs.periods import Changing, by_period, span
+from inventory_lib.inputs.periods import ValueByPeriod, by_period, span
 from inventory_lib.inputs.series import Figure, figures_of
 from inventory_lib.inputs.sources import Part, Source
 from inventory_lib.soils.calculation import KEYS
@@ -67,7 +67,7 @@ def _periods_of_factor(layout: Source, layout_period: str, part: Part) -> dict[s
     first, last = span(layout_period) if layout_period else (-math.inf, math.inf)
     starts = {first}
     for value in (part.factor, layout.correction, layout.n_per_ha):
-        if isinstance(value, Changing):
+        if isinstance(value, ValueByPeriod):
             starts |= {start for start, _ in map(span, value.periods) if first < start <= last}
     ordered = sorted(starts)
     ends = [start - 1 for start in ordered[1:]] + [last]

@@ -78,7 +78,7 @@ def balances_by_line(graph: Graph, scheme: Scheme) -> ByLine:
     method = graph.inputs.method
     lines_of = {}
     for source in method.sources:
-        line = scheme.named(method.line_of(source).name) or scheme.named(OTHER) or scheme.total
+        line = scheme.line_by_name(method.line_of(source).name) or scheme.line_by_name(OTHER) or scheme.total
         lines_of[source] = list(scheme.above(line))
     by_line = defaultdict(list)
     for balance in graph.balances.values():

@@ -139,7 +139,7 @@ def is_independent(balance: Balance, graph: Graph) -> bool:
 
 def _figures_in(balance: Balance) -> set[FigureTerm]:
     """The figures that a source's entries start from. Crop areas are left out, since the tables give only their N."""
-    operands = [part for entry in balance.entries for part in [entry.basis, *entry.basis.parts]]
+    operands = [part for entry in balance.entries for part in [entry.basis, *entry.basis.operands]]
     return {operand for operand in operands if isinstance(operand, FigureTerm)}
 
 

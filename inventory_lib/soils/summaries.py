@@ -161,7 +161,7 @@ def notation_of_change(before: SourceTotal, after: SourceTotal) -> str:
     return joined_notation(side.notation for side in (before, after) if side.notation)
 
 
-def share_change(before: SourceTotal, after: SourceTotal) -> tuple[float, float]:
+def split_change(before: SourceTotal, after: SourceTotal) -> tuple[float, float]:
     """Split a source's change in N2O into the part from its activity and the part from its implied factor, in kg N2O.
 
     The change in activity is valued at the mean of the two implied factors, and the rest comes from the factor. So the
@@ -206,7 +206,7 @@ def trend_drivers(result: pd.DataFrame, base_year: int, year: int) -> pd.DataFra
     for source in first | last:
         before, after = first.get(source, unknown), last.get(source, unknown)
         change = after.n2o_kg - before.n2o_kg, change_pct(before.n2o_kg, after.n2o_kg)
-        parts = share_change(before, after)
+        parts = split_change(before, after)
         rows.append((source, before.n2o_kg, after.n2o_kg, *change, *parts, notation_of_change(before, after)))
     amounts = [
         "base_n2o_kg",

@@ -4,7 +4,7 @@ A term is a figure of the data, a cited parameter, a constant, or a sum, product
 `term * other` gives a `Product` and `term / other` a `Ratio`, so the functions in `equations` can build the graph.
 
 >>> n2o_n = Constant(7000) * 0.01
->>> n2o_n.value, [operand.value for operand in n2o_n.parts]
+>>> n2o_n.value, [operand.value for operand in n2o_n.operands]
 (70.0, [7000, 0.01])
 """
 
@@ -40,7 +40,7 @@ class Term:
     ----------
     value
         The number. It is NaN if it rests on a figure that is missing.
-    parts
+    operands
         The terms that it was calculated from. An input has none.
     notation
         A notation key such as NO (not occurring) or NE (not estimated), if its value is a zero that stands for one.
@@ -52,19 +52,19 @@ class Term:
         Whether any of those inputs is preliminary.
     """
 
-    __slots__ = ("label", "notation", "parts", "provisional", "statuses", "unit", "value")
+    __slots__ = ("label", "notation", "operands", "provisional", "statuses", "unit", "value")
 
-    def __init__(self, value: float, parts: Sequence["Term"] = (), notation: str = "") -> None:
+    def __init__(self, value: float, operands: Sequence["Term"] = (), notation: str = "") -> None:
         self.value = value
-        self.parts = parts
+        self.operands = operands
         self.notation = notation
         self.label = ""
         self.unit = ""
         self.statuses: frozenset[str] = frozenset()
         self.provisional = False
-        for part in parts:
-            self.statuses |= part.statuses
-            self.provisional |= part.provisional
+        for operand in operands:
+            self.statuses |= operand.statuses
+            self.provisional |= operand.provisional
 
     def named(self, label: str, unit: str) -> Self:
         """Give this term a label and a unit, and return it."""
@@ -73,7 +73,7 @@ class Term:
 
     def __mul__(self, other: "Term | float") -> "Product":
         # a * b * c becomes one product of three, unless a * b has a label and so is a step of its own.
-        left = self.parts if isinstance(self, Product) and not self.label else [self]
+        left = self.operands if isinstance(self, Product) and not self.label else [self]
         return Product([*left, other if isinstance(other, Term) else Constant(other)])
 
     def __truediv__(self, other: "Term") -> "Ratio":
@@ -81,10 +81,10 @@ class Term:
 
     def leaves(self) -> Iterator["Term"]:
         """The figures, parameters and constants that it rests on, once for each time that they are used."""
-        if not self.parts:
+        if not self.operands:
             yield self
-        for part in self.parts:
-            yield from part.leaves()
+        for operand in self.operands:
+            yield from operand.leaves()
 
     def figures(self) -> list[Figure]:
         """The figures of the data that it rests on, each once."""
@@ -95,8 +95,8 @@ class Term:
         if isinstance(self, FigureTerm):
             yield self
         elif not isinstance(self, SourceNitrogen):
-            for part in self.parts:
-                yield from part.own_figures()
+            for operand in self.operands:
+                yield from operand.own_figures()
 
 
 class Constant(Term):
@@ -142,25 +142,25 @@ class Parameter(Term):
 
 
 class Sum(Term):
-    """The terms in `add`, less those in `subtract`. The first `added` of its parts are the ones that are added."""
+    """The terms in `add`, less those in `subtract`. The first `added` of its operands are the ones that are added."""
 
     __slots__ = ("added",)
 
     def __init__(self, add: Sequence[Term], subtract: Sequence[Term] = ()) -> None:
-        value = math.fsum([part.value for part in add])
-        for part in subtract:
-            value -= part.value
-        notation = "" if value else joined_notation(part.notation for part in add)
+        value = math.fsum([operand.value for operand in add])
+        for operand in subtract:
+            value -= operand.value
+        notation = "" if value else joined_notation(operand.notation for operand in add)
         super().__init__(value, [*add, *subtract], notation)
         self.added = len(add)
 
     def signed(self) -> Iterator[tuple[int, Term]]:
-        """Each part with its sign: 1 if it is added, and -1 if it is subtracted."""
-        return ((1 if index < self.added else -1, part) for index, part in enumerate(self.parts))
+        """Each operand with its sign: 1 if it is added, and -1 if it is subtracted."""
+        return ((1 if index < self.added else -1, operand) for index, operand in enumerate(self.operands))
 
 
 class SourceNitrogen(Sum):
-    """The net N of another source, such as that of fertiliser in the sum that leaches. It has that one part."""
+    """The net N of another source, such as that of fertiliser in the sum that leaches. It has that one operand."""
 
     __slots__ = ()
 
@@ -188,12 +188,12 @@ class Ratio(Term):
 
 
 def citation_of(term: Term) -> str:
-    """Where a figure or parameter comes from; for any other term, where its parts come from."""
+    """Where a figure or parameter comes from; for any other term, where its operands come from."""
     if isinstance(term, FigureTerm):
         return term.figure.source
     if isinstance(term, Parameter):
         return term.cited.citation
-    citations = [citation_of(part) for part in term.parts]
+    citations = [citation_of(operand) for operand in term.operands]
     return "; ".join(dict.fromkeys(citation for citation in citations if citation))
 
 
@@ -205,33 +205,33 @@ def formula_text(term: Term, name_of: Callable[[Term], str | None], signs: Seque
     term
         The term to write out.
     name_of
-        Gives the text for a part, such as its label or its cell in a workbook. A part that gets none is written out
-        too.
+        Gives the text for a operand, such as its label or its cell in a workbook. A operand that gets none is written
+        out too.
     signs
         The texts for plus, minus, times and divided by.
     """
 
-    def written(part: Term, without_brackets: tuple[type[Term], ...] = ()) -> str:
-        if isinstance(part, Constant):
-            return part.text
-        if name := name_of(part):
+    def written(operand: Term, without_brackets: tuple[type[Term], ...] = ()) -> str:
+        if isinstance(operand, Constant):
+            return operand.text
+        if name := name_of(operand):
             return name
-        if len(part.parts) == 1:
-            return written(part.parts[0], without_brackets)
-        text = formula_text(part, name_of, signs)
-        return text if isinstance(part, without_brackets) or not part.parts else f"({text})"
+        if len(operand.operands) == 1:
+            return written(operand.operands[0], without_brackets)
+        text = formula_text(operand, name_of, signs)
+        return text if isinstance(operand, without_brackets) or not operand.operands else f"({text})"
 
     plus, minus, times, divided_by = signs
     if isinstance(term, Sum):
         text = ""
-        for sign, part in term.signed():
+        for sign, operand in term.signed():
             # A sum needs brackets only when it is subtracted.
             text += (
-                plus + written(part, (Sum, Product, Ratio))
+                plus + written(operand, (Sum, Product, Ratio))
                 if sign > 0
-                else minus + written(part, (Product, Ratio))
+                else minus + written(operand, (Product, Ratio))
             )
         return text.removeprefix(plus) or "0"
     if isinstance(term, Ratio):
-        return divided_by.join(written(part) for part in term.parts)
-    return times.join(written(part, (Product,)) for part in term.parts)
+        return divided_by.join(written(operand) for operand in term.operands)
+    return times.join(written(operand, (Product,)) for operand in term.operands)

@@ -13,7 +13,7 @@ def filled(folder, count):
     register = Register(folder)
     register.submit()
     with database.transaction(register.path, write=True) as connection:
-        row = submissions.one(connection, 1)
+        row = submissions.find_submission(connection, 1)
         first = submissions.snapshot(connection, row)
         about = {name: getattr(row, name) for name in ("year", "preliminary", "method", "title", "n2o_kg")}
         for number in range(1, count):

@@ -132,7 +132,7 @@ def test_the_worked_example_of_the_manual(tmp_path, monkeypatch, inventory):
     inputs = load_inputs(method="national")
     assert (
         load_uncertainties(inputs.workspace, inputs.method, "national")
-        .row_of("fertiliser", "")[1]
+        .find_entry("fertiliser", "")[1]
         .factor.value
         == 40
     )

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 import yaml
 
-from inventory_lib.files.notebooks import read_notebook, shown
+from inventory_lib.files.notebooks import page_outputs, read_notebook
 from inventory_lib.files.writing.report_folder import ReportFolder
 from inventory_lib.inputs.workspace import BUNDLED
 from inventory_lib.publishing.report import make_report
@@ -27,7 +27,7 @@ def report(tmp_path_factory):
 def test_every_chapter_has_a_page_and_every_table_a_file(report):
     for name in CHAPTERS:
         notebook = read_notebook(report / "notebooks" / f"{name}.ipynb")
-        tables = [about["table"] for about, _ in shown(notebook, "table")]
+        tables = [about["table"] for about, _ in page_outputs(notebook, "table")]
         assert (
             (report / f"{name}.html").read_text(encoding="utf-8").count('<figure class="table"')
             == len(tables)

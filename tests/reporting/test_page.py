@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 from inventory_lib import InputError, load_inputs
-from inventory_lib.files.notebooks import has_results, joined, read_notebook
+from inventory_lib.files.notebooks import as_text, has_results, read_notebook
 from inventory_lib.importers import init_workspace
 from inventory_lib.inputs import Workspace, notebook_location
 from inventory_lib.inputs.workspace import BUNDLED
@@ -45,7 +45,7 @@ def test_plain_papermill_takes_the_workspace_of_an_old_copy_from_another_one(fir
     words = ["-m", "papermill", "-p", "year", "2012", "../team/notebooks/factors.ipynb", "out.ipynb"]
     subprocess.run([sys.executable, *words], cwd=tmp_path / "other", capture_output=True, check=True)
     setup = read_notebook(tmp_path / "other/out.ipynb")["cells"][-1]
-    assert joined(setup["outputs"][0]["data"]["text/markdown"]) == "Run on the workspace team."
+    assert as_text(setup["outputs"][0]["data"]["text/markdown"]) == "Run on the workspace team."
     assert not has_results(setup)
 
 

@@ -10,7 +10,7 @@ import nbformat
 import pytest
 
 from inventory_lib.publishing import manifest
-from inventory_lib.review.annotations import collect_notes, signed
+from inventory_lib.review.annotations import collect_notes, split_signature
 from tests.samples import eventually, write_chapter
 
 EXECUTED = Path("report/notebooks/small.ipynb")
@@ -134,7 +134,7 @@ def test_a_note_saved_while_the_pages_are_written_is_in_them(rerun, inventory, m
     ],
 )
 def test_a_list_is_no_signature(text, author):
-    body, name = signed(text)
+    body, name = split_signature(text)
     assert (name, body == text) == (author, author == "unknown")
 
 

@@ -10,7 +10,7 @@ import pytest
 
 from inventory_lib import InputError, load_inputs, review, soils
 from inventory_lib.files.writing.changes import changing
-from inventory_lib.files.writing.single_file import state
+from inventory_lib.files.writing.single_file import hash_of_file
 from inventory_lib.review import Register
 from inventory_lib.review.register import database
 from inventory_lib.review.register.snapshots import Snapshot
@@ -68,7 +68,8 @@ def test_the_workspace_is_hashed_once_however_many_submissions_there_are(workspa
     text.write_text("one", encoding="utf-8")
     hashed = []
     monkeypatch.setattr(
-        "inventory_lib.review.register.filing.state", lambda path: hashed.append(path) or state(path)
+        "inventory_lib.review.register.filing.hash_of_file",
+        lambda path: hashed.append(path) or hash_of_file(path),
     )
     assert review.filing(load_inputs(year=1991)).submission == 1
     assert len(hashed) == len(set(hashed)) > 0

@@ -63,7 +63,7 @@ def convert(name: str, target: str, given: Sequence[tuple[str, str]], context: C
     direct += _from_unit_rows(context)
     for stated in direct:
         if stated.unit and not units.factor(stated.unit, target):
-            return Conversion(problem=units.misfit(stated.unit, target, name))
+            return Conversion(problem=units.wrong_unit_message(stated.unit, target, name))
 
     levels = _certain_levels(direct, context)
     depth, nearest = _nearest_units(levels, target)
@@ -139,7 +139,7 @@ def _from_units(nearest: list[Stated], name: str, target: str) -> Conversion:
     if not nearest:
         if target == "head":
             return Conversion("head", 1.0, "none given: a count")
-        return Conversion(problem=units.misfit("", target, name), only_for_numbers=True)
+        return Conversion(problem=units.wrong_unit_message("", target, name), only_for_numbers=True)
     if len({units.factor(stated.unit, target) for stated in nearest}) > 1:
         both = " and ".join(f"{quoted(stated.unit)} ({_origin(stated)})" for stated in nearest)
         return Conversion(problem=f"{name} has two units, {both}. Keep one.", only_for_numbers=True)

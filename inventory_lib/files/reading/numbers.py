@@ -88,7 +88,7 @@ def _combined_keys(text: str) -> str:
     return ", ".join(sorted(keys)) if keys <= KEY_MEANINGS.keys() else ""
 
 
-def counts_as_nothing(notation: str) -> bool:
+def counts_as_zero(notation: str) -> bool:
     """Whether a notation key, or each of several, counts as zero: NO, NA or IE."""
     return set(notation.split(", ")) <= _KEYS_FOR_ZERO
 

@@ -12,7 +12,7 @@ import pandas as pd
 
 from inventory_lib import units
 from inventory_lib.errors import InputError, quoted, raise_problems, year_ranges
-from inventory_lib.files.csv_text import unguarded
+from inventory_lib.files.csv_text import unescape_formula
 from inventory_lib.files.reading.blocks import find_blocks
 from inventory_lib.files.reading.delimited import read_text
 from inventory_lib.files.reading.headers import find_header, missing_header
@@ -23,7 +23,7 @@ from inventory_lib.files.reading.numbers import (
     LAST_YEAR,
     DecimalEvidence,
     Reading,
-    counts_as_nothing,
+    counts_as_zero,
     decimal_mark,
     meaning,
     read_number,
@@ -293,7 +293,7 @@ def _parse_text(table: Table, column: Column) -> list[Any]:
             if is_error(text):
                 table.complain(column.name, index, error_in(text))
     if "'" in whole_column:
-        texts = list(map(unguarded, texts))
+        texts = list(map(unescape_formula, texts))
     if all(texts):
         return texts
     return _look_up(table, column, texts, {text: text or column.default for text in texts})
@@ -368,7 +368,7 @@ def _finish_numbers(table: Table, column: Column, mark: str) -> None:
     """Second pass: fill in the values of a column under the decimal `mark`, and check them."""
     name, values, texts = column.name, table.data[column.name], table.cells.text[column.name]
     for index, reading in table.readings[name].items():
-        value = reading.values.get(mark, 0.0 if counts_as_nothing(reading.key) else math.nan)
+        value = reading.values.get(mark, 0.0 if counts_as_zero(reading.key) else math.nan)
         if column.kind == "figure":
             values[index] = value
         elif not texts[index].strip() and column.default is not None:

@@ -11,10 +11,10 @@ from inventory_lib.files.writing import journal
 from inventory_lib.files.writing.locks import locked
 from inventory_lib.files.writing.single_file import (
     as_bytes,
+    hash_of_file,
     move,
     real_path,
     require_writable,
-    state,
     write_draft,
     writing,
 )
@@ -36,11 +36,11 @@ class Change:
         An existing file keeps its permissions, and a link is written through. A new file gets the permissions
         of `like`.
         """
-        self.entries[self._relative_name(path)] = journal.Entry(as_bytes(content), state(path), like)
+        self.entries[self._relative_name(path)] = journal.Entry(as_bytes(content), hash_of_file(path), like)
 
     def remove(self, path: Path) -> None:
         """Plan to remove a file."""
-        self.entries[self._relative_name(path)] = journal.Entry(None, state(path))
+        self.entries[self._relative_name(path)] = journal.Entry(None, hash_of_file(path))
 
     def make_folder(self, path: Path) -> None:
         """Plan to make a folder. This is needed only for one that may stay empty."""
@@ -131,7 +131,7 @@ def _create(root: Path, change: Change) -> None:
         shutil.rmtree(draft, ignore_errors=True)
 
 
-def settle(root: Path) -> None:
+def finish_pending_change(root: Path) -> None:
     """Make a workspace safe to read: wait for a change that is under way, or undo one that was cut short."""
     if os.path.lexists(root / journal.UNDO):
         with changing(root):

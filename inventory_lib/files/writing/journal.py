@@ -15,11 +15,11 @@ from pathlib import Path, PureWindowsPath
 
 from inventory_lib.errors import InputError, raise_problems
 from inventory_lib.files.writing.single_file import (
+    hash_of_file,
     move,
     real_path,
     require_writable,
     sha256,
-    state,
     sync_folder,
     write_draft,
     writing,
@@ -165,13 +165,13 @@ def _prepare(step: _Step, entry: Entry, root: Path) -> None:
 def _apply(step: _Step, entry: Entry, root: Path) -> None:
     """Replace or remove one file, checking before and after that nobody else has saved it."""
     target, new, old = step.paths(root)
-    if state(target) != entry.before:
+    if hash_of_file(target) != entry.before:
         raise SavedMeanwhile.of(root / step.name)
     if step.digest:
         move(new, target)
     elif step.existed:
         move(target, old)
-    if state(old) != entry.before:
+    if hash_of_file(old) != entry.before:
         raise SavedMeanwhile.of(root / step.name)
 
 

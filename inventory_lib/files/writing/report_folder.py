@@ -17,7 +17,14 @@ from typing import Any
 from inventory_lib.errors import InputError
 from inventory_lib.files.writing import journal
 from inventory_lib.files.writing.locks import locked
-from inventory_lib.files.writing.single_file import move, real_path, require_writable, sha256, state, writing
+from inventory_lib.files.writing.single_file import (
+    hash_of_file,
+    move,
+    real_path,
+    require_writable,
+    sha256,
+    writing,
+)
 
 MANIFEST = "manifest.json"
 KEPT = "kept"
@@ -42,7 +49,7 @@ def read_manifest(folder: Path, name: str = MANIFEST) -> dict[str, Any]:
     return manifest if isinstance(manifest, dict) and isinstance(manifest.get("outputs"), dict) else {}
 
 
-def sealed(manifest: Mapping[str, Any]) -> bytes:
+def manifest_bytes(manifest: Mapping[str, Any]) -> bytes:
     """Return a manifest as JSON with a checksum of its content, which shows whether it is edited later."""
     rest = {key: value for key, value in manifest.items() if key != _CHECKSUM}
     checksum = hashlib.sha256(json.dumps(rest).encode()).hexdigest()
@@ -133,7 +140,7 @@ class ReportFolder:
         """Whether the report has this `stamp`, a hash of what it is made from, and all its files are unchanged."""
         manifest = read_manifest(self.path)
         return manifest.get("stamp") == stamp and all(
-            state(self.path / name) == digest for name, digest in manifest["outputs"].items()
+            hash_of_file(self.path / name) == digest for name, digest in manifest["outputs"].items()
         )
 
     def publish(self, progress: Callable[[str], None], read: Mapping[str, str] | None = None) -> None:
@@ -194,7 +201,7 @@ class ReportFolder:
         recorded = {
             name: digest for name, digest in manifest.get("outputs", {}).items() if journal.stays_inside(name)
         }
-        recorded[self.manifest] = hashlib.sha256(sealed(manifest)).hexdigest()
+        recorded[self.manifest] = hashlib.sha256(manifest_bytes(manifest)).hexdigest()
         for name in new_hashes.keys() - recorded.keys():
             # Where the disk ignores case, an output whose name changed only in that is still the same file.
             for old_name in recorded.keys() - new_hashes.keys():
@@ -219,7 +226,7 @@ class ReportFolder:
             path = self.path / name
             if self._obstacle(name):
                 continue
-            current_hash = state(path)
+            current_hash = hash_of_file(path)
             if current_hash and name in read and read[name] != current_hash:
                 raise journal.SavedMeanwhile.of(path)
             if current_hash == new_hashes.get(name, ""):
@@ -236,7 +243,7 @@ class ReportFolder:
         """Find a name in kept/ that is free, or that already has this very content."""
         stem = f"{KEPT}/{path.stem}-{digest[:8]}"
         name, number = f"{stem}{path.suffix}", 0
-        while os.path.lexists(self.path / name) and state(self.path / name) != digest:
+        while os.path.lexists(self.path / name) and hash_of_file(self.path / name) != digest:
             number += 1
             name = f"{stem}-{number}{path.suffix}"
         return name

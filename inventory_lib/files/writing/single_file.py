@@ -29,7 +29,7 @@ def sha256(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def state(path: Path) -> str:
+def hash_of_file(path: Path) -> str:
     """Return the hash of a file, or "" if there is no such file."""
     return sha256(path) if path.is_file() else ""
 

@@ -146,7 +146,7 @@ def rows_elsewhere(table: Block) -> str:
 
 def note_heading(note: Block) -> str:
     """Return the line above a note: its author, date and status, and any warning about it."""
-    return f"Note by {note['author']}, {note['date']}{note['standing']}. {note['flag']}"
+    return f"Note by {note['author']}, {note['date']}{note['status_text']}. {note['flag']}"
 
 
 def picture_stand_in(image: Node) -> str:

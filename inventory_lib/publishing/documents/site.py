@@ -12,9 +12,9 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from inventory_lib.files.notebooks import METADATA_KEY, Cell, Notebook, joined, shown, tags
+from inventory_lib.files.notebooks import METADATA_KEY, Cell, Notebook, as_text, page_outputs, tags
 from inventory_lib.publishing.documents.markup import code_css, code_html, markdown_html
-from inventory_lib.review.annotations import signed
+from inventory_lib.review.annotations import split_signature
 from inventory_lib.review.register.publishing import Discussion
 
 # A piece of a page. Its "kind" is "prose", "code", "table", "figure", "note", "html", "text" or "origin" (the line
@@ -151,23 +151,23 @@ def _blocks(page: WebPage, cell: Cell, discussions: Mapping[str, Discussion]) ->
 
 def _note(note: dict[str, Any], state: str, discussions: Mapping[str, Discussion]) -> Block:
     """Make the block of a reviewer's note, with its pictures embedded. `state` is a key of `_NOTE_FLAGS`."""
-    body, signature = signed(note["text"])
+    body, signature = split_signature(note["text"])
     # The heading names the author, so the author's own signature is left out.
     text = body if signature == note["author"] else note["text"]
     for file_name, attachment in note["attachments"].items():
         for media_type, content in attachment.items():
-            encoded = "".join(joined(content).split())
+            encoded = "".join(as_text(content).split())
             text = text.replace(f"attachment:{file_name}", f"data:{media_type};base64,{encoded}")
-    standing, replies = "", []
+    status_text, replies = "", []
     if discussion := discussions.get(note["id"]):
-        standing = f" (no. {discussion.number}, {'resolved' if discussion.resolved else 'open'})"
+        status_text = f" (no. {discussion.number}, {'resolved' if discussion.resolved else 'open'})"
         replies = list(discussion.replies)
     return note | {
         "kind": "note",
         "html": markdown_html(text, formulas=False),
         "text": text,
         "flag": _NOTE_FLAGS[state],
-        "standing": standing,
+        "status_text": status_text,
         "replies": replies,
     }
 
@@ -191,7 +191,7 @@ def table_block(name: str, caption: str, html: str) -> Block:
 def _output(page: WebPage, output: dict[str, Any]) -> Block | None:
     """Convert one output of a code cell to a block, or to None if there is nothing to show."""
     about = output.get("metadata", {}).get(METADATA_KEY, {})
-    data = {kind: joined(content) for kind, content in output.get("data", {}).items() if "json" not in kind}
+    data = {kind: as_text(content) for kind, content in output.get("data", {}).items() if "json" not in kind}
     if "repeats_caption" in about:
         return None
     if "names_workspace" in about:
@@ -206,7 +206,7 @@ def _output(page: WebPage, output: dict[str, Any]) -> Block | None:
         return page.prose(data["text/markdown"])
     if "text/html" in data:
         return {"kind": "html", "html": Markup(data["text/html"])}
-    text = data.get("text/plain") or joined(output.get("text", ""))
+    text = data.get("text/plain") or as_text(output.get("text", ""))
     return {"kind": "text", "text": text} if text else None
 
 
@@ -260,8 +260,8 @@ def write_site(
 def _write_figures(folder: Path, notebooks: dict[str, Notebook]) -> None:
     (folder / "figures").mkdir(exist_ok=True)
     for notebook in notebooks.values():
-        for figure, data in shown(notebook, "figure"):
-            svg = joined(data["image/svg+xml"])
+        for figure, data in page_outputs(notebook, "figure"):
+            svg = as_text(data["image/svg+xml"])
             (folder / "figures" / f"{figure['figure']}.svg").write_bytes(svg.encode())
 
 

@@ -15,7 +15,7 @@ from markupsafe import Markup
 
 from inventory_lib.publishing.documents.site import WebPage
 from inventory_lib.publishing.documents.trace_cells import CELL, Cells, Selection
-from inventory_lib.reporting.wording import chemical, label
+from inventory_lib.reporting.wording import label, with_subscripts
 from inventory_lib.review.register import logbook
 from inventory_lib.review.register.publishing import FigureNote
 from inventory_lib.soils import equations
@@ -87,7 +87,7 @@ class Tracer:
         if selection.in_co2eq:
             total = equations.co2eq_kg(total, self._graph.gwp).named(title, "kg CO2-eq")
         link = self._link(total)
-        return replace(link, texts=(chemical(title), *link.texts[1:]))
+        return replace(link, texts=(with_subscripts(title), *link.texts[1:]))
 
     def _source_total(self, balance: Balance, terms: list[Term]) -> Term:
         """Add up emissions of one source (kg N2O), and record the link of that sum with the source's notes."""
@@ -106,7 +106,7 @@ class Tracer:
             thread = note.thread
             status = f"no. {thread.number}, {'resolved' if thread.resolved else 'open'}"
             heading = f"Note by {thread.author}, {thread.date} ({status})"
-            if not logbook.same(Sum([row.n2o for row in balance.emissions]).value, note.n2o_kg):
+            if not logbook.nearly_equal(Sum([row.n2o for row in balance.emissions]).value, note.n2o_kg):
                 heading += ". The figure has changed since this note was written"
             texts += [heading, thread.text]
             for reply in thread.replies:

@@ -8,10 +8,10 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
-from inventory_lib.files.csv_text import unguarded
+from inventory_lib.files.csv_text import unescape_formula
 from inventory_lib.publishing.documents.site import Block
-from inventory_lib.reporting.tables import UNSHOWN
-from inventory_lib.reporting.wording import describe, label
+from inventory_lib.reporting.tables import MARKER_COLUMNS
+from inventory_lib.reporting.wording import heading_and_format, label
 from inventory_lib.soils import equations
 from inventory_lib.soils.graph import Balance, Emission, Graph
 from inventory_lib.soils.terms import Sum, Term, in_words
@@ -60,13 +60,13 @@ class Cells:
         The result is empty if any cell disagrees with the calculation, since the table is then of another run.
         """
         head, *rows = list(csv.reader(io.StringIO(table["csv"], newline=""))) or [[]]
-        columns = [name for name in head if name not in UNSHOWN]
+        columns = [name for name in head if name not in MARKER_COLUMNS]
         shown = [text for _, text in CELL.findall(table["html"])]
         if _OTHER_RUNS & set(head) or len(shown) != len(rows) * len(columns):
             return {}
         selections = {}
         for row_number, values in enumerate(rows):
-            row = dict(zip(head, map(unguarded, values), strict=True))
+            row = dict(zip(head, map(unescape_formula, values), strict=True))
             for cell_number, column in enumerate(columns, row_number * len(columns)):
                 candidates = {option.rows: option for option in self._candidates(row, column) if option.rows}
                 fitting = [option for option in candidates.values() if self._equals(option, row[column])]
@@ -129,4 +129,6 @@ def _is_rounding_of(text: str, cell: str, column: str) -> bool:
     except ValueError:
         return text == cell or cell in ("0", "-0")
     last_digit = 0.1 ** len(text.partition(".")[2])
-    return any(abs(shown - exact / divisor) <= last_digit for divisor in (describe(column)[1].divisor, 1))
+    return any(
+        abs(shown - exact / divisor) <= last_digit for divisor in (heading_and_format(column)[1].divisor, 1)
+    )

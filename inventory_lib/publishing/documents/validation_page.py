@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from inventory_lib.files.csv_text import csv_text
-from inventory_lib.files.notebooks import Notebook, shown
+from inventory_lib.files.notebooks import Notebook, page_outputs
 from inventory_lib.publishing.documents.site import Block, WebPage, table_block
 from inventory_lib.reporting.tables import table_html
 from inventory_lib.reporting.validation import ARITHMETIC, COLUMNS, INDEPENDENT, INPUT
@@ -88,7 +88,7 @@ def validation_page(
     page = WebPage("validation", has_notebook=False)
     page.blocks.append(page.prose(_INTRODUCTION))
     comparisons_by_chapter = {
-        name: [(about, data) for about, data in shown(notebook, "table") if about.get("validates")]
+        name: [(about, data) for about, data in page_outputs(notebook, "table") if about.get("validates")]
         for name, notebook in notebooks.items()
     }
     tables = []

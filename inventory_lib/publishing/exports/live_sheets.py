@@ -4,7 +4,8 @@ A live sheet is one whose formulas recalculate when an input is changed. Its row
 written once the position of every term is known.
 
 The first cell that a term is added to is called its home. The home of an input holds its value. The home of any
-other term holds a formula that refers to the cells of its parts. Every further cell with that term refers to the home.
+other term holds a formula that refers to the cells of its operands. Every further cell with that term refers to the
+home.
 """
 
 import math
@@ -18,7 +19,7 @@ from inventory_lib.publishing.exports.sheets import DECIMALS, WHOLE, Book, Formu
 from inventory_lib.soils.terms import Constant, FigureTerm, Parameter, Product, Ratio, Sum, Term, formula_text
 
 _OTHER_INPUTS = "Other inputs"
-# A sum of more parts than this is written as a range, since Excel limits the length of a formula.
+# A sum of more operands than this is written as a range, since Excel limits the length of a formula.
 _LONG_SUM = 30
 _NUMBER_FORMATS = {
     "emission_factor": DECIMALS,
@@ -34,14 +35,14 @@ _NUMBER_FORMATS = {
 }
 
 
-class Worked(Term):
+class CustomFormula(Term):
     """A term with a hand-written Excel formula, for what is not a sum, product or ratio.
 
     Parameters
     ----------
     template
-        The formula, with {0}, {1} and so on in place of its parts.
-    parts
+        The formula, with {0}, {1} and so on in place of its operands.
+    operands
         The terms that the formula reads.
     value
         The result to store with the formula. NaN shows as a blank.
@@ -49,8 +50,8 @@ class Worked(Term):
 
     __slots__ = ("template",)
 
-    def __init__(self, template: str, parts: Sequence[Term], value: float = math.nan) -> None:
-        super().__init__(value, parts)
+    def __init__(self, template: str, operands: Sequence[Term], value: float = math.nan) -> None:
+        super().__init__(value, operands)
         self.template = template
 
 
@@ -63,7 +64,7 @@ class Key:
 
 
 @dataclass(frozen=True)
-class Names:
+class NameList:
     """A cell that lists names. Each name is shown for as long as its term has a notation key."""
 
     terms: Mapping[str, Term]
@@ -75,7 +76,7 @@ class Names:
 
 
 # One row of a live sheet: the content of each cell, by column heading.
-Cells = dict[str, Term | Key | Names | Formula | str | float | None]
+Cells = dict[str, Term | Key | NameList | Formula | str | float | None]
 
 
 def key_of(term: Term) -> Key | None:
@@ -83,17 +84,17 @@ def key_of(term: Term) -> Key | None:
     return Key(term, term.notation) if term.notation else None
 
 
-def marks(term: Term) -> Cells:
+def status_cells(term: Term) -> Cells:
     """Return the cells `notation`, `status` and `provisional` of a term."""
     return {"notation": key_of(term), "status": joined_status(term.statuses), "provisional": term.provisional}
 
 
-def origin(term: Term) -> Cells:
-    """Return the cells that say where a term comes from: its `citation`, with its status or its `marks`."""
+def citation_cells(term: Term) -> Cells:
+    """Return the cells that say where a term comes from: its `citation`, with its status or its `status_cells`."""
     if isinstance(term, Parameter):
         return {"status": term.cited.status, "citation": term.cited.citation}
     citation = term.figure.source if isinstance(term, FigureTerm) else None
-    return marks(term) | {"citation": citation}
+    return status_cells(term) | {"citation": citation}
 
 
 @dataclass(eq=False)
@@ -125,7 +126,7 @@ class LiveSheet:
         values: list[object] = []
         for row in self.rows:
             cell = row.get(heading)
-            if isinstance(cell, Key | Names):
+            if isinstance(cell, Key | NameList):
                 values.append(cell.text)
             elif isinstance(cell, Term | Formula):
                 values.append(cell.value)
@@ -161,7 +162,7 @@ class LiveSheets:
         self._homes: dict[Term, _Position] = {}
         self._fixed = fixed
 
-    def open(self, name: str, holds: str, headings: list[str], *, only_if_used: bool = False) -> None:
+    def add_sheet(self, name: str, holds: str, headings: list[str], *, only_if_used: bool = False) -> None:
         """Start an empty sheet. `holds` is its description; for the other arguments see `LiveSheet`."""
         self.sheets[name] = LiveSheet(name, holds, headings, only_if_used)
 
@@ -169,7 +170,7 @@ class LiveSheets:
         """Return whether a term already has a cell."""
         return term in self._homes
 
-    def whole(self, sheet: str, heading: str) -> str:
+    def column_reference(self, sheet: str, heading: str) -> str:
         """Return the Excel reference to a whole column, such as 'By source'!$D:$D."""
         letter = column_letter(self.sheets[sheet].headings.index(heading))
         return f"'{self.sheets[sheet].name}'!${letter}:${letter}"
@@ -192,14 +193,14 @@ class LiveSheets:
             name = term.key if isinstance(term, Parameter) else term.figure.variable
             year = term.figure.year if isinstance(term, FigureTerm) else None
             row: Cells = {"year": year, "input": name, "value": term, "unit": term.unit}
-            self.add(_OTHER_INPUTS, origin(term) | row)
+            self.add(_OTHER_INPUTS, citation_cells(term) | row)
         return self._homes.get(term)
 
     def write(self, book: Book) -> list[LiveSheet]:
         """Write the sheets into a workbook, and return those that were not left out for being empty."""
         # This sheet comes last, since writing the others adds its rows.
         columns = ["year", "input", "value", "unit", "status", "citation"]
-        self.open(_OTHER_INPUTS, "Inputs that belong to no one step", columns, only_if_used=True)
+        self.add_sheet(_OTHER_INPUTS, "Inputs that belong to no one step", columns, only_if_used=True)
         written = []
         for sheet in self.sheets.values():
             if sheet.only_if_used and not sheet.rows:
@@ -236,7 +237,7 @@ class LiveSheets:
         if isinstance(key, Key):
             cells["notation"] = Formula(f'IF({formulas.key_condition(key.term)},"{key.text}","")', key.text)
         for heading, cell in row.items():
-            if isinstance(cell, Names):
+            if isinstance(cell, NameList):
                 cells[heading] = Formula(formulas.names_formula(cell), cell.text) if cell.terms else None
         return cells
 
@@ -253,17 +254,17 @@ class _RowFormulas:
     same_row: Mapping[Term, _Position]
 
     def formula(self, term: Term) -> str:
-        """Return the formula that calculates a term from its parts."""
-        if isinstance(term, Worked):
-            return term.template.format(*[self._operand(part) for part in term.parts])
-        if isinstance(term, Sum) and len(term.parts) > _LONG_SUM:
+        """Return the formula that calculates a term from its operands."""
+        if isinstance(term, CustomFormula):
+            return term.template.format(*[self._operand(part) for part in term.operands])
+        if isinstance(term, Sum) and len(term.operands) > _LONG_SUM:
             range_sum = self._range_sum(term)
             if range_sum:
                 return range_sum
         text = formula_text(term, self._reference)
         return f"IFERROR({text},0)" if isinstance(term, Ratio) else text
 
-    def names_formula(self, names: Names) -> str:
+    def names_formula(self, names: NameList) -> str:
         """Return the formula that lists the names whose term has a notation key."""
         escaped = {name.replace('"', '""'): term for name, term in names.terms.items()}
         items = "&".join(f'IF({self.key_condition(term)},", {name}","")' for name, term in escaped.items())
@@ -273,19 +274,19 @@ class _RowFormulas:
     def key_condition(self, term: Term) -> str:
         """Return the Excel condition under which a term keeps its notation key, by the rules of `soils.terms`.
 
-        A sum keeps it while all its added parts do, a product while any factor does, and a ratio while its
+        A sum keeps it while all its added operands do, a product while any factor does, and a ratio while its
         numerator does.
         """
-        if not term.parts:
+        if not term.operands:
             return f"{self._operand(term)}=0"
         if isinstance(term, Sum):
             function = "AND"
-            conditions = [self.key_condition(part) for part in term.parts[: term.added]]
-            if term.added < len(term.parts):
+            conditions = [self.key_condition(part) for part in term.operands[: term.added]]
+            if term.added < len(term.operands):
                 conditions.append(f"{self._operand(term)}=0")
         else:
             function = "OR"
-            parts = term.parts if isinstance(term, Product) else term.parts[:1]
+            parts = term.operands if isinstance(term, Product) else term.operands[:1]
             conditions = [self.key_condition(part) for part in parts if part.notation]
         distinct = list(dict.fromkeys(conditions))
         if len(distinct) == 1:
@@ -300,7 +301,7 @@ class _RowFormulas:
         if position is not None:
             return position.address_from(self.sheet)
         # `formula_text` does not write IFERROR, templates or ranges, so these terms are written out here.
-        if isinstance(term, Ratio | Worked) or len(term.parts) > _LONG_SUM:
+        if isinstance(term, Ratio | CustomFormula) or len(term.operands) > _LONG_SUM:
             return f"({self.formula(term)})"
         return None
 
@@ -311,7 +312,7 @@ class _RowFormulas:
 
     def _range_sum(self, term: Sum) -> str | None:
         """Return SUM(first:last) if a sum only adds cells that are right under each other, else None."""
-        first, *others = [self.sheets.home(part) for part in term.parts]
+        first, *others = [self.sheets.home(part) for part in term.operands]
         if first is None:
             return None
         cells_below = [first._replace(row=first.row + offset) for offset in range(1, term.added)]

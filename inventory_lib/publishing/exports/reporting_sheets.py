@@ -5,7 +5,14 @@ from collections.abc import Sequence
 import pandas as pd
 
 from inventory_lib import soils
-from inventory_lib.publishing.exports.live_sheets import Cells, Key, LiveSheets, Worked, key_of, marks
+from inventory_lib.publishing.exports.live_sheets import (
+    Cells,
+    CustomFormula,
+    Key,
+    LiveSheets,
+    key_of,
+    status_cells,
+)
 from inventory_lib.soils import equations
 from inventory_lib.soils.graph import Balance, Graph
 from inventory_lib.soils.reporting_lines import balances_by_line
@@ -22,14 +29,14 @@ _COMMON_COLUMNS = ["code", "line", "activity", "activity_unit", "crf_factor", "f
 def add_sources(sheets: LiveSheets, graph: Graph) -> dict[Balance, Term]:
     """Add the sheet "By source", and return the emission (kg N2O) of each source in each year."""
     columns = ["year", "category", "source", "n2o_kg", "co2eq_kg", "notation", "status", "provisional"]
-    sheets.open(_BY_SOURCE, "The emission of each source in each year", columns)
+    sheets.add_sheet(_BY_SOURCE, "The emission of each source in each year", columns)
     emissions: dict[Balance, Term] = {}
     for balance in graph.balances.values():
         n2o = balance.n2o()
         emissions[balance] = n2o
         labels: Cells = {"year": balance.year, "category": balance.category, "source": balance.source}
         amounts: Cells = {"n2o_kg": n2o, "co2eq_kg": equations.co2eq_kg(n2o, graph.gwp)}
-        sheets.add(_BY_SOURCE, labels | marks(n2o) | amounts)
+        sheets.add(_BY_SOURCE, labels | status_cells(n2o) | amounts)
     return emissions
 
 
@@ -65,7 +72,7 @@ def _add_line_table(sheets: LiveSheets, graph: Graph, emissions: dict[Balance, T
     by_line = balances_by_line(graph, scheme)
     table = soils.reporting_table(graph.inputs.only([year]))
     columns = [*_COMMON_COLUMNS, "notation", "status", "year", "source"]
-    sheets.open(_BY_LINE, f"{title}, with subtotals", columns)
+    sheets.add_sheet(_BY_LINE, f"{title}, with subtotals", columns)
     lines_by_name = {line.name: line for line in scheme.lines}
     for row, name, factor, key in zip(
         _rows_of(table), table["name"], table["crf_factor"], table["notation"], strict=True
@@ -91,7 +98,7 @@ def _add_source_table(
     """Add the sheet with a row for each source, in the order of the codes of their lines."""
     year, method = graph.inputs.year, graph.inputs.method
     columns = [*_COMMON_COLUMNS, "status", "notation", "year", "source"]
-    sheets.open(_SOURCE_LINES, f"{title}, a row for each source", columns)
+    sheets.add_sheet(_SOURCE_LINES, f"{title}, a row for each source", columns)
     table = soils.crf_table(result, graph.inputs, year)
     sources = sorted(method.sources, key=lambda source: method.line_of(source).code)
     for row, source, factor in zip(_rows_of(table), sources, table["crf_factor"], strict=True):
@@ -110,7 +117,7 @@ def _number_cells(n2o: Term, activities: Sequence[Term | None], factor: float) -
     if len(known) < len(activities):
         return {"n2o_kg": n2o, "activity": None, "crf_factor": None}
     total = Sum(known)
-    implied_factor = Worked('IF({0}=0,"",{1}/{2})', [total, n2o, total * N2O_PER_N], factor)
+    implied_factor = CustomFormula('IF({0}=0,"",{1}/{2})', [total, n2o, total * N2O_PER_N], factor)
     return {"n2o_kg": n2o, "activity": total, "crf_factor": implied_factor}
 
 

@@ -11,12 +11,12 @@ from inventory_lib.files.yaml_files import Cited
 from inventory_lib.inputs.method_faults import SHARE_TOLERANCE
 from inventory_lib.publishing.exports.live_sheets import (
     Cells,
+    CustomFormula,
     LiveSheets,
-    Names,
-    Worked,
+    NameList,
+    citation_cells,
     key_of,
-    marks,
-    origin,
+    status_cells,
 )
 from inventory_lib.publishing.exports.sheets import Formula
 from inventory_lib.soils import equations
@@ -90,29 +90,29 @@ def add_steps(sheets: LiveSheets, graph: Graph, table: pd.DataFrame) -> None:
     has_crops = graph.inputs.method.steps["crops"]
     for name, (description, columns) in _SHEETS.items():
         is_optional = name in _ONLY_IF_USED or (name in _CROP_SHEETS and not has_crops)
-        sheets.open(name, description, columns.split() or list(table.columns), only_if_used=is_optional)
+        sheets.add_sheet(name, description, columns.split() or list(table.columns), only_if_used=is_optional)
     _Layout(graph, table, sheets).add_all()
 
 
 def verdict(sheets: LiveSheets) -> Formula:
     """A formula that warns if a user has typed figures that `calculate` would refuse."""
     fine = "Shares add up to 1, and no net N is negative"
-    has_wrong_sum = f'COUNTIF({sheets.whole("A shares", "check")},"{_WRONG_SUM}")>0'
-    has_negative = f'COUNTIF({sheets.whole("C net N", "check")},"{_NEGATIVE}")>0'
+    has_wrong_sum = f'COUNTIF({sheets.column_reference("A shares", "check")},"{_WRONG_SUM}")>0'
+    has_negative = f'COUNTIF({sheets.column_reference("C net N", "check")},"{_NEGATIVE}")>0'
     about_net = f'IF({has_negative},"Do not use these results: see the negative net N in C net N","{fine}")'
     return Formula(
         f'IF({has_wrong_sum},"Do not use these results: see the column check in A shares",{about_net})', fine
     )
 
 
-def _shares_check(balance: Balance, shares: list[Term]) -> Worked:
+def _shares_check(balance: Balance, shares: list[Term]) -> CustomFormula:
     """A cell that says 'wrong sum' if a share is negative, or if there is a supply and the shares do not add up."""
     supply = balance.sums["gross"] if balance.net else balance.activity
     # In the formula {0} is the supply, and {1}, {2} and so on are the shares.
     cells = ",".join(f"{{{number}}}" for number in range(1, len(shares) + 1))
     limit = f"{SHARE_TOLERANCE:.10f}".rstrip("0")
     is_wrong = f"OR(MIN({cells})<-{limit},AND({{0}}<>0,ABS(SUM({cells})-1)>{limit}))"
-    return Worked(f'IF({is_wrong},"{_WRONG_SUM}","")', [supply, *shares])
+    return CustomFormula(f'IF({is_wrong},"{_WRONG_SUM}","")', [supply, *shares])
 
 
 def _year_of(term: Term) -> int | None:
@@ -166,8 +166,8 @@ class _Layout:
     def _add_crops(self, balance: Balance, all_crops: Term) -> None:
         """Add the area and the N of each crop."""
         kind = str(balance.layout.from_crops)
-        for n_kg in all_crops.parts:
-            area = n_kg.parts[0]
+        for n_kg in all_crops.operands:
+            area = n_kg.operands[0]
             assert isinstance(area, FigureTerm)
             crop = area.figure.variable
             row = {
@@ -175,10 +175,10 @@ class _Layout:
                 "source": balance.source,
                 "crop": crop,
                 "area_ha": area,
-                **marks(area),
+                **status_cells(area),
             }
             counts_as = self._inputs.catalogues.crop_items[crop].counts_as
-            self._add_once("D crop areas", area, row | origin(area) | {"counts_as": counts_as})
+            self._add_once("D crop areas", area, row | citation_cells(area) | {"counts_as": counts_as})
             if kind == "fixation":
                 self._sheets.add("G fixing areas", row)
             self._sheets.add(_CROP_NITROGEN_SHEET[kind], row | {"n_kg": n_kg})
@@ -189,7 +189,7 @@ class _Layout:
             "year": balance.year,
             "source": balance.source,
             "variable": term.figure.variable,
-            **origin(term),
+            **citation_cells(term),
         }
         if term.unit == "ha":
             self._sheets.add("J histosol area", row | {"area_ha": term})
@@ -201,7 +201,7 @@ class _Layout:
     def _add_basis(self, balance: Balance, entry: Entry) -> None:
         """Add the inputs that an entry starts from."""
         basis, crop_kind = entry.basis, balance.layout.from_crops
-        row = _entry_cells(balance, entry) | origin(basis) | {"n_kg": entry.amount}
+        row = _entry_cells(balance, entry) | citation_cells(basis) | {"n_kg": entry.amount}
         if entry.name == CROP_AREAS:
             self._add_crops(balance, basis)
         elif crop_kind and entry.role == "gross" and not entry.rate:
@@ -230,7 +230,9 @@ class _Layout:
         row = _entry_cells(balance, entry)
         if rate and basis.unit == "ha" and entry.role != "area":
             self._add_once(
-                "K mineralisation", rate, row | origin(rate) | {"n_kg_ha": rate, "year": _year_of(rate)}
+                "K mineralisation",
+                rate,
+                row | citation_cells(rate) | {"n_kg_ha": rate, "year": _year_of(rate)},
             )
             self._sheets.add("L histosol N", row | {"n_kg": entry.amount})
         elif (
@@ -239,8 +241,8 @@ class _Layout:
             if rate:
                 self._add_fractions(rate)
                 # The amount is the basis as nitrogen, times the rate. With more parts it also converts from NH3.
-                if len(entry.amount.parts) == 2:
-                    basis = entry.amount.parts[0]
+                if len(entry.amount.operands) == 2:
+                    basis = entry.amount.operands[0]
             self._sheets.add("Derived N", row | {"basis_n_kg": basis, "fraction": rate, "n_kg": entry.amount})
 
     def _add_fractions(self, rate: Term) -> None:
@@ -253,7 +255,7 @@ class _Layout:
                 "unit": fraction.unit,
                 "year": _year_of(fraction),
             }
-            self._add_once("Fractions", fraction, origin(fraction) | row)
+            self._add_once("Fractions", fraction, citation_cells(fraction) | row)
 
     def _add_net(self, balance: Balance) -> None:
         if not balance.net:
@@ -262,13 +264,13 @@ class _Layout:
             "year": balance.year,
             "source": balance.source,
             "net_n_kg": balance.net,
-            **marks(balance.net),
+            **status_cells(balance.net),
         }
         for role in ("gross", "removal", "gaseous_loss"):
             row[f"{role}_n_kg"] = balance.sums.get(role, Sum([]))
         if not balance.may_be_negative:
             # Up to a kilogram below zero can come from rounding.
-            row["check"] = Worked(f'IF({{0}}<-1,"{_NEGATIVE}","")', [balance.net])
+            row["check"] = CustomFormula(f'IF({{0}}<-1,"{_NEGATIVE}","")', [balance.net])
         self._sheets.add("C net N", row)
 
     def _add_shares(self, balance: Balance) -> None:
@@ -280,20 +282,20 @@ class _Layout:
                     "source": balance.source,
                     "share_of": " of ".join([name, *division.within.values()]),
                     "share": share,
-                    **origin(share),
+                    **citation_cells(share),
                 }
                 if index == 0:
                     row["check"] = _shares_check(balance, list(shares.values()))
                 if isinstance(share, Ratio):
-                    in_kg_n = share.parts[0]
-                    row |= origin(in_kg_n) | {"given_n_kg": in_kg_n}
+                    in_kg_n = share.operands[0]
+                    row |= citation_cells(in_kg_n) | {"given_n_kg": in_kg_n}
                 self._sheets.add("A shares", row)
 
     def _add_factors(self) -> None:
         for balance, emission in self._graph.rows():
             cited, applied = emission.factor.cited, emission.factor.applied
             row: Cells = {
-                **origin(cited),
+                **citation_cells(cited),
                 "source": balance.source,
                 "subsource": emission.part.subsource,
                 "soil": emission.part.soil,
@@ -306,7 +308,7 @@ class _Layout:
             self._add_once("M factors", applied, row)
         gwp = self._graph.gwp
         row = {"source": f"GWP ({self._inputs.method.gwp})", "value": gwp, "unit": gwp.unit}
-        self._sheets.add("M factors", origin(gwp) | row)
+        self._sheets.add("M factors", citation_cells(gwp) | row)
 
     def _add_emissions(self) -> None:
         """Add the table of results, with a term in place of each number."""
@@ -348,18 +350,18 @@ class _Layout:
 
     def _add_totals(self) -> None:
         omitted = omissions_in(self._graph, reported_for(self._inputs))
-        years = self._sheets.whole("N emissions", "year")
+        years = self._sheets.column_reference("N emissions", "year")
         # Row 1 holds the headings, and column A the year.
         for row_number, total in enumerate(soils.totals(self._table).to_dict("records"), start=2):
             row: Cells = {str(name): value for name, value in total.items()}
             for name in ("n2o_kg", "co2eq_kg"):
-                amounts = self._sheets.whole("N emissions", name)
+                amounts = self._sheets.column_reference("N emissions", name)
                 row[name] = Formula(f"SUMIF({years},A{row_number},{amounts})", total[name])
             lacking = [self._lacking(omission) for omission in omitted if omission.year == total["year"]]
-            row["not_estimated"] = Names(dict(lacking))
+            row["not_estimated"] = NameList(dict(lacking))
             self._sheets.add("Totals", row)
 
 
 def _entry_cells(balance: Balance, entry: Entry) -> Cells:
     """The cells that every row about an entry has."""
-    return {"year": balance.year, "source": balance.source, "term": entry.name, **marks(entry.amount)}
+    return {"year": balance.year, "source": balance.source, "term": entry.name, **status_cells(entry.amount)}

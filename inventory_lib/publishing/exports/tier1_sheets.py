@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from inventory_lib.inputs.uncertainties import CategoryUncertainty, UncertaintySet
-from inventory_lib.publishing.exports.live_sheets import Cells, LiveSheets, Worked, origin
+from inventory_lib.publishing.exports.live_sheets import Cells, CustomFormula, LiveSheets, citation_cells
 from inventory_lib.soils.graph import Balance
 from inventory_lib.soils.terms import Constant, Parameter, Sum, Term
 from inventory_lib.uncertainty.propagation import TOTAL, category_table, tier1
@@ -142,7 +142,7 @@ def _build_rows(
     )
     *results, total_result = tier1(categories).to_dict("records")
 
-    sheets.open(
+    sheets.add_sheet(
         _INPUT_SHEET,
         f"Half-widths of 95% intervals, and whether both years share the error: {uncertainties.title}",
         ["entry", "of", "uncertainty_pct", "correlated", "status", "citation"],
@@ -191,7 +191,7 @@ def _add_uncertainties(sheets: LiveSheets, name: str, entry: CategoryUncertainty
         uncertainty = Parameter(cited, f"{name}.{subject}", subject)
         correlated = Constant(is_correlated)
         row: Cells = {"entry": name, "of": subject, "uncertainty_pct": uncertainty, "correlated": correlated}
-        sheets.add(_INPUT_SHEET, origin(uncertainty) | row)
+        sheets.add(_INPUT_SHEET, citation_cells(uncertainty) | row)
         terms[letter] = uncertainty
         terms[f"{letter}_same"] = correlated
     return terms
@@ -209,16 +209,16 @@ def _formula_cells(terms: dict[str, Term], result: Mapping[Any, Any], overrides:
         "ef_uncertainty_pct": terms["F"],
     }
     for letter, (column, formula) in _FORMULAS.items():
-        # `Worked` numbers its parts, so {C} becomes {0}, {D} becomes {1}, and so on.
+        # `CustomFormula` numbers its operands, so {C} becomes {0}, {D} becomes {1}, and so on.
         placeholders = {name: "{" + str(index) + "}" for index, name in enumerate(terms)}
         template = overrides.get(letter, formula).format_map(placeholders)
-        term = Worked(f'IFERROR({template},"")', list(terms.values()), result[column])
+        term = CustomFormula(f'IFERROR({template},"")', list(terms.values()), result[column])
         terms[letter] = term
         cells[column] = term
     return cells
 
 
-def _root_of_squares(rows: list[Cells], column: str, divisor: Term, value: float) -> Worked:
+def _root_of_squares(rows: list[Cells], column: str, divisor: Term, value: float) -> CustomFormula:
     """Return the root of the sum of squares of a column, whose present value is `value`.
 
     The cell is blank if `divisor`, the total that the column is relative to, is 0.
@@ -226,12 +226,12 @@ def _root_of_squares(rows: list[Cells], column: str, divisor: Term, value: float
     cells = [row[column] for row in rows]
     parts = [cell for cell in cells if isinstance(cell, Term)]
     placeholders = ",".join("{" + str(index) + "}" for index in range(1, len(parts) + 1))
-    return Worked(f'IF({{0}}=0,"",SQRT(SUMSQ({placeholders})))', [divisor, *parts], value)
+    return CustomFormula(f'IF({{0}}=0,"",SQRT(SUMSQ({placeholders})))', [divisor, *parts], value)
 
 
 def _add_sheet(
     sheets: LiveSheets, name: str, description: str, columns: list[str], rows: list[Cells]
 ) -> None:
-    sheets.open(name, description, columns)
+    sheets.add_sheet(name, description, columns)
     for row in rows:
         sheets.add(name, row)

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 from inventory_lib.errors import InputError
-from inventory_lib.files.csv_text import unguarded
+from inventory_lib.files.csv_text import unescape_formula
 from inventory_lib.inputs import Inputs, load_uncertainties
 from inventory_lib.publishing.exports.contents import Contents, ListedSheet
 from inventory_lib.publishing.exports.live_sheets import LiveSheet, LiveSheets
@@ -152,7 +152,7 @@ def _same_value(table_value: object, live_value: object) -> bool:
         live_value = ""
     if isinstance(table_value, int | float) and isinstance(live_value, int | float):
         return math.isclose(table_value, live_value, rel_tol=1e-9, abs_tol=1e-9)
-    return unguarded(str(table_value)) == str(live_value)
+    return unescape_formula(str(table_value)) == str(live_value)
 
 
 def _is_blank(value: object) -> bool:
@@ -168,7 +168,7 @@ def _add_values_sheet(book: Book, name: str, frame: pd.DataFrame) -> str:
         row = {}
         for heading, value in zip(sheet.headings, values, strict=True):
             if isinstance(value, str):
-                row[heading] = unguarded(value)
+                row[heading] = unescape_formula(value)
             elif not _is_blank(value):
                 row[heading] = value
         sheet.add(row)

@@ -2,7 +2,7 @@
 
 import re
 
-from inventory_lib.files.notebooks import Notebook, joined
+from inventory_lib.files.notebooks import Notebook, as_text
 from inventory_lib.notices import InputNotice
 
 # How Python prints the warning that `notices.notify` gives in a kernel.
@@ -15,7 +15,7 @@ def take_notices(notebook: Notebook) -> list[str]:
     for cell in notebook["cells"]:
         for output in list(cell.get("outputs", [])):
             if output.get("name") == "stderr":
-                text = joined(output["text"])
+                text = as_text(output["text"])
                 notices += _NOTICE.findall(text)
                 output["text"] = _NOTICE.sub("", text)
                 if not output["text"]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from inventory_lib.errors import InputError
-from inventory_lib.inputs.years import content_of, load_years
+from inventory_lib.inputs.years import content_hash, load_years
 from inventory_lib.publishing.running import watch
 
 
@@ -91,4 +91,4 @@ def _gives_same_figures(selection: dict[str, Any]) -> bool:
         inputs = Context().run(load_years, **selection["arguments"])
     except InputError:
         return False
-    return bool(content_of(inputs) == selection["content"])
+    return bool(content_hash(inputs) == selection["content"])

@@ -6,8 +6,17 @@ import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from inventory_lib.reporting.charts.style import BLUE, GREY, INK, ORANGE, PALETTE, SKY, new_figure, thousands
-from inventory_lib.reporting.wording import CODE_COLUMNS, chemical, describe, label, number
+from inventory_lib.reporting.charts.style import (
+    BLUE,
+    GREY,
+    INK,
+    ORANGE,
+    PALETTE,
+    SKY,
+    new_figure,
+    use_thousands_separator,
+)
+from inventory_lib.reporting.wording import CODE_COLUMNS, heading_and_format, label, number, with_subscripts
 from inventory_lib.uncertainty import Simulation
 from inventory_lib.units import KG_PER_GG
 
@@ -25,7 +34,7 @@ def row_names(frame: pd.DataFrame, by: str) -> list[str]:
     """Return the values of the column `by` as labels for the rows of a figure."""
     if by in CODE_COLUMNS:
         return [label(name) for name in frame[by]]
-    return [chemical(str(name)) for name in frame[by]]
+    return [with_subscripts(str(name)) for name in frame[by]]
 
 
 def grouped_bars(
@@ -64,7 +73,7 @@ def grouped_bars(
     figure, axes = rows_figure(row_names(frame, by), row_height)
     bar_height = 0.8 / len(values)
     for index, (column, legend_text) in enumerate(values.items()):
-        _, form = describe(column)
+        _, form = heading_and_format(column)
         positions = np.arange(len(frame)) - 0.4 + bar_height * (index + 0.5)
         lengths = frame[column] / form.divisor
         axes.barh(
@@ -77,7 +86,7 @@ def grouped_bars(
         )
         axes.set_xlabel(f"{axis} ({form.unit})" if form.unit else axis)
     axes.axvline(0, color=INK, linewidth=0.8)
-    thousands(axes, "x")
+    use_thousands_separator(axes, "x")
     if len(values) > 1:
         figure.legend(loc="outside lower center", ncols=len(values))
     return figure
@@ -196,7 +205,7 @@ def intervals(frame: pd.DataFrame, by: str, axis: str) -> Figure:
     axes.hlines(range(len(frame)), frame["low"], frame["high"], color=SKY, linewidth=7, label="95% interval")
     axes.plot(frame["point"], range(len(frame)), "o", color=INK, label="Point value")
     axes.set(xlabel=axis, xlim=(min(0, 1.1 * frame["low"].min()), None))
-    thousands(axes, "x")
+    use_thousands_separator(axes, "x")
     figure.legend(loc="outside lower center", ncols=2)
     return figure
 

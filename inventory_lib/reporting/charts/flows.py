@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from inventory_lib.reporting.charts.style import INK, colours, new_figure
-from inventory_lib.reporting.wording import amount, chemical, label
+from inventory_lib.reporting.wording import amount, label, with_subscripts
 
 # Where a source's gross nitrogen can go, each with its title in the diagram.
 _FATES = {
@@ -86,7 +86,7 @@ def _indirect_node(source: str, paths: pd.DataFrame) -> _Node:
         for name, n_kg in terms.items():
             term_amount = amount(n_kg, "n_kg").removesuffix(space + unit)
             details += "\n" + textwrap.fill(
-                f"– {chemical(str(name))}: {term_amount}", 30, subsequent_indent="   "
+                f"– {with_subscripts(str(name))}: {term_amount}", 30, subsequent_indent="   "
             )
     return _Node(label(source), total_kg, details)
 
@@ -156,7 +156,7 @@ def nitrogen_flows(net: pd.DataFrame, indirect: pd.DataFrame | None = None) -> F
     }
     # Nitrogen of an indirect source that comes from none of the fates starts at a bar of its own, in the middle.
     separate_origins = {
-        row: _Node(chemical(paths["label"][row]), paths["n_kg"][row], ", a figure of its own")
+        row: _Node(with_subscripts(paths["label"][row]), paths["n_kg"][row], ", a figure of its own")
         for row in paths.index[~paths["origin"].isin(fates)]
     }
 

@@ -14,10 +14,10 @@ from inventory_lib.reporting.charts.style import (
     ORANGE,
     colours,
     new_figure,
-    thousands,
+    use_thousands_separator,
     year_axis,
 )
-from inventory_lib.reporting.wording import CODE_COLUMNS, chemical, describe, label
+from inventory_lib.reporting.wording import CODE_COLUMNS, heading_and_format, label, with_subscripts
 from inventory_lib.units import RATE_UNITS
 
 # A series with a value this many times its median gets a log scale, or the other values would be a flat line.
@@ -31,7 +31,7 @@ _PAIR_STYLES: tuple[dict[str, Any], ...] = (
 
 def _series_name(value: object, column: str) -> str:
     """Write a value of the column that divides a table into series, for a legend or a title."""
-    return label(value) if column in CODE_COLUMNS else chemical(str(value))
+    return label(value) if column in CODE_COLUMNS else with_subscripts(str(value))
 
 
 def _with_every_year(series: pd.DataFrame) -> pd.DataFrame:
@@ -68,7 +68,7 @@ def stacked_years(frame: pd.DataFrame, value: str, by: str) -> Figure:
     'Emission (Gg N₂O)'
     """
     figure, (axes,) = new_figure()
-    heading, form = describe(value)
+    heading, form = heading_and_format(value)
     # A source that never occurs would only fill the legend.
     occurs = frame[value].abs().groupby(frame[by]).transform("max") > 0
     if occurs.any():
@@ -88,7 +88,7 @@ def stacked_years(frame: pd.DataFrame, value: str, by: str) -> Figure:
     if len(wide) == 1:
         axes.set(xlim=(wide.index[0] - 2, wide.index[0] + 2), xticks=wide.index)
     axes.set_ylabel(f"{heading} ({form.unit})" if form.unit else heading)
-    thousands(axes)
+    use_thousands_separator(axes)
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1), reverse=True)
     return figure
 
@@ -121,7 +121,7 @@ def lines(frame: pd.DataFrame, value: str, by: str | None = None) -> Figure:
     'Emission (Gg N₂O)'
     """
     figure, (axes,) = new_figure(3.4)
-    heading, form = describe(value)
+    heading, form = heading_and_format(value)
     names = list(dict.fromkeys(frame[by])) if by else [""]
     for index, (name, colour) in enumerate(colours(names).items()):
         series = _with_every_year(frame[frame[by] == name] if by else frame)
@@ -138,7 +138,7 @@ def lines(frame: pd.DataFrame, value: str, by: str | None = None) -> Figure:
     has_negative_values = frame[value].min() < 0
     if not has_negative_values:
         axes.set_ylim(0, axes.get_ylim()[1] * 1.05)
-    thousands(axes)
+    use_thousands_separator(axes)
     if by:
         axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
     return figure
@@ -182,12 +182,12 @@ def marked_series(
     if year:
         years.append(year)
     year_axis(axes, years)
-    axes.set(title=chemical(title), ylabel=chemical(prefix + unit))
+    axes.set(title=with_subscripts(title), ylabel=with_subscripts(prefix + unit))
     if values.min() > 0 and values.max() > _LOG_SCALE_RATIO * values.median():
         axes.set_yscale("log")
     elif values.min() >= 0:
         axes.set_ylim(0, axes.get_ylim()[1] * 1.05)
-    thousands(axes)
+    use_thousands_separator(axes)
     return figure
 
 
@@ -225,7 +225,7 @@ def paired_panels(frame: pd.DataFrame, by: str, values: dict[str, str]) -> Figur
         series = frame[frame[by] == name]
         drawn = _with_every_year(series)
         for (column, text), style in zip(values.items(), _PAIR_STYLES, strict=True):
-            _, form = describe(column)
+            _, form = heading_and_format(column)
             axes.plot(drawn["year"], drawn[column] / form.divisor, label=text, **style)
             axes.set_ylabel(form.unit)
         if "splice" in series:
@@ -295,13 +295,13 @@ def activity_panels(activity: pd.DataFrame, labels: dict[str, str]) -> Figure:
             clip_on=False,
         )
         year_axis(axes, activity["year"].tolist(), ticks=3)
-        axes.set_title(f"{chemical(labels[name])}\n{', '.join(statuses)}", fontsize=9)
+        axes.set_title(f"{with_subscripts(labels[name])}\n{', '.join(statuses)}", fontsize=9)
         bottom = min(0, series["value"].min() / divisor * 1.1)
         top = max(0, series["value"].max()) / divisor * 1.1
         if top == 0:
             top = 1
         axes.set(xlabel="", ylim=(bottom, top))
-        axes.set_ylabel(chemical(prefix + unit), fontsize=8.5)
+        axes.set_ylabel(with_subscripts(prefix + unit), fontsize=8.5)
         axes.yaxis.get_major_locator().set_params(nbins=3)  # type: ignore[call-arg]
     for axes in panels[len(names) :]:
         axes.remove()

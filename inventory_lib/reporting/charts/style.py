@@ -107,7 +107,7 @@ def colours(names: Iterable[str]) -> dict[str, str]:
     return {name: _COLOURS[order.index(name) % len(_COLOURS)] for name in names}
 
 
-def thousands(axes: Axes, which: str = "y") -> None:
+def use_thousands_separator(axes: Axes, which: str = "y") -> None:
     """Give the numbers on the "x" or "y" axis thousands separators, if that axis reaches 1,000."""
     axis = axes.yaxis if which == "y" else axes.xaxis
     if max(map(abs, axis.get_view_interval())) >= 1000:

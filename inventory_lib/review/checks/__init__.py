@@ -71,7 +71,7 @@ def check(inputs: Inputs, result: pd.DataFrame | None = None, limits: Limits | N
     return findings_table(by_check)
 
 
-def tally(findings: pd.DataFrame) -> tuple[int, str]:
+def count_findings(findings: pd.DataFrame) -> tuple[int, str]:
     """Count the findings that are explained, and the errors and warnings that are not.
 
     Parameters

@@ -18,7 +18,7 @@ class Subject:
     values: "pd.Series[float]"
 
 
-def series_of(inputs: Inputs, subject: str) -> Subject:
+def subject_series(inputs: Inputs, subject: str) -> Subject:
     """Return the time series for the `subject` of a finding.
 
     A variable gives its figures, a crop its area, "crop areas" the total area, and a source its emission.

@@ -10,7 +10,7 @@ from pathlib import Path
 import pandas as pd
 
 from inventory_lib import soils
-from inventory_lib.files.writing.single_file import state
+from inventory_lib.files.writing.single_file import hash_of_file
 from inventory_lib.inputs import Inputs
 from inventory_lib.inputs.workspace import BUNDLED
 from inventory_lib.review.changes import Comparison
@@ -32,7 +32,7 @@ class Present:
 
     def __init__(self, inputs: Inputs) -> None:
         self.inputs = inputs
-        self._hash_of = cache(state)
+        self._hash_of = cache(hash_of_file)
 
     @cached_property
     def _files(self) -> dict[str, Path]:
@@ -56,7 +56,7 @@ class Present:
             name in self._files and stored.get(name) == self._hash_of(self._files[name]) for name in names
         )
 
-    def is_held_by(self, connection: sqlite3.Connection, row: Submission) -> bool:
+    def is_same_as(self, connection: sqlite3.Connection, row: Submission) -> bool:
         """Return whether a submission has the same year, method, files and total emission as these inputs."""
         query = "SELECT name, sha256 FROM files WHERE submission = ?"
         hashes = dict(map(tuple, connection.execute(query, [row.submission])))
@@ -105,7 +105,7 @@ class Filing:
         if not self.previous:
             return None
         with database.transaction(self._inputs.workspace.root / database.FILE_NAME) as connection:
-            earlier = submissions.snapshot(connection, submissions.one(connection, self.previous))
+            earlier = submissions.snapshot(connection, submissions.find_submission(connection, self.previous))
         names = (
             f"submission {self.previous}",
             f"submission {self.submission}" if self.submission else "this report",
@@ -128,9 +128,9 @@ def _state_text(connection: sqlite3.Connection, row: Submission) -> str:
 def _latest_submission_of(connection: sqlite3.Connection, inputs: Inputs) -> Submission | None:
     """Find the latest submission that holds these inputs, if any does."""
     present = Present(inputs)
-    for number in reversed(submissions.every(connection)["submission"].tolist()):
-        row = submissions.one(connection, number)
-        if present.is_held_by(connection, row):
+    for number in reversed(submissions.all_submissions(connection)["submission"].tolist()):
+        row = submissions.find_submission(connection, number)
+        if present.is_same_as(connection, row):
             return row
     return None
 
@@ -165,13 +165,13 @@ def filing(inputs: Inputs, submission: int | str | None = None) -> Filing:
     """
     with database.transaction(inputs.workspace.root / database.FILE_NAME) as connection:
         row = (
-            submissions.one(connection, submission)
+            submissions.find_submission(connection, submission)
             if submission
             else _latest_submission_of(connection, inputs)
         )
         previous = row.previous if row else submissions.latest_final(connection)
         until = submissions.last_entry(row) if row else math.inf
-        since = submissions.one(connection, previous).entry if previous else 0
+        since = submissions.find_submission(connection, previous).entry if previous else 0
         actions = logbook.actions(connection, until)
         closed_before = logbook.actions(connection, since).query("state == 'closed'")["action"]
         improvements = actions[~actions["action"].isin(closed_before)]

@@ -140,7 +140,7 @@ def _take_thread(connection: sqlite3.Connection, comment: Comment, history: Hist
         for remark in remarks
         if remark.text and not any(_is_same_remark(entry, remark) for entry in logged)
     ]
-    if not history.standing:
+    if not history.is_active:
         return [f"not taken is the reply of {remark.author}: {remark.text!r}" for remark in new_remarks]
 
     outcomes = []
@@ -167,12 +167,12 @@ def take(connection: sqlite3.Connection, placed: Placed, by: str, *, internal: b
     internal = internal or is_internal(remark.text)
     history = _find_note(connection, placed)
     if history:
-        outcomes = ["known already" if history.standing else "known already, and withdrawn"]
+        outcomes = ["known already" if history.is_active else "known already, and withdrawn"]
     else:
         added = notes.add(
             connection, placed.figure, remark.text, remark.author, internal=internal, **_origin(remark, by)
         )
-        history = notes.standing(connection, added)
+        history = notes.find_note(connection, added)
         outcomes = ["taken, internal" if internal else "taken"]
     number = history.first.entry
     if internal and not history.internal:

@@ -104,7 +104,7 @@ def actions(connection: sqlite3.Connection, until: float = math.inf) -> pd.DataF
     )
 
 
-def same(first: float, second: float) -> bool:
+def nearly_equal(first: float, second: float) -> bool:
     """Return whether two numbers are equal apart from floating-point rounding. Two NaNs count as equal."""
     return math.isclose(first, second, rel_tol=_ROUNDING) or (math.isnan(first) and math.isnan(second))
 
@@ -120,7 +120,7 @@ def _is_about(subject: str, finding: str, severity: str) -> bool:
 def _latest_explanation(explanations: list[Entry], finding: str, severity: str, value: float) -> Entry | None:
     """Find the latest explanation of a finding that was given for this same value."""
     for entry in reversed(explanations):
-        if _is_about(entry.subject, finding, severity) and same(entry.details["found"], value):
+        if _is_about(entry.subject, finding, severity) and nearly_equal(entry.details["found"], value):
             return entry
     return None
 

@@ -17,7 +17,7 @@ from inventory_lib.files.writing.report_folder import ReportFolder
 from inventory_lib.files.writing.single_file import real_path
 from inventory_lib.inputs.workspace import REPORT, is_hidden, is_workspace
 from inventory_lib.review import annotations
-from inventory_lib.review.annotations import STORE, Note, Saved
+from inventory_lib.review.annotations import STORE, Note, SavedNote
 from inventory_lib.review.people import UNKNOWN
 from inventory_lib.review.register import database, logbook, notes
 from inventory_lib.review.register.logbook import Entry
@@ -70,7 +70,7 @@ def _is_news(history: History, note: Note, file: str, base: str) -> bool:
         for version in history.versions
         if wording in (version.details.get("typed"), _wording_hash(note_of(version)))
     ]
-    if not history.standing:
+    if not history.is_active:
         # A withdrawn note returns if it is back in the file that it was deleted from, as after an undo,
         # or if someone has given it a new wording.
         is_back = history.of(WITHDRAWN)[-1].details.get("file") == file
@@ -86,7 +86,7 @@ def _is_news(history: History, note: Note, file: str, base: str) -> bool:
 
 
 def _take_cell(
-    connection: sqlite3.Connection, chapter: str, cell: Saved, history: History | None, file: str
+    connection: sqlite3.Connection, chapter: str, cell: SavedNote, history: History | None, file: str
 ) -> None:
     """Log a saved cell as a new note, or as an edit of the note in `history` if it has changed."""
     note = cell.merged(cell.written)
@@ -138,7 +138,7 @@ def _take_report(connection: sqlite3.Connection, root: Path, report: Path) -> No
         shown_texts = {note.id: note.text for note in stored.get(chapter, [])}
         for cell_id in notebook.deleted:
             history = histories.get((chapter, cell_id))
-            if history and history.standing:
+            if history and history.is_active:
                 _withdraw_deleted(connection, history, file, shown_texts.get(cell_id))
 
 
@@ -156,7 +156,7 @@ def take(connection: sqlite3.Connection, root: Path, reports: Iterable[Path]) ->
     return connection.total_changes != before
 
 
-def settled(report: Path) -> Path:
+def wait_for_report(report: Path) -> Path:
     """Wait until no run is renewing a report folder, or undo a renewal that was cut short. Returns the folder."""
     if report.is_dir():
         ReportFolder(report).settle()
@@ -177,7 +177,7 @@ def report_of_submission(root: Path, named: str | Path | None, year: int) -> Pat
             f"--report {named}: there is no report here, nor one for {year}. Name the folder that "
             "'inventory report' wrote."
         )
-    return settled(report)
+    return wait_for_report(report)
 
 
 def has_news(connection: sqlite3.Connection, root: Path, report: Path) -> bool:
@@ -192,9 +192,9 @@ def has_news(connection: sqlite3.Connection, root: Path, report: Path) -> bool:
             return True
 
 
-def account(connection: sqlite3.Connection, root: Path, progress: Callable[[str], None]) -> None:
+def report_note_counts(connection: sqlite3.Connection, root: Path, progress: Callable[[str], None]) -> None:
     """Tell `progress` how many notebook notes go with a submission, and which reports hold others."""
-    count = sum(history.standing for history in by_cell(connection).values())
+    count = sum(history.is_active for history in by_cell(connection).values())
     progress(f"Notebook notes that go with it: {count}.")
     # The second pattern finds reports by year.
     notebook_folders = [*root.glob("*/notebooks"), *root.glob("*/[0-9]*/notebooks")]

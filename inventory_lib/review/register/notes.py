@@ -12,7 +12,7 @@ import pandas as pd
 from inventory_lib import soils
 from inventory_lib.errors import InputError, quoted, unknown
 from inventory_lib.inputs import Inputs
-from inventory_lib.review.annotations import is_internal, signed
+from inventory_lib.review.annotations import is_internal, split_signature
 from inventory_lib.review.register import logbook
 from inventory_lib.review.register.logbook import Entry
 from inventory_lib.soils.summaries import SourceTotal, source_totals
@@ -125,7 +125,7 @@ class History:
         return self.of(ON_FIGURE, IN_NOTEBOOK, EDITED)
 
     @property
-    def standing(self) -> bool:
+    def is_active(self) -> bool:
         """Whether the note is in force: never withdrawn, or brought back by a later edit."""
         return self.of(ON_FIGURE, IN_NOTEBOOK, EDITED, WITHDRAWN)[-1].event != WITHDRAWN
 
@@ -158,7 +158,7 @@ class History:
         n2o_kg = self.n2o_kg(now)
         if math.isnan(n2o_kg):
             return "not in this run"
-        if not logbook.same(n2o_kg, self.versions[-1].details["n2o_kg"]):
+        if not logbook.nearly_equal(n2o_kg, self.versions[-1].details["n2o_kg"]):
             return "figure has changed"
         return ""
 
@@ -167,7 +167,7 @@ class History:
         latest = self.versions[-1]
         if self.first.event == IN_NOTEBOOK:
             about = f"chapter {latest.details['chapter']}"
-            text, _ = signed(latest.text)
+            text, _ = split_signature(latest.text)
             flag = ""
         else:
             about = f"{latest.details['year']}, {latest.details['source']}"
@@ -198,10 +198,10 @@ def histories(connection: sqlite3.Connection, until: float = math.inf) -> list[H
     return list(by_number.values())
 
 
-def standing(connection: sqlite3.Connection, note: int | str) -> History:
+def find_note(connection: sqlite3.Connection, note: int | str) -> History:
     """Return the history of the note with this number. Raises InputError if there is none, or it is withdrawn."""
     for history in histories(connection):
-        if history.standing and str(history.first.entry) == str(note):
+        if history.is_active and str(history.first.entry) == str(note):
             return history
     raise InputError(f"There is no note {quoted(note)}. See 'inventory note list'.")
 
@@ -263,7 +263,7 @@ def table(connection: sqlite3.Connection, result: pd.DataFrame, *, everything: b
     emissions = source_totals(result)
     rows = []
     for history in histories(connection):
-        if history.standing and (everything or history.is_public_on_figure):
+        if history.is_active and (everything or history.is_public_on_figure):
             thread = history.thread(emissions)
             details = history.first.details
             replies = thread.replies if everything else public_replies(thread)

@@ -87,7 +87,7 @@ class Register:
 
     def _snapshot(self, submission: Number) -> Snapshot:
         with self._reading() as connection:
-            return submissions.snapshot(connection, submissions.one(connection, submission))
+            return submissions.snapshot(connection, submissions.find_submission(connection, submission))
 
     def submit(
         self,
@@ -149,7 +149,7 @@ class Register:
         }
         with self._writing() as connection:
             notebook_notes.take(connection, root, [folder])
-            notebook_notes.account(connection, root, progress)
+            notebook_notes.report_note_counts(connection, root, progress)
             return submissions.insert(connection, about, snapshot, by)
 
     def _comparisons(
@@ -373,7 +373,7 @@ class Register:
             Who replies.
         """
         with self._writing() as connection:
-            number = notes.standing(connection, note).first.entry
+            number = notes.find_note(connection, note).first.entry
             notes.follow_up(connection, number, notes.REPLY, by, logbook.required(text, "reply"))
 
     def resolve_note(self, note: Number, *, by: str | None = None) -> None:
@@ -387,7 +387,7 @@ class Register:
             Who resolves it.
         """
         with self._writing() as connection:
-            history = notes.standing(connection, note)
+            history = notes.find_note(connection, note)
             if history.resolved:
                 raise InputError(f"Note {note} is resolved already. A reply opens it again.")
             notes.follow_up(connection, history.first.entry, notes.RESOLVED, by)
@@ -403,7 +403,7 @@ class Register:
             Who withdraws it.
         """
         with self._writing() as connection:
-            notes.follow_up(connection, notes.standing(connection, note).first.entry, notes.WITHDRAWN, by)
+            notes.follow_up(connection, notes.find_note(connection, note).first.entry, notes.WITHDRAWN, by)
 
     def take_notebook_notes(self, report: str | Path | None = None) -> None:
         """Take the notes that were added, edited or deleted in a report's notebooks into the register.
@@ -416,7 +416,7 @@ class Register:
             The report's folder. By default report/ in the workspace.
         """
         root = self.workspace.root
-        folders = [notebook_notes.settled(Path(report or root / REPORT))]
+        folders = [notebook_notes.wait_for_report(Path(report or root / REPORT))]
         with self._reading() as connection, database.logbook_copy(connection) as copy:
             has_news = notebook_notes.take(copy, root, folders)
         if has_news:
@@ -475,7 +475,7 @@ class Register:
         """
         emissions = None if result is None else source_totals(result)
         with self._reading() as connection:
-            return [history.thread(emissions) for history in notes.histories(connection) if history.standing]
+            return [history.thread(emissions) for history in notes.histories(connection) if history.is_active]
 
     def open_notes(self, submission: Number) -> list[Thread]:
         """Return the notes that are neither resolved nor withdrawn, internal ones too.
@@ -491,11 +491,11 @@ class Register:
             Oldest first.
         """
         with self._reading() as connection:
-            until = submissions.last_entry(submissions.one(connection, submission))
+            until = submissions.last_entry(submissions.find_submission(connection, submission))
             return [
                 history.thread()
                 for history in notes.histories(connection, until)
-                if history.standing and not history.resolved
+                if history.is_active and not history.resolved
             ]
 
     def submissions(self) -> pd.DataFrame:
@@ -509,7 +509,7 @@ class Register:
             follows), `state` ("draft", "validated" or "final"), and `who` gave it that state `at` what time (UTC).
         """
         with self._reading() as connection:
-            return submissions.every(connection)
+            return submissions.all_submissions(connection)
 
     def results(self, submission: Number) -> pd.DataFrame:
         """Return the results that were stored with a submission.
@@ -541,7 +541,7 @@ class Register:
             The columns of `check`, and `explanation` and `explained_by`, which are empty where there is none.
         """
         with self._reading() as connection:
-            return submissions.findings(connection, submissions.one(connection, submission))
+            return submissions.findings(connection, submissions.find_submission(connection, submission))
 
     def explained(self, findings: pd.DataFrame) -> pd.DataFrame:
         """Add the explanations on record to a table of findings.
@@ -574,7 +574,7 @@ class Register:
             By name ("recalculation", or such as "trend-2012"), a pair as `sheet` returns it.
         """
         with self._reading() as connection:
-            return submissions.sheets(connection, submissions.one(connection, submission))
+            return submissions.sheets(connection, submissions.find_submission(connection, submission))
 
     def sheet(self, submission: Number, name: str) -> tuple[Comparison, Reason | None]:
         """Return one documentation sheet of a submission.
@@ -618,7 +618,7 @@ class Register:
             another one that became final in the meantime. A final submission has no rows.
         """
         with self._reading() as connection:
-            points = submissions.open_points(connection, submissions.one(connection, submission))
+            points = submissions.open_points(connection, submissions.find_submission(connection, submission))
         return pd.DataFrame(points, columns=["kind", "name", "message"])
 
     def method_change(self, submission: Number) -> str:
@@ -635,8 +635,8 @@ class Register:
             The warning, or an empty string if the method is the same or there is no earlier final submission.
         """
         with self._reading() as connection:
-            row = submissions.one(connection, submission)
-            before = submissions.one(connection, row.previous) if row.previous else row
+            row = submissions.find_submission(connection, submission)
+            before = submissions.find_submission(connection, row.previous) if row.previous else row
         if before.method == row.method:
             return ""
         return (
@@ -763,7 +763,7 @@ class Register:
         folder = Path(folder)
         self.workspace.require_output(folder)
         with self._reading() as connection:
-            row = submissions.one(connection, submission)
+            row = submissions.find_submission(connection, submission)
             snapshot = submissions.snapshot(connection, row)
             register = database.copy_until(connection, submissions.last_entry(row))
         with creating(folder) as change:
@@ -784,7 +784,7 @@ def _require_sheet(submission: Number, name: str, names: Collection[str]) -> Non
 
 def _changeable(connection: sqlite3.Connection, submission: Number) -> submissions.Submission:
     """Return a submission, or raise an InputError if it is final."""
-    row = submissions.one(connection, submission)
+    row = submissions.find_submission(connection, submission)
     if row.state == FINAL:
         raise InputError(
             f"Submission {submission} is final and never changes. Store a correction as a new submission."

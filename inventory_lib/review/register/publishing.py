@@ -100,7 +100,7 @@ def take_for_report(workspace: Workspace, report: Path, progress: Callable[[str]
 def _on_figures(histories: list[notes.History]) -> Iterator[FigureNote]:
     """Yield the notes on years and sources that may be published, without their internal replies."""
     for history in histories:
-        if history.standing and history.is_public_on_figure:
+        if history.is_active and history.is_public_on_figure:
             details = history.first.details
             thread = history.thread()
             public = replace(thread, replies=notes.public_replies(thread))
@@ -142,7 +142,7 @@ def notes_for_report(workspace: Workspace, report: Path, internal: Collection[Ke
         report_notes = ReportNotes({}, on_figures=list(_on_figures(notes.histories(connection))))
     for key in _in_notebook_order(histories, report):
         history = histories[key]
-        if not history.standing:
+        if not history.is_active:
             continue
         chapter, cell_id = key
         note = notebook_notes.note_of(history.versions[-1])

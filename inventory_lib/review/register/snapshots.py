@@ -17,7 +17,7 @@ from inventory_lib.files.writing.changes import changing
 from inventory_lib.files.writing.journal import stays_inside
 from inventory_lib.files.writing.single_file import real_path
 from inventory_lib.inputs import Inputs, Workspace, load_inputs
-from inventory_lib.inputs.inventory import INPUT_SETTINGS, names_path
+from inventory_lib.inputs.inventory import INPUT_SETTINGS, is_path_parameter
 from inventory_lib.inputs.workspace import files_of
 from inventory_lib.review.by_input import causes_table
 from inventory_lib.review.changes import Comparison, compare
@@ -80,7 +80,9 @@ class Snapshot:
         """
         settings = {name: value for name, value in parameters.items() if value is not None}
         settings |= {
-            name: real_path(Path(value)) for name, value in settings.items() if names_path(name) and value
+            name: real_path(Path(value))
+            for name, value in settings.items()
+            if is_path_parameter(name) and value
         }
         named_paths = {name: value for name, value in settings.items() if isinstance(value, Path)}
         with changing(workspace.root):
@@ -108,7 +110,7 @@ class Snapshot:
     def parameters_in(self, folder: Path) -> dict[str, Any]:
         """Return the parameters, with those that name a file or folder pointing into `folder`."""
         return {
-            name: str(folder / value) if names_path(name) and value else value
+            name: str(folder / value) if is_path_parameter(name) and value else value
             for name, value in self.parameters.items()
         }
 

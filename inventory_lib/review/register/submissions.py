@@ -57,13 +57,13 @@ class Reason(TypedDict):
     at: str
 
 
-def every(connection: sqlite3.Connection) -> pd.DataFrame:
+def all_submissions(connection: sqlite3.Connection) -> pd.DataFrame:
     """Return all submissions, oldest first. See `Register.submissions` for the columns."""
     rows = [dict(row) for row in connection.execute(f"{_WITH_STATE} ORDER BY id")]
     return pd.DataFrame(rows, columns=COLUMNS).astype({"preliminary": bool, "previous": "Int64"})
 
 
-def one(connection: sqlite3.Connection, submission: int | str) -> Submission:
+def find_submission(connection: sqlite3.Connection, submission: int | str) -> Submission:
     """Return the submission with this number. Raises InputError if there is none."""
     row = connection.execute(f"{_WITH_STATE} WHERE id = ?", [str(submission)]).fetchone()
     if row:

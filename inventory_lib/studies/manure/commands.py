@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from inventory_lib import extras
-from inventory_lib.cli.common import Commands, Options, Parser, add_decimal, command, say
-from inventory_lib.cli.output import emit
+from inventory_lib.cli.common import Commands, Options, Parser, add_reading_flags, add_subcommand, say
+from inventory_lib.cli.output import output_table
 from inventory_lib.errors import InputError, quoted
 from inventory_lib.files.reading.numbers import year_range
 from inventory_lib.inputs import Workspace
@@ -31,7 +31,7 @@ def add_population(parser: Parser, *, with_inputs: bool = True) -> None:
         inputs_or_scale.add_argument(
             "--inputs", metavar="DIR", type=Path, help="your own farms, herds, parcels and regions"
         )
-        add_decimal(parser)
+        add_reading_flags(parser)
     inputs_or_scale.add_argument(
         "--scale",
         metavar="FRACTION",
@@ -49,8 +49,8 @@ def add_commands(commands: Commands) -> None:
 
 
 def _add_distribute_and_generate(commands: Commands) -> None:
-    distributing = command(commands, "distribute", distribute)
-    generating = command(commands, "generate", generate)
+    distributing = add_subcommand(commands, "distribute", distribute)
+    generating = add_subcommand(commands, "generate", generate)
     generating.add_argument("folder", metavar="DIR", type=Path)
     for parser in (distributing, generating):
         add_population(parser, with_inputs=parser is distributing)
@@ -81,7 +81,7 @@ def _add_distribute_and_generate(commands: Commands) -> None:
 
 
 def _add_ensemble(commands: Commands) -> None:
-    parser = command(commands, "ensemble", ensemble)
+    parser = add_subcommand(commands, "ensemble", ensemble)
     add_population(parser)
     parser.add_argument("--years", metavar="Y[-Y]", default="2015", help="default: 2015")
     parser.add_argument("--norms-year", metavar="Y", help="give every year the norms and factors of this one")
@@ -177,10 +177,10 @@ def distribute(options: Options) -> None:
         manifest.write_manifest(
             folder,
             settings | {"status": population.status, "scale": population.scale},
-            manifest.hashes(_input_files(options)),
+            manifest.hash_files(_input_files(options)),
         )
         folder.publish(say)
-    emit(result.summary, options)
+    output_table(result.summary, options)
     say(
         f"Wrote {folder.path} in {time.perf_counter() - started:.0f} s. The population is {population.status}."
     )
@@ -204,7 +204,7 @@ def ensemble(options: Options) -> int:
     except KeyboardInterrupt:
         say("Finished members are kept. Run the same command again to resume.")
         raise
-    emit(outcome.national, options)
+    output_table(outcome.national, options)
     failed = len(outcome.failures)
     if failed:
         say(

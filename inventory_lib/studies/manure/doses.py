@@ -111,7 +111,7 @@ def scale_nh3(result: Distribution) -> dict[str, float]:
         A multiplier for each of "manure", "fertiliser", "grazing" and "products" (compost and sludge). It is 1
         for a source without emission.
     """
-    national_kt = result.parameters.factors.under("inventory_nh3")
+    national_kt = result.parameters.factors.with_prefix("inventory_nh3")
     multipliers = {}
     for source in NH3_SOURCES:
         target_kg = national_kt[source] * KG_PER_GG * result.population.scale

@@ -52,7 +52,7 @@ def _effective_n_kg(result: Distribution) -> Array:
     on a farm's land is its own, up to what the farm produces.
     """
     land, production, n_kg = result.land, result.production, result.applied[:, N]
-    coefficient = result.parameters.factors.under("legal_n_available")
+    coefficient = result.parameters.factors.with_prefix("legal_n_available")
     cattle_n = n_kg[CATTLE] + n_kg[PASTURE]
     farm_pasture_n = production.pasture[N]
     produced_if_grazing = (production.housed[CATTLE, N] + farm_pasture_n) * (farm_pasture_n > 0)
@@ -108,7 +108,7 @@ def doses_with_derogation(result: Distribution) -> pd.DataFrame:
         provinces with the lower derogation norm is a group of its own, "sand_with_lower_norm".
     """
     land = result.land
-    has_lower_norm = result.population.in_provinces(result.parameters.factors.under("lower_derogation"))
+    has_lower_norm = result.population.in_provinces(result.parameters.factors.with_prefix("lower_derogation"))
     on_lower_sand = has_lower_norm[land.region] & (land.soil == SOILS.index("sand"))
     group = np.where(on_lower_sand, len(SOILS), land.soil)
     return _mean_doses(result, group, (*SOILS, "sand_with_lower_norm"), included=land.derogation)

@@ -48,7 +48,7 @@ def _spreading_factors(
         surface_shares.append(shares[techniques.index("surface")])
     standing_crop_factor = sum(
         share * factor("spreading_nh3", "cropped", name)
-        for name, share in factor.under("technique_share", "cropped").items()
+        for name, share in factor.with_prefix("technique_share", "cropped").items()
     )
     slurry_factors.append(np.full(farm_count, standing_crop_factor))
     surface_shares.append(np.zeros(farm_count))
@@ -74,7 +74,7 @@ def _n_norm_kg(
     `pasture_n_kg` is by farm. On a farm without pasture manure, grass has the norm for mown grass.
     """
     factor, parcels = parameters.factors, population.parcels
-    southern = population.in_provinces(factor.under("southern_sand"))[land.region]
+    southern = population.in_provinces(factor.with_prefix("southern_sand"))[land.region]
     soil = np.array([NORM_SOILS.index(name) for name in SOILS])[land.soil]
     soil[southern & (soil == NORM_SOILS.index("sand"))] = NORM_SOILS.index("sand_south")
 
@@ -119,7 +119,7 @@ def _product_mean(factor: Factors, *names: str, shares: str = "product_share") -
     return float(
         sum(
             share * np.prod([factor(name, product) for name in names])
-            for product, share in factor.under(shares).items()
+            for product, share in factor.with_prefix(shares).items()
         )
     )
 
@@ -162,7 +162,7 @@ def fertilise(
     # Compost and sludge go to arable land, at a rate per hectare that depends on the farm type.
     farm_type, arable = population.farms["farm_type"], land.arable
     product_n, product_p = (
-        farm_type.map(factor.under(name)).to_numpy(float)[land.farm] * land.area_ha * arable
+        farm_type.map(factor.with_prefix(name)).to_numpy(float)[land.farm] * land.area_ha * arable
         for name in ("product_n", "product_p")
     )
 

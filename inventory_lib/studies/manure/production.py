@@ -106,7 +106,7 @@ def _excretion(
     """Return the kg N and the kg P that each herd excretes. Dairy cows in the north-west have their own rates."""
     herds = population.herds
     head = herds["head"].to_numpy(float)
-    farm_in_north_west = population.in_provinces(factor.under("north_west_dairy"))[
+    farm_in_north_west = population.in_provinces(factor.with_prefix("north_west_dairy"))[
         population.farms["region_at"]
     ]
     north_west_cows = animal["dairy"] & farm_in_north_west[herds["farm_at"].to_numpy()]

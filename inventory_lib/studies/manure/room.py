@@ -104,7 +104,7 @@ def calculate_room(
         counted_ha *= room_times[region]
 
     has_lower_derogation = (
-        population.in_provinces(factor.under("lower_derogation"))[region] & SAND_OR_LOESS[soil]
+        population.in_provinces(factor.with_prefix("lower_derogation"))[region] & SAND_OR_LOESS[soil]
     )
     standard_norm = factor("manure_n_norm", "standard")
     derogation_norm = np.where(

@@ -104,7 +104,7 @@ def _evaluate_term(term: Term, parcel_values: dict[str, Values]) -> Values:
     """Evaluate a term of the calculation graph for all parcels, with their own value for each input they have."""
     if isinstance(term, FigureTerm | Parameter):
         return parcel_values.get(input_of(term).name, term.value)
-    parts = [_evaluate_term(part, parcel_values) for part in term.parts]
+    parts = [_evaluate_term(part, parcel_values) for part in term.operands]
     if isinstance(term, Sum):
         return sum((sign * part for (sign, _), part in zip(term.signed(), parts, strict=True)), 0.0)
     if isinstance(term, Ratio):

@@ -20,9 +20,9 @@ from inventory_lib.studies.stables.rates import (
     System,
     Systems,
     animal_rates,
+    housing_mixes,
+    housing_systems,
     losses_pct,
-    mixes_of,
-    systems_of,
 )
 from inventory_lib.units import PERCENT
 
@@ -139,7 +139,7 @@ def attribution(inputs: StableInputs) -> pd.DataFrame:
         `group`, `cause` and `kt_n` (CBS less MB, in million kg N). The rows add up to the gap. A cause
         without an effect on a group has no row.
     """
-    systems, mixes = systems_of(inputs), mixes_of(inputs)
+    systems, mixes = housing_systems(inputs), housing_mixes(inputs)
     misread = inputs.settings.misread if inputs.cbs_misreading else {}
     animals = inputs.animals.set_index("animal").to_dict("index")
 

@@ -88,7 +88,7 @@ def grazing_table(inputs: StableInputs) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["dairy_region", "cows_pct", "summer_housed_pct", "used_pct"])
 
 
-def systems_of(inputs: StableInputs) -> Systems:
+def housing_systems(inputs: StableInputs) -> Systems:
     """Return the housing systems by method and name, with their rates completed.
 
     A housing rate from milk urea is rounded to one decimal, as in the report. `storage_nh3_pct` becomes the
@@ -142,7 +142,7 @@ def system_rates(inputs: StableInputs) -> pd.DataFrame:
     InputError
         If milk urea and grazing give an impossible housing rate.
     """
-    systems = list(systems_of(inputs).values())
+    systems = list(housing_systems(inputs).values())
     table = pd.DataFrame(systems)
     table[["nh3_pct", "other_pct"]] = [losses_pct(system) for system in systems]
     return table.assign(total_pct=table["nh3_pct"] + table["other_pct"])
@@ -173,7 +173,7 @@ def run_rates(inputs: StableInputs) -> pd.DataFrame:
     )
 
 
-def mixes_of(inputs: StableInputs) -> Mixes:
+def housing_mixes(inputs: StableInputs) -> Mixes:
     """Return the housing mixes by method and animal, without the CBS misreading.
 
     The published shares are rounded, so they are scaled to add up to 1.
@@ -225,7 +225,7 @@ def animal_rates(inputs: StableInputs) -> pd.DataFrame:
         A row for each `method` and `animal`, with `nh3_pct` and `other_pct` (% of the N excreted in the
         house).
     """
-    systems, mixes = systems_of(inputs), mixes_of(inputs)
+    systems, mixes = housing_systems(inputs), housing_mixes(inputs)
     misread = inputs.settings.misread if inputs.cbs_misreading else {}
     flock_rates = {}
     for method in inputs.by_region:
@@ -271,7 +271,7 @@ def solid_mixes(inputs: StableInputs) -> pd.DataFrame:
         A row for each `animal` that has a misread system, with `correct_pct` and `misread_pct` (all gases,
         in % of the N excreted).
     """
-    systems, mixes = systems_of(inputs), mixes_of(inputs)
+    systems, mixes = housing_systems(inputs), housing_mixes(inputs)
     misread = inputs.settings.misread
     rows = []
     for (method, animal), mix in mixes.items():
@@ -298,7 +298,7 @@ def regional_rates(inputs: StableInputs) -> pd.DataFrame:
         A row for each `region`, with `hens_nh3_pct` and `hens_other_pct`, and for all gases together
         `fattening_pigs_pct` and `breeding_pigs_pct`. All are in % of the N excreted.
     """
-    systems, mixes = systems_of(inputs), mixes_of(inputs)
+    systems, mixes = housing_systems(inputs), housing_mixes(inputs)
     pigs = {}
     for name, animal in _PIGS.items():
         standard, low = _kind_rates(systems, mixes, MB, animal, ("standard", "low_emission"))

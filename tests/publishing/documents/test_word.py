@@ -37,7 +37,13 @@ def chapter(tmp_path):
     page, text = WebPage("small"), f"{AWKWARD}\x01"
     wide = {f"mineralisation_{n}_n2o_kg": 12.345e6 for n in range(12)}
     cited = {f"characteristic_{n}": text if not n else "a" for n in range(5)} | {"citation": CITATION}
-    note = {"author": text, "date": "", "standing": "", "flag": "", "replies": [Reply(text, "Analyst", "")]}
+    note = {
+        "author": text,
+        "date": "",
+        "status_text": "",
+        "flag": "",
+        "replies": [Reply(text, "Analyst", "")],
+    }
     page.blocks = [
         page.prose(
             f"# Title\n## Trend\n### {plain(text)}\n7. seventh\n   - inner\n\n> quoted\n\n$$\\frac{{a_i}}{{b}}$$"

@@ -208,11 +208,11 @@ def overflow(region, limit):
 
 def fertilise(parcel, farm, region, factor, norms):
     use, got = "arable" if parcel.group in [*ARABLE, "maize"] else "grass", parcel.got
-    shares = {name: getattr(farm, f"{use}_{name}_pct") for name in factor.under("technique_share", use)}
+    shares = {name: getattr(farm, f"{use}_{name}_pct") for name in factor.with_prefix("technique_share", use)}
     surface = factor("spreading_nh3", use, "surface")
     where = "cropped" if parcel.winter else use
     if parcel.winter or not any(shares.values()):
-        shares = factor.under("technique_share", where)
+        shares = factor.with_prefix("technique_share", where)
     slurry = sum(share * factor("spreading_nh3", where, name) for name, share in shares.items()) / sum(
         shares.values()
     )
@@ -224,7 +224,7 @@ def fertilise(parcel, farm, region, factor, norms):
         available += tan - lost + (n - tan) * factor("organic_n_available", species, use)
     available += got["pasture"][0] * factor("pasture_n_available")
     counted_p = sum(manure[1] for manure in got.values())
-    for kind, share in factor.under("product_share").items() if use == "arable" else []:
+    for kind, share in factor.with_prefix("product_share").items() if use == "arable" else []:
         available += (
             parcel.area_ha * factor("product_n", farm.farm_type) * share * factor("product_n_counted", kind)
         )

@@ -126,7 +126,7 @@ def test_a_later_year_holds_only_what_differs(workspace):
         load_parameters(year=2016)
     (path := Path("parameters/manure/2016/factors.csv")).parent.mkdir()
     path.write_bytes(b"factor,key,value,unit,citation\nmanure_n_norm,derogation,240,kg N/ha,synthetic\n")
-    assert load_parameters(year=2016).factors.under("manure_n_norm") == {
+    assert load_parameters(year=2016).factors.with_prefix("manure_n_norm") == {
         "standard": 170,
         "derogation": 240,
         "derogation_sand": 230,

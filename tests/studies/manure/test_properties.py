@@ -105,7 +105,7 @@ def test_the_generator_is_seeded_and_matches_its_input_totals(population):
         population.farms["derogation"].sum(),
     ) == (1280, 16_000, 236, 390)
     assert (population.herds.groupby("animal")["head"].sum() / 0.02).to_dict() == approx(
-        GEOGRAPHY.totals.under("head"), rel=0.002
+        GEOGRAPHY.totals.with_prefix("head"), rel=0.002
     )
     areas = manure.distribute(population, REAL).parcels.groupby("crop_group")["area_ha"].sum() / 0.02
     assert [areas["grass"], areas["maize"], areas.sum()] == approx([942_982, 221_901, 1_818_431], rel=0.01)

@@ -145,7 +145,7 @@ def test_an_older_workspace_runs_on_its_own_copies(first_release):
 def test_a_draw_varies_the_room_of_each_region_on_its_own():
     year = Plan.of(BUNDLED, scale=0.005, draws=1).years[2015]
     still = setting(
-        year.parameters, "uncertainty", dict.fromkeys(year.parameters.factors.under("uncertainty"), 0)
+        year.parameters, "uncertainty", dict.fromkeys(year.parameters.factors.with_prefix("uncertainty"), 0)
     )
     point, drawn = (
         run_member(replace(year, parameters=still), Member(2015, "standard", draw)) for draw in (0, 1)

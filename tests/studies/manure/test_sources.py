@@ -97,7 +97,7 @@ def test_factors_are_as_printed(place):
     [("grass", [7_508, 95_387, 175_640, 513_227]), ("arable", [405_321, 26_766, 1_226, 56_169])],
 )
 def test_technique_shares_are_the_areas_of_table_24(use, hectares):
-    shares = list(REAL.factors.under("technique_share", use).values())
+    shares = list(REAL.factors.with_prefix("technique_share", use).values())
     assert shares == approx([ha / sum(hectares) for ha in hectares], abs=1e-4)
 
 

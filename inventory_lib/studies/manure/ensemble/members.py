@@ -14,7 +14,7 @@ from inventory_lib.inputs.catalogues import animal_items, topmost
 from inventory_lib.inputs.series import animal_kind
 from inventory_lib.inputs.series_files import stored_series
 from inventory_lib.inputs.workspace import files_under
-from inventory_lib.publishing.manifest import hashes
+from inventory_lib.publishing.manifest import hash_files
 from inventory_lib.publishing.running.cache import digest, library_digest
 from inventory_lib.studies import manure
 from inventory_lib.studies.manure.amounts import ELEMENTS, Array, use_pct
@@ -212,7 +212,7 @@ class Plan:
             files = _population_files(space, folder)
             tables = [parameters.factors.table, parameters.animals, parameters.crops, parameters.stables]
             table_texts = [table.to_csv() for table in tables]
-            stamp = digest([library, hashes(files), table_texts, growth, seed, scale, decimal])
+            stamp = digest([library, hash_files(files), table_texts, growth, seed, scale, decimal])
             planned[year] = Year(parameters, folder, decimal, geography, scale, seed, growth, stamp)
         distinct_scenarios = tuple(dict.fromkeys(scenarios))
         return cls(planned, distinct_scenarios, draws)
@@ -294,7 +294,7 @@ def run_member(year: Year, member: Member) -> Array:
     rng = np.random.default_rng([year.seed, member.draw])
     national_times = {}
     if member.draw:
-        for name, spread_pct in sorted(year.parameters.factors.under("uncertainty").items()):
+        for name, spread_pct in sorted(year.parameters.factors.with_prefix("uncertainty").items()):
             national_times[name] = Lognormal(relative_sd(spread_pct)).draw(rng, 1)[0]
     parameters = year.parameters.scaled(national_times)
     population = year.population()

@@ -88,8 +88,8 @@ def _with_standard_names(table: pd.DataFrame, parameters: ManureParameters) -> p
     """Replace other spellings and Dutch words by the standard names, in place, and return the table."""
     # These two factors have a value for every province and for every farm type.
     standard_names: dict[str, Any] = {
-        "province": parameters.factors.under("southern_sand"),
-        "farm_type": parameters.factors.under("product_n"),
+        "province": parameters.factors.with_prefix("southern_sand"),
+        "farm_type": parameters.factors.with_prefix("product_n"),
         "animal": parameters.animals.index,
     }
     for column in table.columns:

@@ -55,7 +55,7 @@ class Factors:
         """Return the value of a factor for the key that these words make."""
         return self._values[factor][" ".join(key)]
 
-    def under(self, factor: str, *start: str) -> dict[str, float]:
+    def with_prefix(self, factor: str, *start: str) -> dict[str, float]:
         """Return a factor's values whose key starts with these words, by the rest of their key."""
         prefix = "".join(f"{word} " for word in start)
         return {
@@ -283,10 +283,10 @@ def _check_parameters(animals: pd.DataFrame, stables: pd.DataFrame, factors: Fac
         ("product_share",),
         ("product_p_share",),
     ):
-        total = sum(factors.under(*shares).values())
+        total = sum(factors.with_prefix(*shares).values())
         if not math.isclose(total, 1, abs_tol=1e-6):
             problems.append(f"factors.csv: {' '.join(shares)} adds up to {total:g}. Make it add up to 1.")
-    for name, value in factors.under("reading").items():
+    for name, value in factors.with_prefix("reading").items():
         if value not in {0, 1}:
             problems.append(f"factors.csv: reading {name} is {value:g}. Use 0 or 1.")
     raise_problems(problems)

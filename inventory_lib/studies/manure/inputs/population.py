@@ -272,9 +272,9 @@ class _Linker:
         folder = f"parameters/manure/{parameters.year}"
         regions, farms = tables["regions"]["region"], tables["farms"]["farm"]
         # The factors southern_sand and product_n have a value for every province and for every farm type.
-        self.link("regions", "province", parameters.factors.under("southern_sand"))
+        self.link("regions", "province", parameters.factors.with_prefix("southern_sand"))
         self.link("farms", "region", regions, "Add it to the regions.")
-        self.link("farms", "farm_type", parameters.factors.under("product_n"))
+        self.link("farms", "farm_type", parameters.factors.with_prefix("product_n"))
         for name in ("herds", "stables"):
             self.link(name, "farm", farms, "Add it to the farms.")
             self.link(name, "animal", parameters.animals.index, f"The names are in {folder}/animals.csv.")

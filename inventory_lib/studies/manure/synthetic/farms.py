@@ -66,14 +66,14 @@ def draw_crops(
 
     crop_code = np.zeros(len(use), int)
     for index, name in enumerate(USES):
-        crops = {int(code): weight for code, weight in totals.under("crop", name).items()}
+        crops = {int(code): weight for code, weight in totals.with_prefix("crop", name).items()}
         preference = _crop_preference(units, name, list(crops))
         has_use = use == index
         crop_code[has_use] = pick_by_group(crops, unit[has_use], preference, area_ha[has_use], rng)
 
     p_class = np.zeros(len(use), int)
     for name, has_use in (("grass", use <= NATURAL), ("arable", use > NATURAL)):
-        classes = {P_CLASSES.index(key): share for key, share in totals.under("p_class", name).items()}
+        classes = {P_CLASSES.index(key): share for key, share in totals.with_prefix("p_class", name).items()}
         p_class[has_use] = pick(classes, area_ha[has_use], rng)
 
     cereal_codes = parameters.crops.index[parameters.crops["crop_group"].str.endswith("cereals")]
@@ -92,7 +92,10 @@ def _kinds_by_use(geography: Geography) -> pd.DataFrame:
     Natural grassland repeats the row of grass, and fallow that of arable land: only the proportions are used.
     """
     totals = geography.totals
-    grass, cropland = pd.Series(totals.under("type_grass")), pd.Series(totals.under("type_arable"))
+    grass, cropland = (
+        pd.Series(totals.with_prefix("type_grass")),
+        pd.Series(totals.with_prefix("type_arable")),
+    )
     maize_ha = totals("area", "maize")
     grazing_maize_ha = min(maize_ha * totals("share", "maize_on_grazing_farms"), cropland[GRAZING])
     maize = cropland.drop(GRAZING) * (maize_ha - grazing_maize_ha) / cropland.drop(GRAZING).sum()

@@ -43,7 +43,7 @@ def _with_veal(geography: Geography, parameters: ManureParameters) -> pd.DataFra
     The census lumps all cattle. A unit's N excretion shows how many are veal calves, which excrete far less.
     """
     units = geography.units
-    national_head = pd.Series(geography.totals.under("head"))
+    national_head = pd.Series(geography.totals.with_prefix("head"))
     national_n_kg = national_head * parameters.animals["n_kg"]
     animals_by_column: dict[str, list[str]] = {}
     for column, animals, _, _ in _BRANCHES.values():
@@ -57,7 +57,7 @@ def _with_veal(geography: Geography, parameters: ManureParameters) -> pd.DataFra
     cattle_n_kg = units["n_excretion_kg"] - other_animals_n_kg
 
     # Dairy cows in the north-west excrete more, which raises the mean of all grazing cattle there.
-    in_north_west = units["province"].map(parameters.factors.under("north_west_dairy"))
+    in_north_west = units["province"].map(parameters.factors.with_prefix("north_west_dairy"))
     extra_n_kg = (
         national_head["dairy_cows"] * parameters.factors("north_west_cow", "n") - national_n_kg["dairy_cows"]
     )
@@ -117,7 +117,7 @@ def draw_stables(
     for animal, rows in herds.groupby("animal").indices.items():
         defaults = parameters.animals.loc[str(animal)].to_dict()
         head = herds["head"].to_numpy()[rows]
-        code_shares = totals.under("stable", str(animal))
+        code_shares = totals.with_prefix("stable", str(animal))
         if not code_shares:
             code_shares = {defaults["default_rav_code"]: 1.0}
         rav_code[rows] = pick(code_shares, head, rng)
@@ -152,7 +152,7 @@ def share_removal_and_import(
         for column, flow, weights in (("removed", "removal", produced_kg), ("imported", "import", arable_ha)):
             shares = ratio(weights, weights.sum())
             for element in ("n", "p"):
-                national_kt = totals.under(f"{flow}_{element}").get(manure, 0)
+                national_kt = totals.with_prefix(f"{flow}_{element}").get(manure, 0)
                 amounts[f"{column}_{element}_kg"] = (shares * national_kt * KG_PER_GG * scale).round(3)
         tables.append(pd.DataFrame({"region_at": np.arange(region_count), "manure": manure} | amounts))
     return pd.concat(tables, ignore_index=True)

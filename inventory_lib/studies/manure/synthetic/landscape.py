@@ -125,7 +125,7 @@ def _divide_into_regions(
     units, totals = geography.units, geography.totals
     area = pd.factorize(units["area"])[0][unit]
     block_counts = np.bincount(area)
-    block_ha = sum(totals.under("area").values()) / len(points)
+    block_ha = sum(totals.with_prefix("area").values()) / len(points)
     least_blocks = max(np.ceil(totals("region_size", "least") / block_ha), 1)
     # An area with any farmland has at least one region.
     region_counts = (block_counts // least_blocks).clip(block_counts > 0).astype(int)
@@ -176,7 +176,7 @@ def lay_out_blocks(geography: Geography, scale: float, rng: Random) -> tuple[pd.
         points, unit = _blocks_in_sketch(geography)
     else:
         points, unit = _blocks_in_boundaries(geography.shapes)
-    national_blocks = sum(geography.totals.under("area").values()) / _BLOCK_HA / _FILLED
+    national_blocks = sum(geography.totals.with_prefix("area").values()) / _BLOCK_HA / _FILLED
     farmed = _draw_farmed_blocks(units, points, unit, national_blocks, rng)
     points, unit = points[farmed], unit[farmed]
     regions, region = _divide_into_regions(geography, points, unit)
@@ -224,7 +224,7 @@ def cut_parcels(
     # In about half of the blocks, the strips run the other way.
     block = half // 2
     turned = (rng.random(len(blocks)) < 0.5)[block]
-    side_m = min(np.sqrt(sum(totals.under("area").values()) * scale * M2_PER_HA / len(blocks)), BLOCK_M)
+    side_m = min(np.sqrt(sum(totals.with_prefix("area").values()) * scale * M2_PER_HA / len(blocks)), BLOCK_M)
     parcels = blocks.take(block).reset_index(drop=True)
     x, y = parcels["x"].to_numpy(), parcels["y"].to_numpy()
     points = np.empty((len(parcels), POINTS, 2))

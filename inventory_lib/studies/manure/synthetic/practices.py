@@ -86,7 +86,7 @@ def grant_derogation(
 def grazing_hours(farms: pd.DataFrame, totals: Factors, rng: Random) -> Array:
     """Draw the hours a day that each dairy farm's cows graze. Other farms get 0."""
     is_dairy = (farms["kind"] == DAIRY).to_numpy()
-    shares = {float(key): share for key, share in totals.under("grazing_hours").items()}
+    shares = {float(key): share for key, share in totals.with_prefix("grazing_hours").items()}
     hours = np.zeros(len(farms))
     hours[is_dairy] = pick(shares, farms["area_ha"].to_numpy()[is_dairy] + _LEAST_HA, rng)
     return hours
@@ -108,8 +108,8 @@ def techniques(
     is_sandy = SAND_OR_LOESS[parcels["soil_at"].to_numpy()]
     columns: dict[str, Array] = {}
     for use, area_ha in _land_by_use(parcels).items():
-        shares = parameters.factors.under("technique_share", use)
-        allowed_on_sand = totals.under("on_sand_and_loess", use)
+        shares = parameters.factors.with_prefix("technique_share", use)
+        allowed_on_sand = totals.with_prefix("on_sand_and_loess", use)
         farm_ha = summed(farm, area_ha, farm_count)
         # Group 1 is the farms that are mostly on sand or loess, and group 0 the others.
         group = (summed(farm, area_ha * is_sandy, farm_count) > farm_ha / 2).astype(np.intp)
