@@ -6,7 +6,7 @@ BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 READY := $(VENV)/.ready
 TOOLS := $(VENV)/.tools
 
-.PHONY: report lab test lint bench headlines lock
+.PHONY: report lab test quick lint bench headlines lock
 
 report: $(READY)
 	$(BIN)/inventory report $(ARGS)
@@ -27,6 +27,15 @@ lint: $(TOOLS)
 test: lint
 	$(BIN)/python -m compileall -q inventory_lib
 	$(BIN)/pytest -n 2 --dist loadscope --nbval-lax --nbval-current-env tests notebooks
+
+# The calculation, the reader and the docstrings: tests that start no kernel, browser or LibreOffice.
+QUICK := tests/soils tests/uncertainty tests/inputs tests/files/reading tests/importers/statline \
+	tests/studies/peat tests/studies/stables tests/review/test_changes.py tests/review/test_preliminary.py \
+	tests/reporting/test_wording.py tests/test_docstrings.py tests/test_examples.py
+QUICK_EXCEPT := tests/soils/test_one_calculation.py tests/inputs/test_settings.py
+
+quick: lint
+	$(BIN)/pytest -q -n 2 $(QUICK) $(addprefix --ignore=,$(QUICK_EXCEPT)) $(ARGS)
 
 bench: $(TOOLS)
 	$(BIN)/python -m tests.benchmarks $(ARGS)
