@@ -222,13 +222,17 @@ def excretion_by_group(workspace: Workspace) -> pd.DataFrame:
     return _read_reference(workspace, "excretion_by_group", _EXCRETION)
 
 
-def published(workspace: Workspace, topic: str) -> pd.DataFrame:
-    """Read the figures that were printed in the studies which the library reproduces, for one `topic`.
+def published(workspace: Workspace) -> pd.DataFrame:
+    """Read the figures that were printed in the studies which the library reproduces.
 
     The figure is in `printed`. `quantity` is the name of the library's column for it, and so gives its unit.
     """
     names = [name for name in workspace.named("data/reference", ".csv") if name.startswith("published")]
-    table = pd.concat(_read_with_matches(workspace, name, _PUBLISHED) for name in names)
+    return pd.concat(_read_with_matches(workspace, name, _PUBLISHED) for name in names)
+
+
+def of_topic(table: pd.DataFrame, topic: str) -> pd.DataFrame:
+    """The figures of one topic in the table of `published`, each once."""
     return table[table["topic"] == topic].drop_duplicates(list(_PUBLISHED.key))
 
 

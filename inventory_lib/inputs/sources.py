@@ -350,7 +350,7 @@ class Source(Model):
 
     @property
     def amounts(self) -> dict[str, Amount]:
-        """The terms of the activity by name, whether the file gives `activity` or `supply`."""
+        """The entries of the activity by name, whether the file gives `activity` or `supply`."""
         if not self.supply:
             return self.activity
         rates = [self.n_per_ha] if self.n_per_ha else []

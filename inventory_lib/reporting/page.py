@@ -21,7 +21,7 @@ from inventory_lib.files.notebooks import METADATA_KEY
 from inventory_lib.files.yaml_files import Cited
 from inventory_lib.inputs import Inputs, Workspace
 from inventory_lib.inputs.notebook_location import cells_run
-from inventory_lib.inputs.reference import published
+from inventory_lib.inputs.reference import of_topic, published
 from inventory_lib.inputs.workspace import BUNDLED
 from inventory_lib.reporting.inventory_effect import effect_of
 from inventory_lib.reporting.tables import table_html
@@ -189,6 +189,8 @@ class Page:
         self._workspace = inputs.workspace if inputs else Workspace.find(workspace, look_up=True)
         self.territory = plain(self._workspace.settings.territory)
         self._inputs = inputs
+        # Read when `printed` first needs it.
+        self._published: pd.DataFrame | None = None
         self._preliminary = inputs.provisional_years if inputs else set()
         if cells_run():
             named_workspace = Workspace.find(workspace) if workspace else self._workspace
@@ -695,7 +697,9 @@ class Page:
             - `citation`, and the `reason` for the class. The reason is not shown on the page.
         """
         if printed is None:
-            printed = published(self._workspace, topic)
+            if self._published is None:
+                self._published = published(self._workspace)
+            printed = of_topic(self._published, topic)
         table = beside_printed(frame, keys, printed)
         if len(table):
             self._show_table(

@@ -72,7 +72,7 @@ def _supplies(source_year: SourceYear) -> list[Entry]:
     if source_year.uses_crop_areas:
         n_kg = source_year.crop_areas.nitrogen(str(layout.from_crops), source_year.year)
         return [Entry("gross", CROP_AREAS, n_kg.label, basis=n_kg, amount=n_kg)]
-    entries = [_supply(source_year, name, amount) for name, amount in layout.amounts.items()]
+    entries = [_supply(source_year, name, amount) for name, amount in source_year.supplies.items()]
     if layout.nitrogen:
         # The N on the area of a source that is counted by the hectare. Only other sources use it.
         n_kg = source_year.figure(layout.nitrogen)
@@ -172,7 +172,7 @@ def _area(source_year: SourceYear, entries: Sequence[Entry], sums: dict[Role, Te
 
 def _may_be_negative(source_year: SourceYear) -> bool:
     """Whether a source adds up something that may be below zero, and takes off nothing that could be too large."""
-    amounts = source_year.layout.amounts.values()
+    amounts = source_year.supplies.values()
     if (
         source_year.uses_crop_areas
         or source_year.layout.deductions

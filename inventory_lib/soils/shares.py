@@ -98,7 +98,7 @@ def _fraction(source_year: SourceYear, part: str, share: Share, supply: Term, ea
         whole: Term = Product([supply, *shares_of_parts(share.within, earlier).values()])
         whole_name = f"the N of {', '.join(map(in_words, share.within.values()))}"
     else:
-        whole, whole_name = supply, listing(source_year.layout.amounts, "and")
+        whole, whole_name = supply, listing(source_year.supplies, "and")
     if abs(portion.value) > abs(whole.value) * (1 + ROUNDING) or portion.value * whole.value < 0:
         message = (
             f"{chosen} for {source_year.year} ({portion.value:,.0f} kg N) is larger than {whole_name} "

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from inventory_lib.inputs import Inputs
 from inventory_lib.inputs.periods import Value
-from inventory_lib.inputs.sources import Source
+from inventory_lib.inputs.sources import Amount, Source
 from inventory_lib.soils.graph import Balance
 from inventory_lib.soils.input_terms import CropAreas, Figures, Parameters
 from inventory_lib.soils.problems import Problem
@@ -49,13 +49,18 @@ class SourceYear:
         return bool(self.layout.from_crops) and self.crop_areas.cover(self.year)
 
     @cached_property
+    def supplies(self) -> dict[str, Amount]:
+        """What the method file says that it adds up, by name."""
+        return self.layout.amounts
+
+    @cached_property
     def is_not_estimated(self) -> bool:
         """Whether the whole source is NE: all that it adds up is stated as NE, or it is optional and has no data."""
         if self.uses_crop_areas:
             return False
         if self.layout.optional and self._has_no_data():
             return True
-        added = [name for amount in self.layout.amounts.values() for name in amount.add]
+        added = [name for amount in self.supplies.values() for name in amount.add]
         return all(self.figures.is_stated_ne(self.year, name) for name in added)
 
     def _has_no_data(self) -> bool:

@@ -63,7 +63,11 @@ class Term:
         self.statuses: frozenset[str] = frozenset()
         self.provisional = False
         for operand in operands:
-            self.statuses |= operand.statuses
+            # Most terms have the statuses of one of their operands, and can share that set.
+            if self.statuses <= operand.statuses:
+                self.statuses = operand.statuses
+            elif not operand.statuses <= self.statuses:
+                self.statuses |= operand.statuses
             self.provisional |= operand.provisional
 
     def named(self, label: str, unit: str) -> Self:

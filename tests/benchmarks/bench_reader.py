@@ -40,8 +40,9 @@ def peak_bytes(read):
 
 def of_table(name, make, scratch):
     (_, small), (_, large) = (make(scratch / f"{rows}.csv", rows) for rows in (10_000, 100_000))
-    ours, tenfold = best(small, large)
-    yield ratio(f"{name}: reading time at ten times the rows", tenfold, ours, 12)
+    # The small table is read ten times, so that both timings are as long, and as open to disturbance.
+    ten_small, one_large = best(lambda: [small() for _ in range(10)], large)
+    yield ratio(f"{name}: reading time at ten times the rows", one_large, ten_small / 10, 12)
     yield Target(f"{name}: reading memory at ten times the rows", peak_bytes(large) / peak_bytes(small), 12)
 
 

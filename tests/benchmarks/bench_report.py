@@ -38,13 +38,13 @@ def targets(scratch):
     run(*INVENTORY, "init", new)
     run(*INVENTORY, "init", old, env=released)
 
-    seconds, then = best(from_nothing(new, None), from_nothing(old, released), repeats=3)
+    seconds, then = best(from_nothing(new, None), from_nothing(old, released))
     yield ratio(f"the full report / that of {release.SECOND}", seconds, then, 1.15)
     (unchanged,) = best(lambda: run(*INVENTORY, "report", cwd=new), repeats=3)
     yield ratio("an unchanged rerun / the first run", unchanged, seconds, 0.1)
     yield Target("its largest process, GB", watched(*INVENTORY, "report", "--rerun", cwd=new)[1], 2)
 
-    times = best(after_a_change(new, None), after_a_change(old, released), repeats=3)
+    times = best(after_a_change(new, None), after_a_change(old, released))
     yield ratio(f"the report after one changed figure / {release.SECOND}", *times, 1.15)
 
     def one_after_another():

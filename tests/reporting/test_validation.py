@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from inventory_lib.inputs import Workspace
-from inventory_lib.inputs.reference import published
+from inventory_lib.inputs.reference import of_topic, published
 from inventory_lib.reporting.validation import beside_printed
 
 
@@ -25,5 +25,5 @@ def test_only_a_real_test_is_independent(in_table, in_chapter, match):
 
 
 def test_the_table_of_the_first_release_gets_its_classes(first_release):
-    table = published(Workspace.find(), "peat_totals").set_index("quantity")["match"]
+    table = of_topic(published(Workspace.find()), "peat_totals").set_index("quantity")["match"]
     assert (table["area_ha"], table["co2_t"]) == ("input", "arithmetic")

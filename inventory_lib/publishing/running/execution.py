@@ -149,7 +149,7 @@ class Runner:
         """Start a kernel, and close it when the block ends."""
         try:
             with self._importing:
-                kernel = Kernel(self._folder)
+                kernel = Kernel(self._folder, shared=chapter.shares_kernel)
         except OSError as error:
             raise _not_started_error(chapter.name, error) from None
         self._kernels.add(kernel)

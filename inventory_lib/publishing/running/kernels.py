@@ -28,6 +28,8 @@ def _kernel_metadata() -> dict[str, Any]:
 class Kernel:
     """A Jupyter kernel that is started in `folder`. It runs this same Python, whatever kernels the user has registered.
 
+    It is `shared` if several chapters may follow one another in it.
+
     Attributes
     ----------
     manager
@@ -38,7 +40,7 @@ class Kernel:
         A temporary folder for the connection file, the log of reads and the kernel's error output.
     """
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, *, shared: bool) -> None:
         import zmq
         from jupyter_client.kernelspec import KernelSpec
         from jupyter_client.manager import KernelManager
@@ -55,7 +57,6 @@ class Kernel:
             kernel_spec = KernelSpec(
                 argv=[
                     sys.executable,
-                    "-Xfrozen_modules=off",
                     "-P",
                     "-m",
                     "ipykernel_launcher",
@@ -76,15 +77,13 @@ class Kernel:
         environment = {"OPENBLAS_NUM_THREADS": "1"} | dict(os.environ)
         self._log, self._messages = self.scratch / "reads", self.scratch / "messages"
         environment |= {watch.LOG_VARIABLE: str(self._log), watch.LIBRARY_VARIABLE: watch.__file__}
+        settings = ["--HistoryManager.enabled=False", f"--IPKernelApp.exec_lines={_WATCH}"]
+        if shared:
+            # The bundled chapters do not use IPython's `Out`, and emptying it between them takes a tenth of a second.
+            settings.append("--InteractiveShell.cache_size=0")
         with self._messages.open("wb") as messages:
             self.manager.start_kernel(
-                cwd=str(folder),
-                env=environment,
-                stderr=messages,
-                extra_arguments=[
-                    "--HistoryManager.enabled=False",
-                    f"--IPKernelApp.exec_lines={_WATCH}",
-                ],
+                cwd=str(folder), env=environment, stderr=messages, extra_arguments=settings
             )
 
     def call(self, function: Callable[[], None]) -> None:

@@ -3,7 +3,7 @@ from pytest import approx
 
 from inventory_lib import InputError
 from inventory_lib.inputs import Workspace
-from inventory_lib.inputs.reference import published
+from inventory_lib.inputs.reference import of_topic, published
 from inventory_lib.inputs.workspace import BUNDLED
 from inventory_lib.reporting.validation import beside_printed
 from inventory_lib.studies import peat
@@ -17,7 +17,7 @@ TOTALS = peat.national_totals(TABLE, 310)
 
 
 def beside(frame, topic):
-    return beside_printed(frame, ["topsoil", "trophic_level"], published(Workspace(BUNDLED), topic))
+    return beside_printed(frame, ["topsoil", "trophic_level"], of_topic(published(Workspace(BUNDLED)), topic))
 
 
 def test_tables_5_and_6_follow_from_table_2():
@@ -40,7 +40,12 @@ def test_totals():
 
 
 def test_the_rounded_areas_of_table_5_give_a_little_more():
-    areas = published(Workspace(BUNDLED), "peat_drainage").groupby("quantity")["printed"].agg(list).to_dict()
+    areas = (
+        of_topic(published(Workspace(BUNDLED)), "peat_drainage")
+        .groupby("quantity")["printed"]
+        .agg(list)
+        .to_dict()
+    )
     totals = peat.emissions(DRAINED.assign(**areas), SETTINGS)[["c_t", "co2_t", "n_t"]].sum()
     assert totals.tolist() == approx([1_158_144, 4_246_528, 52_201], abs=1)
 

@@ -2,7 +2,7 @@ import pytest
 from pytest import approx
 
 from inventory_lib.inputs import Workspace
-from inventory_lib.inputs.reference import published
+from inventory_lib.inputs.reference import of_topic, published
 from inventory_lib.inputs.workspace import BUNDLED
 from inventory_lib.reporting.validation import beside_printed
 from inventory_lib.studies import stables
@@ -28,7 +28,9 @@ def losses(study):
 
 def test_the_chain_gives_every_printed_system(study):
     both = beside_printed(
-        stables.system_rates(study), ["method", "system"], published(Workspace(BUNDLED), "stable_systems")
+        stables.system_rates(study),
+        ["method", "system"],
+        of_topic(published(Workspace(BUNDLED)), "stable_systems"),
     )
     assert both["item"].nunique() == 18 + 3
     # A printed total may be the sum of two rounded rates.
@@ -67,7 +69,7 @@ def margins(study, by):
 
 
 def test_every_group_against_its_printed_loss(study, losses):
-    printed = published(Workspace(BUNDLED), "stable_groups").groupby("item")["printed"].sum()
+    printed = of_topic(published(Workspace(BUNDLED)), "stable_groups").groupby("item")["printed"].sum()
     computed = losses.set_index(losses["method"] + " " + losses["group"]).eval("nh3_kt_n + other_kt_n")
     margin = margins(study, "group")
     assert set(printed.index) == set(computed.index)
@@ -83,7 +85,9 @@ def test_every_group_against_its_printed_loss(study, losses):
 
 
 def test_groups_without_a_proxy_gas_by_gas(losses):
-    both = beside_printed(losses, ["method", "group"], published(Workspace(BUNDLED), "stable_groups"))
+    both = beside_printed(
+        losses, ["method", "group"], of_topic(published(Workspace(BUNDLED)), "stable_groups")
+    )
     firm = both[both["item"].str.contains("dairy|veal|fattening")]
     assert len(firm) == 12
     # The rates of table 3.3 are rounded too: 0.05 in 11.9.
