@@ -61,5 +61,8 @@ document.addEventListener("click", ({ target }) => {
   dialog.showModal();
   dialog.scrollTop = 0;
 });
-// Safari gives a clicked button no focus, so it has none to return.
-dialog.addEventListener("close", () => clicked.focus());
+// Safari gives a clicked button no focus, so it has none to return. This event comes a moment after the dialog has
+// closed, and must not take the focus from where the reader has put it since.
+dialog.addEventListener("close", () => {
+  if (document.activeElement === document.body || dialog.contains(document.activeElement)) clicked.focus();
+});
