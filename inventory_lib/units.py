@@ -3,6 +3,7 @@
 The library calculates in the units that are the keys of `USUAL_UNITS`. An argument `target` is one of those.
 """
 
+import math
 import re
 from functools import lru_cache
 from typing import Any, TypeAlias
@@ -220,3 +221,10 @@ def scaled(value: float, times: float) -> float:
     This removes floating-point error, so that 412.356 mln kg equals 412,356,000 kg exactly.
     """
     return value if times == 1 else float(f"{value * times:.15g}")
+
+
+def is_in_range(value: float, unit: str, *, may_be_negative: bool) -> bool:
+    """Whether a value is finite, at most 1 if its unit demands that, and negative only if it may be."""
+    lowest = -math.inf if may_be_negative else 0
+    highest = 1 if unit in AT_MOST_ONE else math.inf
+    return math.isfinite(value) and lowest <= value <= highest

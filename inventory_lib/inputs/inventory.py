@@ -1,6 +1,5 @@
 """Everything that one calculation reads, validated and in one object."""
 
-import math
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -29,7 +28,7 @@ from inventory_lib.inputs.series_files import read_kinds, read_series
 from inventory_lib.inputs.settings import DESK, Settings, bundled
 from inventory_lib.inputs.workspace import BUNDLED, Workspace
 from inventory_lib.notices import listening, notify
-from inventory_lib.units import AT_MOST_ONE
+from inventory_lib.units import is_in_range
 
 # The keywords of `load_inputs`, which every chapter takes as parameters.
 INPUT_SETTINGS = ("method", "options", "gwp", "activity", "crop_areas", "decimal", "year", "encoding")
@@ -366,8 +365,6 @@ class Inputs:
         self._require_read(variable)
         kind = activity_kind(self.catalogues.variables)
         unit = kind.units[variable]
-        lowest = -math.inf if variable in kind.may_be_negative else 0
-        highest = 1 if unit in AT_MOST_ONE else math.inf
         by_year: dict[Any, Any] = (
             dict(values.items())
             if isinstance(values, pd.Series | Mapping)
@@ -379,10 +376,10 @@ class Inputs:
             if not isinstance(value, Real):
                 raise InputError(f"{variable}, {year}: {quoted(value)} is not a number. Give one in {unit}.")
             value = float(value)
-            if not (math.isfinite(value) and lowest <= value <= highest):
+            if not is_in_range(value, unit, may_be_negative=variable in kind.may_be_negative):
                 raise InputError(f"{variable}, {year}: {value:g} {unit} is out of range. Correct the value.")
             old = figures.get((year, variable), Figure(year, variable, value, unit))
-            figures[year, variable] = old.with_value(year, value, "assumed", "What-if", "what-if")
+            figures[year, variable] = old.as_what_if(value)
         self._notify_if_crop_areas_prevail(variable, [_as_year(key, variable) for key in by_year])
         return replace(self, activity=kind.frame(figures.values()))
 

@@ -13,7 +13,7 @@ from inventory_lib.errors import listing, quoted, unknown
 from inventory_lib.files.yaml_files import Cited, Document
 from inventory_lib.inputs.catalogues import Variable
 from inventory_lib.inputs.periods import Value, by_period, units_of
-from inventory_lib.inputs.sources import REST, UNSPLIT, Amount, ByPart, Division, Source
+from inventory_lib.inputs.sources import REST, UNSPLIT, Amount, ByPart, Division, Source, dependencies
 from inventory_lib.units import N_PER_HA, PER_HA, PER_KG_N
 
 # Shares that were rounded to six decimals still add up.
@@ -96,7 +96,7 @@ def _period_faults(name: str, source: Source, document: Document) -> Iterator[st
 def _circle_faults(sources: Mapping[str, Source], document: Document) -> Iterator[str]:
     """Yield a message if sources take N from each other in a circle."""
     try:
-        TopologicalSorter({name: source.takes_from(sources) for name, source in sources.items()}).prepare()
+        TopologicalSorter(dependencies(sources)).prepare()
     except CycleError as error:
         circle = error.args[1][::-1]
         yield (

@@ -89,6 +89,10 @@ class Figure:
             year, self.variable, value, self.unit, "", status, source, self.provisional, given, place
         )
 
+    def as_what_if(self, value: float) -> "Figure":
+        """Return this figure with another value, marked as assumed."""
+        return self.with_value(self.year, value, "assumed", "What-if", "what-if")
+
 
 FIELDS = tuple(field.name for field in fields(Figure))
 # Figures as a list for each of their fields.

@@ -551,3 +551,8 @@ class Source(Model):
             for amount in layout.activity.values():
                 names += [name for name in [*amount.add, *amount.subtract] if name in sources]
         return names
+
+
+def dependencies(sources: Mapping[str, Source]) -> dict[str, list[str]]:
+    """For each source of a method, the names of the sources whose N it takes. Most take from none."""
+    return {name: source.takes_from(sources) for name, source in sources.items()}

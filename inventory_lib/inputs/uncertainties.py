@@ -16,6 +16,7 @@ from inventory_lib.inputs.methods import (
     parameter_files,
 )
 from inventory_lib.inputs.settings import bundled
+from inventory_lib.inputs.sources import dependencies
 from inventory_lib.inputs.workspace import Workspace
 
 
@@ -228,5 +229,5 @@ def load_uncertainties(workspace: Workspace, method: Method, name: str | None = 
             f"Write a set of your own that has it, and name that under 'uncertainty' in {method.name}.yaml; "
             "docs/methods.md shows how."
         )
-    shares_nitrogen = any(source.takes_from(method.sources) for source in method.sources.values())
+    shares_nitrogen = any(dependencies(method.sources).values())
     return uncertainties.model_copy(update={"shared_nitrogen": shares_nitrogen})

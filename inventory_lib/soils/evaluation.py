@@ -11,8 +11,7 @@ from collections.abc import Mapping, Sequence
 from graphlib import TopologicalSorter
 
 from inventory_lib.inputs import Inputs
-from inventory_lib.inputs.methods import Method
-from inventory_lib.inputs.sources import UNSPLIT, Division, Part
+from inventory_lib.inputs.sources import UNSPLIT, Division, Part, dependencies
 from inventory_lib.soils import equations
 from inventory_lib.soils.graph import Balance, Emission, Graph
 from inventory_lib.soils.input_terms import CropAreas, Figures, Parameters
@@ -33,7 +32,7 @@ def evaluate(inputs: Inputs, *, strict: bool = True, what_if: Mapping[str, float
     strict
         Whether a fault in the data raises an `InputError`. If not, the faults are listed in the graph's `problems`.
     what_if
-        A what-if: other values for some figures or parameters, such as
+        Other values for some figures or parameters, such as
         {'fertiliser_n': 2e8, 'leaching.factor': 0.01}. `input_names` says how they are named.
 
     Returns
@@ -52,7 +51,8 @@ def evaluate(inputs: Inputs, *, strict: bool = True, what_if: Mapping[str, float
         for name, source in method.sources.items()
         for period, layout in source.layouts.items()
     }
-    order = _order_of_calculation(method)
+    # Each source is calculated after those whose N it takes.
+    order = list(TopologicalSorter(dependencies(method.sources)).static_order())
 
     balances = {}
     for year in inputs.years:
@@ -71,12 +71,6 @@ def evaluate(inputs: Inputs, *, strict: bool = True, what_if: Mapping[str, float
     if strict:
         refuse(problems, inputs)
     return Graph(inputs, balances, parameters.gwp, problems)
-
-
-def _order_of_calculation(method: Method) -> list[str]:
-    """The names of the sources, each after those whose N it takes."""
-    takes_from = {name: source.takes_from(method.sources) for name, source in method.sources.items()}
-    return list(TopologicalSorter(takes_from).static_order())
 
 
 def _balance(source_year: SourceYear, divisions: Sequence[Division], parts: Sequence[Part]) -> Balance:

@@ -126,10 +126,6 @@ def _applied(as_given: Term, n_per_ha: Term | None, correction: Term | None) -> 
     return applied
 
 
-def _as_what_if(figure: Figure, value: float) -> Figure:
-    return figure.with_value(figure.year, value, "assumed", "What-if", "what-if")
-
-
 class Figures:
     """Makes terms of the figures in the activity data.
 
@@ -151,7 +147,7 @@ class Figures:
         for variable in what_if.keys() & self._variables.keys():
             for year in inputs.years:
                 figure = self._figures.get((year, variable)) or self._blank(year, variable)
-                self._figures[year, variable] = _as_what_if(figure, what_if[variable])
+                self._figures[year, variable] = figure.as_what_if(what_if[variable])
         self._terms: dict[tuple[int, str], FigureTerm] = {}
         self._zeros: dict[tuple[int, str], FigureTerm] = {}
 
@@ -222,7 +218,7 @@ class CropAreas:
         self._areas: dict[int, list[FigureTerm]] = defaultdict(list)
         for figure in figures_of(inputs.crop_areas):
             other_ha = what_if.get(f"{CROP_AREAS}.{figure.variable}")
-            area = FigureTerm(figure if other_ha is None else _as_what_if(figure, other_ha), CROP_AREA)
+            area = FigureTerm(figure if other_ha is None else figure.as_what_if(other_ha), CROP_AREA)
             # Counting a crop as another one is an assumption too.
             area.statuses |= {self._catalogues.crop_items[figure.variable].status} - {"reported"}
             self._areas[figure.year].append(area)

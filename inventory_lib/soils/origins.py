@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from inventory_lib.inputs.sources import dependencies
 from inventory_lib.soils.graph import Balance, Graph
 from inventory_lib.soils.terms import Product, SourceNitrogen, Sum, Term
 
@@ -32,12 +33,11 @@ Origins = dict[tuple[int, str], list[Origin]]
 
 def record_origins(result: pd.DataFrame, graph: Graph) -> None:
     """Store the origins of a graph's N in the `attrs` of its table of results."""
-    sources = graph.inputs.method.sources
-    takers = {name for name, source in sources.items() if source.takes_from(sources)}
+    takes_from = dependencies(graph.inputs.method.sources)
     balance_of = {balance.net: balance for balance in graph.balances.values()}
     origins = []
     for balance in graph.balances.values():
-        if balance.source in takers and balance.net and balance.net.value:
+        if takes_from[balance.source] and balance.net and balance.net.value:
             taken_kg: dict[Balance, float] = defaultdict(float)
             for other_net, n_kg in _taken(balance.net):
                 taken_kg[balance_of[other_net]] += n_kg

@@ -24,7 +24,7 @@ from inventory_lib.files.statuses import joined_status
 from inventory_lib.inputs import Inputs
 from inventory_lib.inputs.methods import Method
 from inventory_lib.inputs.series import Figure
-from inventory_lib.inputs.sources import SOIL
+from inventory_lib.inputs.sources import SOIL, dependencies
 from inventory_lib.notices import notify
 from inventory_lib.soils import equations
 from inventory_lib.soils.calculation import AREA_COLUMNS, KEYS, MARKS, RESULT_COLUMNS
@@ -309,9 +309,7 @@ def emissions(split: pd.DataFrame, method: Method) -> pd.DataFrame:
     if not isinstance(method, Method):
         raise InputError("method: give a method that is loaded, such as inputs.method.")
     split = _SPLIT.checked(split)
-    if not has_checksums(split) and any(
-        source.takes_from(method.sources) for source in method.sources.values()
-    ):
+    if not has_checksums(split) and any(dependencies(method.sources).values()):
         notify(
             "This table has lost its column checksum or editable, so it is taken as it is. If it was edited, the "
             "sources that take N from others, such as leaching, have not followed."

@@ -1,6 +1,5 @@
 """Try other values for some inputs of one year, as the tab 'What if' does in JupyterLab. Nothing is written."""
 
-import math
 from collections.abc import Mapping
 
 import pandas as pd
@@ -12,7 +11,7 @@ from inventory_lib.soils.calculation import results
 from inventory_lib.soils.evaluation import evaluate
 from inventory_lib.soils.input_names import Input, inputs_of
 from inventory_lib.soils.summaries import change_pct, totals
-from inventory_lib.units import AT_MOST_ONE, PERCENT
+from inventory_lib.units import PERCENT, is_in_range
 
 _SIGNS = ("+", "-", "−")
 
@@ -73,9 +72,7 @@ class Trial:
         """Raise an `InputError` if an input cannot have this value."""
         present = self._input(name)
         variable = self._one_year.catalogues.variables.get(name)
-        lowest = -math.inf if variable and variable.may_be_negative else 0
-        highest = 1 if present.unit in AT_MOST_ONE else math.inf
-        if not math.isfinite(value) or not lowest <= value <= highest:
+        if not is_in_range(value, present.unit, may_be_negative=bool(variable and variable.may_be_negative)):
             raise InputError(f"{present.label}: {value:g} {present.unit} is out of range. Correct the value.")
 
     def effect(self, values: Mapping[str, float]) -> pd.DataFrame:
