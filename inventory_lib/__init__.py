@@ -1,7 +1,7 @@
 """National inventories of N2O from agricultural soils.
 
 `calculate` gives the emissions, and `explain` traces one of them back to its inputs. `load_inputs` reads the data and
-the method, for use with those two and with the packages `soils`, `uncertainty` and `reporting`.
+the method, for use with those two and with the packages `soils`, `livestock`, `uncertainty` and `reporting`.
 """
 
 from collections.abc import Sequence

@@ -27,6 +27,8 @@ PRESENT_PLACES = {
     "reporting.charts.maps": "studies.manure.maps",
     "reporting.report": "publishing.report",
     "reporting.sections": "review.report_sections",
+    "soils.problems": "terms.problems",
+    "soils.terms": "terms",
     "stables": "studies.stables",
     "inputs:init_workspace": "importers:init_workspace",
     "inputs:read_tier1_table": "uncertainty:read_tier1_table",

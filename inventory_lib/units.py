@@ -32,8 +32,14 @@ PER_KG_N = "kg N2O-N/kg N"
 PER_HA = "kg N2O-N/ha"
 # The unit of a rate that turns an area into nitrogen.
 N_PER_HA = "kg N/ha"
+# The units of the rates that turn animals and harvests into nitrogen. The IPCC writes the last one as kg N per 1000 kg
+# of animal per day, which is the same number.
+N_PER_HEAD = "kg N/head"
+KG_PER_HEAD = "kg/head"
+T_PER_HA = "t/ha"
+N_PER_MASS = "g N/kg/day"
 # The units of what multiplies an amount. A table's scale, such as "x 1 000", does not apply to these.
-RATE_UNITS = ("fraction", "times", PER_KG_N, PER_HA, N_PER_HA)
+RATE_UNITS = ("fraction", "times", PER_KG_N, PER_HA, N_PER_HA, N_PER_HEAD, KG_PER_HEAD, T_PER_HA, N_PER_MASS)
 # The units in which a value cannot be above 1.
 AT_MOST_ONE = ("fraction", PER_KG_N)
 
@@ -81,6 +87,11 @@ _SIZES = {
     },
     PER_HA: {"kgn2on/ha": 1.0},
     N_PER_HA: {"kgn/ha": 1.0},
+    N_PER_HEAD: {f"kgn/{animal}": 1.0 for animal in ("head", "animal", "dier")},
+    KG_PER_HEAD: {f"kg{animal}": 1.0 for animal in ("", "/head", "/animal", "/dier")},
+    T_PER_HA: {"t/ha": 1.0, "kg/ha": 1e-3},
+    N_PER_MASS: {"gn/kg/day": 1.0},
+    "t": {mass: kg / KG_PER_T for mass, kg in _MASSES.items()},
     "head": dict.fromkeys(
         [
             "head",
@@ -121,6 +132,8 @@ _PER_YEAR = re.compile(
     r"(?:/\s*(?:yr|y|year|a|annum|jr|j|jaar|jahr|an|año|ano|anno|år|rok)|\bp\.?\s?a|\bannually|\bjaarlijks)[.\s]*$"
 )
 
+# The units that a variable of the activity data may have.
+VARIABLE_UNITS = ("kg N", "kg NH3", "ha", "fraction", "head", "times", PER_KG_N, PER_HA, N_PER_HA)
 # For each unit of the library, the spellings to suggest to the user.
 USUAL_UNITS = {
     "kg N": ("kg N", "t N", "kt N", "mln kg N"),
@@ -133,6 +146,11 @@ USUAL_UNITS = {
     PER_KG_N: (PER_KG_N, "g N2O-N/kg N"),
     PER_HA: (PER_HA,),
     N_PER_HA: (N_PER_HA,),
+    N_PER_HEAD: (N_PER_HEAD,),
+    KG_PER_HEAD: (KG_PER_HEAD,),
+    T_PER_HA: (T_PER_HA,),
+    N_PER_MASS: (N_PER_MASS,),
+    "t": ("t", "kt", "kg"),
 }
 
 

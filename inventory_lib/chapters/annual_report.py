@@ -16,8 +16,8 @@ from inventory_lib.inputs.uncertainties import UncertaintySet
 from inventory_lib.reporting import Page, charts, plain
 from inventory_lib.reporting.wording import short_emission
 from inventory_lib.review.report_sections import Sections
-from inventory_lib.soils.terms import in_words
 from inventory_lib.soils.unreported import AMOUNT, DEDUCTION, MULTIPLIER, TOGETHER
+from inventory_lib.terms import in_words
 
 # A series of at most this many years stands whole in the text, and is not repeated in the annex.
 _SHORT_SERIES = 12

@@ -8,7 +8,7 @@ from inventory_lib.inputs import Inputs, load_uncertainties
 from inventory_lib.inputs.uncertainties import UncertaintySet, uncertainty_set_names
 from inventory_lib.reporting import Page, charts, plain
 from inventory_lib.reporting.wording import label
-from inventory_lib.soils.terms import in_words
+from inventory_lib.terms import in_words
 from inventory_lib.uncertainty import monte_carlo
 from inventory_lib.uncertainty.propagation import TOTAL
 from inventory_lib.uncertainty.simulation import Simulation

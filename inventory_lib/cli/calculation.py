@@ -1,6 +1,7 @@
 """Commands that calculate and report."""
 
 import sys
+from collections.abc import Collection
 
 from inventory_lib import soils
 from inventory_lib.cli.common import (
@@ -22,16 +23,30 @@ from inventory_lib.errors import InputError
 from inventory_lib.files.reading.numbers import year_range
 from inventory_lib.importers import init_workspace
 from inventory_lib.inputs import Workspace
+from inventory_lib.inputs.chain.data import AREAS, HEADS
 from inventory_lib.inputs.methods import DEFAULT_METHOD
+from inventory_lib.livestock import tables as chain_tables
+from inventory_lib.livestock.evaluation import Chain
+from inventory_lib.livestock.remarks import remarks
 from inventory_lib.soils.calculation import results
 from inventory_lib.soils.completeness import omissions_in, omissions_text
 from inventory_lib.soils.evaluation import evaluate
 from inventory_lib.soils.reporting_lines import reported_for
 from inventory_lib.uncertainty import read_tier1_table
 
+# Remarks that do not bear on the results of `calculate`.
+_ONLY_OF_LIVESTOCK = ("loss_below_parts", "leaching_not_estimated", "shares_scaled")
+# For each table of the command `livestock`: what it needs evaluated, and what makes the table.
+_CHAIN_TABLES = {
+    "systems": (chain_tables.with_animals, chain_tables.flow_table),
+    "emissions": (chain_tables.with_animals, chain_tables.emission_table),
+    "applied": (chain_tables.with_animals, chain_tables.applied_table),
+    "residues": (chain_tables.with_harvests, chain_tables.residue_table),
+}
+
 
 def add_commands(commands: Commands) -> None:
-    """Add the commands init, calculate, explain, uncertainty and report."""
+    """Add the commands init, calculate, livestock, explain, uncertainty and report."""
     parser = add_subcommand(commands, "init", init)
     parser.add_argument("folder", metavar="DIR")
     parser.add_argument(
@@ -41,8 +56,24 @@ def add_commands(commands: Commands) -> None:
         "--territory", metavar="NAME", help="another than the bundled one starts with no data"
     )
     parser.add_argument("--area", metavar="ISO3", help="its code of three letters")
+    parser.add_argument(
+        "--region",
+        metavar="NAME",
+        help="an IPCC region, such as eastern_europe, to work from head counts and harvests",
+    )
 
     parser = add_subcommand(commands, "calculate", calculate)
+    parser.add_argument("--year", metavar="Y", help="stop at this year (default: the latest)")
+    add_inputs(parser)
+    add_out(parser)
+
+    parser = add_subcommand(commands, "livestock", livestock)
+    parser.add_argument(
+        "--table",
+        choices=_CHAIN_TABLES,
+        default="systems",
+        help="N by animal and system (default), the N2O of 3.B(b), the N applied, or the N in crop residues",
+    )
     parser.add_argument("--year", metavar="Y", help="stop at this year (default: the latest)")
     add_inputs(parser)
     add_out(parser)
@@ -75,7 +106,11 @@ def add_commands(commands: Commands) -> None:
 def init(options: Options) -> None:
     """Make an editable workspace. No file is ever overwritten."""
     written, kept = init_workspace(
-        options.folder, method=options.method, territory=options.territory, area=options.area
+        options.folder,
+        method=options.method,
+        territory=options.territory,
+        area=options.area,
+        region=options.region,
     )
     if kept:
         say(f"Wrote {len(written)} files in {options.folder}; left {len(kept)} as they were.")
@@ -93,7 +128,12 @@ def init(options: Options) -> None:
         say(
             "That is the Dutch method of 2010. To file table 3.D, set the method there to ipcc-2006 or ipcc-2019."
         )
-    if not workspace.own_table("data/activity"):
+    if workspace.settings.derive and not workspace.own_table("data/animal_numbers"):
+        say(
+            "It has no data yet, and works from head counts and harvests. In it, run "
+            "'inventory import faostat FILE... --write' or 'inventory template --year Y'."
+        )
+    elif not workspace.own_table("data/activity"):
         say(
             "It has no data yet. In it, run 'inventory import crt FILE... --write' or 'inventory template --year Y'."
         )
@@ -111,6 +151,29 @@ def calculate(options: Options) -> None:
     not_estimated = omissions_text(omitted, inputs.years)
     if not_estimated:
         say(f"Note: not estimated (NE), so a total of these rows lacks {not_estimated}.")
+    if graph.chain:
+        _say_remarks(graph.chain, leave_out=_ONLY_OF_LIVESTOCK)
+
+
+def livestock(options: Options) -> None:
+    """Follow the nitrogen from head counts through each manure system, or from harvests to residues."""
+    inputs = inputs_of(options, year=None)
+    if options.year:
+        # The head counts may have years that the soil's figures lack.
+        last_year = year_range(options.year)[-1]
+        inputs = inputs.only([year for year in inputs.chain.years(HEADS, AREAS) if year <= last_year])
+    evaluated, table_of = _CHAIN_TABLES[options.table]
+    chain = evaluated(inputs)
+    output_table(table_of(chain), options)
+    defaults = chain.data.defaults
+    say(f"Defaults: {defaults.edition.title}, region {defaults.region or 'not set'}.")
+    _say_remarks(chain)
+
+
+def _say_remarks(chain: Chain, leave_out: Collection[str] = ()) -> None:
+    for remark in remarks(chain):
+        if remark.kind not in leave_out:
+            say(f"Note: {remark.text}")
 
 
 def explain(options: Options) -> None:

@@ -18,8 +18,8 @@ from inventory_lib.importers.edits import Edit, plan_edits
 from inventory_lib.importers.national_values import method_values, plan_national_values
 from inventory_lib.reporting.wording import amount, number, with_subscripts
 from inventory_lib.soils.input_terms import CROP_AREAS
-from inventory_lib.soils.terms import FigureTerm
 from inventory_lib.soils.trial import Trial
+from inventory_lib.terms import FigureTerm
 
 
 class WhatIf(Tab):

@@ -12,7 +12,7 @@ from inventory_lib.errors import listing, year_ranges
 from inventory_lib.inputs import Inputs
 from inventory_lib.notices import listening
 from inventory_lib.soils.evaluation import evaluate
-from inventory_lib.soils.problems import Problem
+from inventory_lib.terms.problems import Problem
 from inventory_lib.units import KG_PER_T, PERCENT
 
 UNCHANGED = "No total changes."

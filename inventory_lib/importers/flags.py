@@ -12,7 +12,8 @@ from inventory_lib.errors import InputError, listing, year_ranges
 from inventory_lib.importers.merging import FigureChange
 from inventory_lib.importers.own_method.places import places_of_fraction
 from inventory_lib.importers.plausibility import Misfit, YearCheck, year_flag
-from inventory_lib.inputs.catalogues import Catalogues, animal_items
+from inventory_lib.inputs.catalogues import Catalogues
+from inventory_lib.inputs.chain.names import animal_items
 from inventory_lib.inputs.limits import Limits, load_limits
 from inventory_lib.inputs.methods import Method, variables_read_in
 from inventory_lib.inputs.series import WHOLE_CENSUS, Figure

@@ -36,7 +36,7 @@ from inventory_lib.importers.own_method.uncertainty_file import kept_uncertainty
 from inventory_lib.inputs import Inputs, Workspace
 from inventory_lib.inputs.methods import Method
 from inventory_lib.soils.parameter_tables import period_name
-from inventory_lib.soils.terms import in_words
+from inventory_lib.terms import in_words
 from inventory_lib.units import AT_MOST_ONE
 
 # A value that is this many times the present one, or as much smaller, gets a warning.

@@ -6,7 +6,8 @@ from pathlib import Path
 import pandas as pd
 
 from inventory_lib.errors import InputError, listing
-from inventory_lib.inputs.catalogues import Catalogues, animal_items, load_catalogues
+from inventory_lib.inputs.catalogues import Catalogues, load_catalogues
+from inventory_lib.inputs.chain.names import animal_items
 from inventory_lib.inputs.methods import Method, load_method
 from inventory_lib.inputs.series import SeriesKind, activity_kind, animal_kind, crop_kind, figures_of
 from inventory_lib.inputs.series_files import read_kinds

@@ -34,7 +34,7 @@ VARIABLES = Layout(
         Column(
             "unit",
             "name",
-            vocabulary=Vocabulary.of("unit", [unit for unit in units.USUAL_UNITS if unit != "kg N2O"]),
+            vocabulary=Vocabulary.of("unit", units.VARIABLE_UNITS),
         ),
         Column("gaseous_loss", "flag", default=False),
         Column("may_be_negative", "flag", default=False),
@@ -259,11 +259,6 @@ def census_items(workspace: Workspace, stem: str) -> dict[str, CensusItem]:
                 )
             chain.append(parent)
     return items
-
-
-def animal_items(workspace: Workspace) -> dict[str, CensusItem]:
-    """Read the animals of the census, by name, from parameters/animal_names.csv."""
-    return census_items(workspace, "parameters/animal_names")
 
 
 def ancestors(items: Mapping[str, CensusItem], name: str) -> Iterator[str]:

@@ -1,9 +1,9 @@
 """Everything that one calculation reads, validated and in one object."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -14,10 +14,14 @@ from inventory_lib.errors import InputError, listing, quoted, unknown, year_rang
 from inventory_lib.files.reading.numbers import read_year
 from inventory_lib.files.reading.text import code_page
 from inventory_lib.files.yaml_files import as_names
-from inventory_lib.inputs.catalogues import Catalogues, animal_items, load_catalogues
+from inventory_lib.inputs.catalogues import Catalogues, load_catalogues
+from inventory_lib.inputs.chain.data import AREAS, HEADS, ChainData, chain_kinds, load_chain
+from inventory_lib.inputs.chain.defaults import Defaults
+from inventory_lib.inputs.chain.names import ChainNames, animal_items
 from inventory_lib.inputs.methods import DEFAULT_METHOD, Method, load_method, options_for, parameter_files
 from inventory_lib.inputs.series import (
     Figure,
+    SeriesKind,
     activity_kind,
     animal_kind,
     countable_crops,
@@ -25,7 +29,7 @@ from inventory_lib.inputs.series import (
     figures_of,
 )
 from inventory_lib.inputs.series_files import read_kinds, read_series
-from inventory_lib.inputs.settings import DESK, Settings, bundled
+from inventory_lib.inputs.settings import DESK, LIVESTOCK, MANURE_REMOVALS, Settings, bundled
 from inventory_lib.inputs.workspace import BUNDLED, Workspace
 from inventory_lib.notices import listening, notify
 from inventory_lib.units import is_in_range
@@ -47,6 +51,22 @@ def _as_year(year: object, asked_by: str) -> int:
     if not reading:
         raise InputError(f"{asked_by}: {quoted(year)} is not a year. Write one such as 2020.")
     return reading[0]
+
+
+def _checked_values(
+    name: str, values: Any, years: Sequence[int], unit: str, may_be_negative: bool = False
+) -> dict[int, float]:
+    """Turn the values of a what-if into a number by year. A single number holds for all of `years`."""
+    given = dict(values.items()) if isinstance(values, pd.Series | Mapping) else dict.fromkeys(years, values)
+    by_year = {}
+    for key, value in given.items():
+        year = _as_year(key, name)
+        if not isinstance(value, Real):
+            raise InputError(f"{name}, {year}: {quoted(value)} is not a number. Give one in {unit}.")
+        by_year[year] = float(value)
+        if not is_in_range(by_year[year], unit, may_be_negative=may_be_negative):
+            raise InputError(f"{name}, {year}: {by_year[year]:g} {unit} is out of range. Correct the value.")
+    return by_year
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -84,6 +104,10 @@ class Inputs:
         Remarks for the user from reading the data, such as a table that was skipped.
     tried
         The values that a chapter's trial has put in place of the real ones, by name. Empty if there is no trial.
+    derive
+        What is worked out in place of typed figures, as the settings say: "livestock", "residues", both or neither.
+    read_chain
+        Gives `chain` its content when that is first needed. A workspace that derives nothing never has to read it.
 
     Examples
     --------
@@ -104,9 +128,38 @@ class Inputs:
     crop_areas_file: Path | None
     notices: tuple[str, ...] = ()
     tried: dict[str, float] = field(default_factory=dict)
+    derive: tuple[str, ...] = ()
+    read_chain: Callable[[], ChainData] | None = None
 
     def __repr__(self) -> str:
         return f"Inputs({self.method.label}, {self.activity_file.name}, {year_ranges(self.years)})"
+
+    @cached_property
+    def chain(self) -> ChainData:
+        """The head counts, harvests, own rates and defaults that the package `livestock` calculates with."""
+        return self.read_chain() if self.read_chain else load_chain(self.workspace, self.method)
+
+    def with_chain(self, chain: ChainData) -> "Inputs":
+        """Return a copy with other head counts, harvests or own rates.
+
+        Parameters
+        ----------
+        chain
+            A changed copy of `chain`.
+
+        Returns
+        -------
+        Inputs
+            The same method and activity data.
+        """
+        return replace(self, read_chain=partial(replace, chain))
+
+    def _chain_in(self, years: Sequence[int]) -> ChainData:
+        return self.chain.only(years)
+
+    def _chain_under(self, method: Method) -> ChainData:
+        chain = self.chain
+        return replace(chain, defaults=Defaults(self.workspace, method, chain.names, chain.defaults.region))
 
     @cached_property
     def _variables_read(self) -> set[str]:
@@ -117,12 +170,15 @@ class Inputs:
         """The inventory years, in order: those with a figure for a variable that the method reads.
 
         If there is no such year, every year of the data counts, so that the calculation can say what each one lacks.
+        Without any activity data, those are the years of the head counts and harvests.
         """
         years = self.activity["year"].tolist()
         variables = self.activity["variable"].tolist()
         years_read = {
             year for year, name in zip(years, variables, strict=True) if name in self._variables_read
         }
+        if not years and self.derive:
+            return self.chain.years(HEADS, AREAS)
         return sorted(years_read or set(years))
 
     @property
@@ -144,6 +200,11 @@ class Inputs:
         provisional: set[int] = set()
         for table in (self.activity, self.crop_areas):
             provisional.update(table["year"][table["provisional"]].tolist())
+        if self.derive:
+            for by_year in self.chain.figures.values():
+                provisional.update(
+                    year for year, row in by_year.items() if any(f.provisional for f in row.values())
+                )
         return provisional & set(self.years)
 
     @property
@@ -281,11 +342,12 @@ class Inputs:
         [1990, 1991, 1992]
         """
         requested = years if isinstance(years, Iterable) and not isinstance(years, str) else [years]
-        years = [_as_year(year, "only") for year in requested]
+        kept = [_as_year(year, "only") for year in requested]
         return replace(
             self,
-            activity=self.activity[self.activity["year"].isin(years)].reset_index(drop=True),
-            crop_areas=self.crop_areas[self.crop_areas["year"].isin(years)].reset_index(drop=True),
+            activity=self.activity[self.activity["year"].isin(kept)].reset_index(drop=True),
+            crop_areas=self.crop_areas[self.crop_areas["year"].isin(kept)].reset_index(drop=True),
+            read_chain=partial(self._chain_in, kept),
         )
 
     def with_method(
@@ -324,7 +386,7 @@ class Inputs:
         """
         method = load_method(self.workspace, self.catalogues, name, options, gwp)
         check_data_set(method, self.activity, self.activity_file.name)
-        return replace(self, method=method)
+        return replace(self, method=method, read_chain=partial(self._chain_under, method))
 
     def with_values(
         self, variable: str, values: "float | Mapping[int, float] | pd.Series[float]"
@@ -340,7 +402,8 @@ class Inputs:
         variable
             A variable of the activity data, such as "fertiliser_n". `method.variables_read()` lists those that
             the method reads. One that only an option of the method reads is accepted with a notice, since
-            `with_method` may add that option next.
+            `with_method` may add that option next. An input of the nitrogen chain will do too, such as
+            "dairy_cattle.head", "dairy_cattle.nex" or "wheat.production".
         values
             One number for every inventory year, or a dict or Series by year, which leaves other years as they
             are. The unit is that of the variable, such as kg N or ha; see `method.variable_units`.
@@ -370,26 +433,24 @@ class Inputs:
         15.8 Gg N2O
         """
         if variable not in self.catalogues.variables:
-            raise InputError(unknown("variable", variable, self.catalogues.variables))
+            chain_unit = self.chain.unit_of(variable) if "." in str(variable) else None
+            if chain_unit is None:
+                raise InputError(unknown("variable", variable, self.catalogues.variables))
+            if not self.derive:
+                notify(
+                    f"Nothing is derived in this workspace, so the new {variable} changes only the livestock tables."
+                )
+            by_year = _checked_values(variable, values, self.chain.years(HEADS, AREAS), chain_unit)
+            return self.with_chain(self.chain.with_values(variable, by_year))
         self._require_read(variable)
         kind = activity_kind(self.catalogues.variables)
         unit = kind.units[variable]
-        by_year: dict[Any, Any] = (
-            dict(values.items())
-            if isinstance(values, pd.Series | Mapping)
-            else dict.fromkeys(self.years, values)
-        )
+        by_year = _checked_values(variable, values, self.years, unit, variable in kind.may_be_negative)
         figures = {(figure.year, figure.variable): figure for figure in figures_of(self.activity)}
-        for key, value in by_year.items():
-            year = _as_year(key, variable)
-            if not isinstance(value, Real):
-                raise InputError(f"{variable}, {year}: {quoted(value)} is not a number. Give one in {unit}.")
-            value = float(value)
-            if not is_in_range(value, unit, may_be_negative=variable in kind.may_be_negative):
-                raise InputError(f"{variable}, {year}: {value:g} {unit} is out of range. Correct the value.")
+        for year, value in by_year.items():
             old = figures.get((year, variable), Figure(year, variable, value, unit))
             figures[year, variable] = old.as_what_if(value)
-        self._notify_if_crop_areas_prevail(variable, [_as_year(key, variable) for key in by_year])
+        self._notify_if_crop_areas_prevail(variable, list(by_year))
         return replace(self, activity=kind.frame(figures.values()))
 
     def _notify_if_crop_areas_prevail(self, variable: str, years: Sequence[int]) -> None:
@@ -404,7 +465,7 @@ class Inputs:
 
     def _require_read(self, variable: str) -> None:
         """Raise `InputError` unless the method reads this variable. Only notify if one of its options does."""
-        if variable in self._variables_read:
+        if variable in self._variables_read or (LIVESTOCK in self.derive and variable in MANURE_REMOVALS):
             return
         method = self.method
         unread = f"{method.label} does not read {variable}"
@@ -587,9 +648,15 @@ def _method_with_defaults(
 
 
 def _data_file_stamps(workspace: Workspace) -> list[tuple[int, int, int]]:
-    """Return the inode, modification time and size of the activity and crop files, to detect a change."""
+    """Return the inode, modification time and size of the data files, to detect a change."""
     stamps = []
-    for stem in ("data/activity", "data/crop_areas"):
+    for stem in (
+        "data/activity",
+        "data/crop_areas",
+        "data/animal_numbers",
+        "data/harvests",
+        "data/own_rates",
+    ):
         if path := workspace.own_table(stem):
             stat = path.stat()
             stamps.append((stat.st_ino, stat.st_mtime_ns, stat.st_size))
@@ -608,10 +675,21 @@ def _read_data(
     activity_series = activity_kind(catalogues.variables)
     crop_series = crop_kind(catalogues.crop_items)
     activity_file = Path(activity) if activity else workspace.own_table(activity_series.stem)
+    derive = tuple(workspace.settings.derive)
+    if activity_file is None and derive:
+        # Head counts alone are enough for the livestock tables. The soil's calculation says what else it lacks.
+        chain = load_chain(workspace, method, decimal)
+        if chain.years(HEADS, AREAS):
+            no_figures, path = activity_series.frame([]), workspace.root / f"{activity_series.stem}.csv"
+            inputs = Inputs(
+                workspace, catalogues, method, no_figures, crop_series.frame([]), path, None, derive=derive
+            )
+            return inputs.with_chain(chain)
     if activity_file is None:
         raise InputError(
             f"{workspace.root / 'data'}: there are no figures yet. "
-            "Add them with 'inventory import crt FILE --write', or start from 'inventory template --year Y', "
+            "Add them with 'inventory import crt FILE --write' or 'inventory import faostat FILE... --write', "
+            "or start from 'inventory template --year Y', "
             "or name a file with --activity."
         )
     crops_file = None
@@ -623,9 +701,15 @@ def _read_data(
     # A file of activity data may hold its own crop areas, and the animal numbers of a template.
     territory = workspace.settings.names
     kinds = [activity_series, crop_series]
-    if activity:
+    chain_series: dict[str, SeriesKind] = {}
+    if activity and derive:
+        chain_series = chain_kinds(workspace, ChainNames.load(workspace))
+        kinds += chain_series.values()
+    elif activity:
         kinds.append(animal_kind(animal_items(workspace)))
-    figures, areas, *unused_tables = read_kinds(activity_file, kinds, decimal, territory)
+    figures, areas, *other_tables = read_kinds(activity_file, kinds, decimal, territory)
+    chain_tables = dict(zip(chain_series, other_tables, strict=False))
+    unused_tables = other_tables[len(chain_tables) :]
     if crops_file:
         unused_tables.append(areas)
     for table in unused_tables:
@@ -647,7 +731,9 @@ def _read_data(
             notify(f"{crops_file.name}: no crop areas for the years of the activity data, so none are used.")
     areas = countable_crops(areas, catalogues.crop_items)
 
-    inputs = Inputs(workspace, catalogues, method, figures, areas, activity_file, crops_file)
+    inputs = Inputs(workspace, catalogues, method, figures, areas, activity_file, crops_file, derive=derive)
+    if derive:
+        inputs = inputs.with_chain(load_chain(workspace, method, decimal, chain_tables))
     _notify_about_years(inputs)
     return inputs
 
@@ -660,6 +746,11 @@ def _notify_about_years(inputs: Inputs) -> None:
         notify(
             f"{file_name}: {inputs.method.label} reads none of the figures of {year_ranges(unused_years)}, "
             f"so the inventory is of {year_ranges(inputs.years)}."
+        )
+    if inputs.derive and (only_of_chain := set(inputs.chain.years(HEADS, AREAS)) - set(inputs.years)):
+        notify(
+            f"There are animals or harvests for {year_ranges(only_of_chain)}, but {file_name} has no figures for "
+            f"the soil then, so the inventory is of {year_ranges(inputs.years)}."
         )
     base_year = inputs.settings.base_year
     if base_year and base_year not in inputs.years:

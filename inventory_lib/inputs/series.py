@@ -27,6 +27,8 @@ from inventory_lib.notices import notify
 
 # A year with less than this share of the usual area has probably only some of its crops.
 WHOLE_CENSUS = 0.8
+# The place of a figure that a what-if has set.
+WHAT_IF = "what-if"
 # Headings that a column of values may have.
 _VALUE_HEADINGS = ("value", "waarde", "hoeveelheid", "amount", "obs_value")
 
@@ -97,7 +99,7 @@ class Figure:
 
     def as_what_if(self, value: float) -> "Figure":
         """Return this figure with another value, marked as assumed."""
-        return self.with_value(self.year, value, "assumed", "What-if", "what-if")
+        return self.with_value(self.year, value, "assumed", "What-if", WHAT_IF)
 
 
 FIELDS = tuple(field.name for field in fields(Figure))
@@ -141,6 +143,8 @@ class SeriesKind:
         The names by which a table may refer to the workspace's territory.
     default_status
         The status of a figure that is given none. An import reads with "", to tell that apart.
+    beside
+        The columns of another series that shares this one's table, and is read in its own turn.
     """
 
     title: str
@@ -151,12 +155,13 @@ class SeriesKind:
     may_be_negative: frozenset[str] = frozenset()
     territory: tuple[str, ...] = ()
     default_status: str = DEFAULT_STATUS
+    beside: tuple[Column, ...] = ()
 
     @cached_property
     def layout(self) -> Layout:
         """The columns that the table reader looks for."""
         status = replace(STATUS, default=self.default_status)
-        columns = (YEAR, self.name, self.value, UNIT, status, SOURCE, PROVISIONAL)
+        columns = (YEAR, self.name, self.value, UNIT, status, SOURCE, PROVISIONAL, *self.beside)
         key, series = ("year", self.name.name), (self.name.name, self.value.name)
         return Layout(self.title, columns, key, series, territory=self.territory)
 
@@ -192,7 +197,7 @@ class SeriesKind:
         return pd.DataFrame(typed, copy=False)
 
 
-def _value_column(name: str, *aliases: str, **unit_headings: str) -> Column:
+def value_column(name: str, *aliases: str, **unit_headings: str) -> Column:
     """Describe a column of figures. `unit_headings` are headings that imply a unit, each with that unit."""
     return Column(
         name, "figure", (*_VALUE_HEADINGS, *aliases), minimum=-math.inf, unit_headings=unit_headings
@@ -206,7 +211,7 @@ def activity_kind(variables: Mapping[str, Variable]) -> SeriesKind:
         "activity data",
         "data/activity",
         Column("variable", "name", aliases, vocabulary=variable_names(variables)),
-        _value_column("value"),
+        value_column("value"),
         {name: variable.unit for name, variable in variables.items()},
         frozenset(name for name, variable in variables.items() if variable.may_be_negative),
     )
@@ -222,7 +227,7 @@ def crop_kind(items: Mapping[str, CensusItem]) -> SeriesKind:
         Column(
             "crop", "name", ("gewas", "gewassen", "crops", "cbs_key"), vocabulary=census_names("crop", items)
         ),
-        _value_column("area_ha", *words, **headings, ha="ha", hectare="ha", hectares="ha"),
+        value_column("area_ha", *words, **headings, ha="ha", hectare="ha", hectares="ha"),
         dict.fromkeys(items, "ha"),
     )
 
@@ -234,7 +239,7 @@ def animal_kind(items: Mapping[str, CensusItem]) -> SeriesKind:
         "animal numbers",
         "data/animal_numbers",
         Column("animal", "name", aliases, vocabulary=census_names("animal", items)),
-        _value_column("head", head="head", aantal="head", aantal_dieren="head", number="head"),
+        value_column("head", head="head", aantal="head", aantal_dieren="head", number="head"),
         dict.fromkeys(items, "head"),
     )
 
@@ -247,7 +252,7 @@ def reported_kind(lines: Iterable[str]) -> SeriesKind:
         "reported emissions",
         "data/reported",
         Column("line", "name", vocabulary=vocabulary),
-        _value_column("value"),
+        value_column("value"),
         names,
         frozenset(names),
     )

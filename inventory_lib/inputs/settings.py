@@ -17,6 +17,14 @@ _PACKAGE = Path(__file__).resolve().parents[1]
 # The workspace that comes with the library. A wheel has it inside the package, and a checkout beside it.
 BUNDLED = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parent
 ABOUT_BUNDLED = "data/bundled.yaml"
+# What `derive` may name, each with the variables that are then worked out and no longer typed.
+LIVESTOCK, RESIDUES = "livestock", "residues"
+DERIVABLE = {
+    LIVESTOCK: ("manure_applied_n", "pasture_excretion_n", "pasture_sheep_other_n", "housing_excretion_n"),
+    RESIDUES: ("crop_residue_n",),
+}
+# The variables that are taken off the manure that is available, where the data has them.
+MANURE_REMOVALS = ("manure_net_export_n", "manure_processed_n")
 
 
 def area_code(text: str) -> str:
@@ -26,6 +34,14 @@ def area_code(text: str) -> str:
             f"{quoted(text)} is not a code of three letters. Give the ISO 3166 code of the territory"
         )
     return text.strip().upper()
+
+
+def _derivable(names: list[str]) -> list[str]:
+    """Return the names under `derive`, or raise `ValueError` for one that cannot be derived."""
+    for name in names:
+        if name not in DERIVABLE:
+            raise ValueError(f"{quoted(name)} cannot be derived. Give {' or '.join(DERIVABLE)}, both, or []")
+    return names
 
 
 class DataSet(Model):
@@ -107,6 +123,10 @@ class Settings(Model):
         The year that trends start from. None for the first year of the data.
     chapters
         The chapters of the report. Empty for every chapter that fits the territory.
+    region
+        The IPCC region whose defaults the animals get, such as "eastern_europe". Empty for none.
+    derive
+        What is worked out, in place of typed figures: "livestock" for manure and pasture N, "residues" for residue N.
     """
 
     territory: str
@@ -116,6 +136,8 @@ class Settings(Model):
     options: Names = []
     base_year: Annotated[int | None, BeforeValidator(lambda text: text or None)] = None
     chapters: Names = []
+    region: str = ""
+    derive: Annotated[Names, AfterValidator(_derivable)] = []
 
     @property
     def is_bundled_territory(self) -> bool:

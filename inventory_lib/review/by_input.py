@@ -20,7 +20,7 @@ from inventory_lib.inputs.settings import bundled
 from inventory_lib.soils.evaluation import evaluate
 from inventory_lib.soils.graph import Graph
 from inventory_lib.soils.input_names import Input, inputs_of
-from inventory_lib.soils.terms import FigureTerm, Product, Ratio, Sum, Term, citation_of, in_words
+from inventory_lib.terms import FigureTerm, Product, Ratio, Sum, Term, citation_of, in_words
 
 METHOD = "method"
 # A difference below this share of a source's emissions is floating-point noise.

@@ -18,7 +18,8 @@ from inventory_lib.errors import InputError, quoted
 from inventory_lib.files.reading.numbers import read_year
 from inventory_lib.files.statuses import ESTIMATED, weakest_status
 from inventory_lib.inputs import Inputs
-from inventory_lib.inputs.catalogues import animal_items, topmost
+from inventory_lib.inputs.catalogues import topmost
+from inventory_lib.inputs.chain.names import animal_items
 from inventory_lib.inputs.reference import excretion_by_group
 from inventory_lib.inputs.series import (
     WHOLE_CENSUS,

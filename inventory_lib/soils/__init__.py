@@ -17,10 +17,9 @@ To follow the calculation, read the modules in this order:
 ===================  =========================================================================================
 `inputs/sources.py`  A source as the method file describes it: `Source`, `Amount`, `Division` and `Part`.
 `equations`          The formulas, as plain functions.
-`terms`              A number that remembers how it was calculated.
+`terms/`             A number that remembers how it was calculated. This package stands beside `soils`.
 `graph`              What the evaluation returns: a `Balance` for each year and source.
-`input_terms`        The terms that it starts from: figures of the data, and cited parameters.
-`source_year`        Gives one source its figures and parameters in one year. `problems` words what is wrong.
+`source_year`        Gives one source its figures and parameters in one year.
 `nitrogen`           From the supply to the net nitrogen.
 `shares`             How that nitrogen is split.
 `evaluation`         Puts those together, and applies the factors.

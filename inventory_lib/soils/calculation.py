@@ -10,7 +10,7 @@ from inventory_lib.soils import equations
 from inventory_lib.soils.evaluation import evaluate
 from inventory_lib.soils.graph import Emission, Graph
 from inventory_lib.soils.origins import record_origins
-from inventory_lib.soils.terms import Term
+from inventory_lib.terms import Term
 
 # The columns that tell the rows of one year apart, and those that say how firm a row is.
 KEYS = ["source", "subsource", "soil"]

@@ -14,7 +14,7 @@ from inventory_lib.inputs.series import Figure, figures_of
 from inventory_lib.soils.evaluation import evaluate
 from inventory_lib.soils.graph import Graph
 from inventory_lib.soils.reporting_lines import balances_by_line, keys_without_source, reported_for
-from inventory_lib.soils.terms import in_words
+from inventory_lib.terms import in_words
 
 
 @dataclass(frozen=True)

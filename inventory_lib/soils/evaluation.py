@@ -5,6 +5,8 @@ Every result starts here. For each year and source:
 1. `nitrogen.amounts_of` gives the net nitrogen, or the area;
 2. `shares.shares_of` gives the shares by which that is split into parts;
 3. each part is multiplied by its emission factor and by 44/28.
+
+With `derive` in the settings, `livestock` comes first, and gives the manure, pasture and residue N.
 """
 
 from collections.abc import Mapping, Sequence
@@ -12,14 +14,16 @@ from graphlib import TopologicalSorter
 
 from inventory_lib.inputs import Inputs
 from inventory_lib.inputs.sources import UNSPLIT, Division, Part, dependencies
+from inventory_lib.livestock.evaluation import derive
 from inventory_lib.soils import equations
 from inventory_lib.soils.graph import Balance, Emission, Graph
-from inventory_lib.soils.input_terms import CropAreas, Figures, Parameters
+from inventory_lib.soils.input_terms import CropAreas, SoilParameters
 from inventory_lib.soils.nitrogen import Amounts, amounts_of
-from inventory_lib.soils.problems import Problem, refuse
 from inventory_lib.soils.shares import Shares, shares_of, shares_of_parts
 from inventory_lib.soils.source_year import SourceYear
-from inventory_lib.soils.terms import Product, in_words
+from inventory_lib.terms import Product, in_words
+from inventory_lib.terms.input_terms import Figures
+from inventory_lib.terms.problems import Problem, refuse
 
 
 def evaluate(inputs: Inputs, *, strict: bool = True, what_if: Mapping[str, float] | None = None) -> Graph:
@@ -42,9 +46,10 @@ def evaluate(inputs: Inputs, *, strict: bool = True, what_if: Mapping[str, float
     """
     method, what_if = inputs.method, what_if or {}
     problems: list[Problem] = []
-    parameters = Parameters(method, problems, what_if)
+    parameters = SoilParameters(method, problems, what_if)
     figures = Figures(inputs, problems, what_if)
     crop_areas = CropAreas(inputs, parameters, problems, what_if)
+    chain = derive(inputs, figures, parameters, problems, what_if) if inputs.derive else None
     # A source has a layout for each of its periods. Their divisions and parts are the same in every year.
     layouts = {
         (name, period): (layout, list(layout.divisions()), list(layout.parts()))
@@ -70,7 +75,7 @@ def evaluate(inputs: Inputs, *, strict: bool = True, what_if: Mapping[str, float
             balances[year, name] = finished[name]
     if strict:
         refuse(problems, inputs)
-    return Graph(inputs, balances, parameters.gwp, problems)
+    return Graph(inputs, balances, parameters.gwp, problems, chain)
 
 
 def _balance(source_year: SourceYear, divisions: Sequence[Division], parts: Sequence[Part]) -> Balance:

@@ -12,9 +12,12 @@ from inventory_lib.errors import InputError, unknown
 from inventory_lib.files.reading import Vocabulary
 from inventory_lib.files.statuses import joined_status
 from inventory_lib.inputs import Inputs
+from inventory_lib.livestock.manure import SOURCES as MANURE_SOURCES
+from inventory_lib.livestock.tables import with_animals
 from inventory_lib.soils import equations
 from inventory_lib.soils.evaluation import evaluate
-from inventory_lib.soils.terms import FigureTerm, Parameter, SourceNitrogen, Sum, Term, formula_text
+from inventory_lib.terms import FigureTerm, Parameter, SourceNitrogen, Sum, Term, formula_text
+from inventory_lib.terms.input_terms import Parameters
 
 _SIGNS = (" + ", " − ", " × ", " / ")
 # A sum of more parts than this is not spelled out, since its parts stand right below it.
@@ -119,7 +122,8 @@ def explain(inputs: Inputs, year: int, source: str) -> Explanation:
     year
         A year of the data.
     source
-        A source of the method, such as "manure".
+        A source of the method, such as "manure". For category 3.B(b): "manure_management", "manure_deposition" or
+        "manure_leaching".
 
     Returns
     -------
@@ -131,30 +135,51 @@ def explain(inputs: Inputs, year: int, source: str) -> Explanation:
     InputError
         If the year or the source is unknown, or that year cannot be calculated.
     """
-    year, method = inputs.known_year(year), inputs.method
-    name = Vocabulary.of("source", method.sources).find(source)
+    method = inputs.method
+    name = Vocabulary.of("source", [*method.sources, *MANURE_SOURCES]).find(source)
     if name is None:
-        raise InputError(f"source: {unknown('source', source, method.sources)}")
-    graph = evaluate(inputs.only([year]))
-    balance = graph.balances[year, name]
-    n2o = balance.n2o().named("N2O", "kg N2O")
-    co2eq = equations.co2eq_kg(n2o, graph.gwp).named("CO2 equivalent", "kg CO2-eq")
+        choices = [*method.sources, *(MANURE_SOURCES if inputs.derive else ())]
+        raise InputError(f"source: {unknown('source', source, choices)}")
+    # Every part of a soil source uses the activity and the shares. They are explained once, after the parts.
+    shared: list[Term] = []
+    explained: set[Term] | None = None
+    if name in method.sources:
+        year = inputs.known_year(year)
+        balance = evaluate(inputs.only([year])).balances[year, name]
+        n2o = balance.n2o()
+        shared = [balance.activity, *(share for share in balance.all_shares() if share.label)]
+    else:
+        # The head counts may have years that the soil's figures lack.
+        [(year, manure)] = with_animals(inputs.only([year])).manure.items()
+        n2o = manure.n2o(name)
+    if inputs.derive or name not in method.sources:
+        explained = set()
+    gwp = Parameters(method, [], {}).gwp
+    co2eq = equations.co2eq_kg(n2o.named("N2O", "kg N2O"), gwp).named("CO2 equivalent", "kg CO2-eq")
 
-    # Every part uses the activity and the shares. They are explained once, after the parts.
-    shared = [balance.activity, *(share for share in balance.all_shares() if share.label)]
     steps = [step_of(co2eq, 0)]
-    for term in dict.fromkeys([graph.gwp, n2o, *shared]):
-        steps += _chain(term, 1, leave_out=set(shared))
+    for term in dict.fromkeys([gwp, n2o, *shared]):
+        steps += _chain(term, 1, set(shared), explained)
     when = f"{year} (preliminary)" if co2eq.provisional else year
     return Explanation(f"The emission from {name} in {when}, method {method.label}", pd.DataFrame(steps))
 
 
-def _chain(term: Term, level: int, leave_out: set[Term]) -> Iterator[Step]:
-    """The line of a term, and below it the lines of all that it is made of."""
-    yield step_of(term, level)
-    for part in shown_parts(term):
+def _chain(term: Term, level: int, leave_out: set[Term], explained: set[Term] | None) -> Iterator[Step]:
+    """The line of a term, and below it the lines of all that it is made of.
+
+    With a set of the terms that are `explained`, a term that comes again gets only its own line. That keeps a herd's
+    excretion from being spelled out under each of its systems.
+    """
+    step = step_of(term, level)
+    if explained is not None and term.operands:
+        if term in explained:
+            yield step._replace(how="as above")
+            return
+        explained.add(term)
+    yield step
+    for part in dict.fromkeys(shown_parts(term)) if explained is not None else shown_parts(term):
         if part not in leave_out:
-            yield from _chain(part, level + 1, leave_out)
+            yield from _chain(part, level + 1, leave_out, explained)
 
 
 def shown_parts(term: Term) -> Iterator[Term]:

@@ -10,8 +10,9 @@ from typing import Literal
 
 from inventory_lib.inputs import Inputs
 from inventory_lib.inputs.sources import Division, Part, Source
-from inventory_lib.soils.problems import Problem
-from inventory_lib.soils.terms import Sum, Term
+from inventory_lib.livestock.evaluation import Chain
+from inventory_lib.terms import Sum, Term
+from inventory_lib.terms.problems import Problem
 
 # An entry supplies N (gross) or hectares (area), or deducts N that is lost as a gas or is taken out of agriculture.
 Role = Literal["gross", "gaseous_loss", "removal", "area"]
@@ -170,12 +171,15 @@ class Graph:
         The global warming potential, in kg CO2-eq/kg N2O.
     problems
         What is wrong with the data. The numbers of a year that has a problem must not be used.
+    chain
+        The animals and harvests that some of its amounts are derived from. None if the settings derive nothing.
     """
 
     inputs: Inputs
     balances: Mapping[tuple[int, str], Balance]
     gwp: Term
     problems: list[Problem]
+    chain: Chain | None = None
 
     def rows(self) -> Iterator[tuple[Balance, Emission]]:
         """Each emission with its balance, in the order of the results."""

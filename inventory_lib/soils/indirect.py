@@ -8,7 +8,7 @@ import pandas as pd
 from inventory_lib.inputs import Inputs
 from inventory_lib.soils.evaluation import evaluate
 from inventory_lib.soils.graph import Balance
-from inventory_lib.soils.terms import FigureTerm, Product, SourceNitrogen, Sum, Term
+from inventory_lib.terms import FigureTerm, Product, SourceNitrogen, Sum, Term
 
 
 def indirect_paths(inputs: Inputs) -> pd.DataFrame:

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from inventory_lib.soils.input_terms import CROP_AREA, CROP_AREAS
-from inventory_lib.soils.terms import FigureTerm, Parameter, Term, in_words
+from inventory_lib.terms import ChainDefault, ChainFigure, FigureTerm, Parameter, Term, in_words
 
 # Keys of a method file that tell a reader nothing, and are left out of a label.
 _STRUCTURAL_KEYS = {"all", "factors", "factor", "activity", "splits", "times"}
@@ -21,7 +21,8 @@ class Input:
     ----------
     name
         For a figure its variable, such as 'fertiliser_n'. For a parameter its place in the method file, such as
-        'leaching.factor'. For a crop area such as 'crop_areas.Sugar beet'.
+        'leaching.factor'. For a crop area such as 'crop_areas.Sugar beet'. In the nitrogen chain such as
+        'dairy_cattle.head' or 'dairy_cattle.nex', whether that is a default or a team's own.
     label
         The same for a reader.
     term
@@ -50,6 +51,8 @@ class Input:
 
 def input_of(term: FigureTerm | Parameter) -> Input:
     """Give a figure or a parameter its name and label."""
+    if isinstance(term, ChainFigure | ChainDefault):
+        return Input(term.key, f"{term.label}: {term.about}", term)
     if isinstance(term, FigureTerm):
         variable = term.figure.variable
         if term.label == CROP_AREA:

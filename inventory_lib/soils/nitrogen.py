@@ -8,9 +8,9 @@ from inventory_lib.inputs.sources import Amount
 from inventory_lib.soils import equations
 from inventory_lib.soils.graph import Entry, Role
 from inventory_lib.soils.input_terms import CROP_AREAS
-from inventory_lib.soils.problems import Problem
 from inventory_lib.soils.source_year import SourceYear
-from inventory_lib.soils.terms import FigureTerm, Product, SourceNitrogen, Sum, Term, in_words
+from inventory_lib.terms import Derived, FigureTerm, Product, SourceNitrogen, Sum, Term, in_words
+from inventory_lib.terms.problems import Problem
 from inventory_lib.units import N_PER_HA
 
 # Floating-point arithmetic may make two equal amounts differ by this share.
@@ -92,7 +92,7 @@ def _supply(source_year: SourceYear, name: str, amount: Amount) -> Entry:
     if len(added) == 1 and not subtracted:
         basis = added[0]
         total = _as_nitrogen(basis)
-        if isinstance(basis, FigureTerm) and not amount.label:
+        if isinstance(basis, FigureTerm | Derived) and not amount.label:
             label = basis.label
     else:
         basis = total = Sum(

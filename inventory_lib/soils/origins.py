@@ -14,7 +14,7 @@ import pandas as pd
 
 from inventory_lib.inputs.sources import dependencies
 from inventory_lib.soils.graph import Balance, Graph
-from inventory_lib.soils.terms import Product, SourceNitrogen, Sum, Term
+from inventory_lib.terms import Product, SourceNitrogen, Sum, Term
 
 _ATTRIBUTE = "nitrogen_origins"
 

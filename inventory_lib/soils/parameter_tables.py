@@ -15,8 +15,8 @@ from inventory_lib.inputs.series import Figure, figures_of
 from inventory_lib.inputs.sources import Part, Source
 from inventory_lib.soils.calculation import KEYS
 from inventory_lib.soils.graph import Factor
-from inventory_lib.soils.input_terms import Parameters
-from inventory_lib.soils.terms import FigureTerm, Parameter, citation_of, in_words
+from inventory_lib.soils.input_terms import SoilParameters
+from inventory_lib.terms import FigureTerm, Parameter, citation_of, in_words
 from inventory_lib.units import PER_HA
 
 # A year that falls in any period without a start, such as 'to 1999'.
@@ -48,7 +48,7 @@ def factor_table(method: Method) -> pd.DataFrame:
     >>> factors.query("source == 'leaching'")["emission_factor"].tolist()
     [0.0075]
     """
-    parameters = Parameters(method, problems=[], what_if={})
+    parameters = SoilParameters(method, problems=[], what_if={})
     rows = []
     for name, source in method.sources.items():
         for layout_period, layout in source.layouts.items():

@@ -17,7 +17,7 @@ from inventory_lib.soils.calculation import MARKS
 from inventory_lib.soils.evaluation import evaluate
 from inventory_lib.soils.graph import Balance, Graph
 from inventory_lib.soils.summaries import change_pct, totals
-from inventory_lib.soils.terms import Sum, in_words, joined_notation
+from inventory_lib.terms import Sum, in_words, joined_notation
 from inventory_lib.units import PER_HA, PER_KG_N
 
 # The balances that count in each line, by year and line.

@@ -10,9 +10,9 @@ from inventory_lib.errors import listing
 from inventory_lib.inputs.method_faults import SHARE_TOLERANCE
 from inventory_lib.inputs.sources import REST, UNSPLIT, Division, Share
 from inventory_lib.soils.nitrogen import ROUNDING
-from inventory_lib.soils.problems import Problem
 from inventory_lib.soils.source_year import SourceYear
-from inventory_lib.soils.terms import Constant, Product, Sum, Term, in_words
+from inventory_lib.terms import Constant, Product, Sum, Term, in_words
+from inventory_lib.terms.problems import Problem
 
 # For each division, the share of each of its parts.
 Shares = dict[Division, dict[str, Term]]

@@ -8,9 +8,10 @@ from inventory_lib.inputs import Inputs
 from inventory_lib.inputs.periods import Value
 from inventory_lib.inputs.sources import Amount, Source
 from inventory_lib.soils.graph import Balance
-from inventory_lib.soils.input_terms import CropAreas, Figures, Parameters
-from inventory_lib.soils.problems import Problem
-from inventory_lib.soils.terms import FigureTerm, Term
+from inventory_lib.soils.input_terms import CropAreas, SoilParameters
+from inventory_lib.terms import Derived, FigureTerm, Term
+from inventory_lib.terms.input_terms import Figures
+from inventory_lib.terms.problems import Problem
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ class SourceYear:
     inputs: Inputs
     figures: Figures
     crop_areas: CropAreas
-    parameters: Parameters
+    parameters: SoilParameters
     problems: list[Problem]
 
     @property
@@ -80,7 +81,7 @@ class SourceYear:
         """
         return bool(self.layout.activity) and name in self.finished
 
-    def figure(self, variable: str) -> FigureTerm:
+    def figure(self, variable: str) -> FigureTerm | Derived:
         """The term of a variable. If it is unknown that is a problem, unless the whole source is NE."""
         if self.is_not_estimated and self.figures.is_unknown(self.year, variable):
             return self.figures.zero_for_ne(self.year, variable)

@@ -20,7 +20,7 @@ import pandas as pd
 from inventory_lib.errors import InputError, listing
 from inventory_lib.files.statuses import joined_status
 from inventory_lib.soils.graph import Balance, Graph
-from inventory_lib.soils.terms import FigureTerm
+from inventory_lib.terms import FigureTerm
 
 Row = dict[Any, Any]
 

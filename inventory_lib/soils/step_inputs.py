@@ -18,7 +18,7 @@ from inventory_lib.soils.evaluation import evaluate
 from inventory_lib.soils.graph import Balance, Entry
 from inventory_lib.soils.input_terms import CROP_AREAS
 from inventory_lib.soils.steps import part_shares, term_row
-from inventory_lib.soils.terms import (
+from inventory_lib.terms import (
     FigureTerm,
     Product,
     Ratio,

@@ -30,11 +30,11 @@ from inventory_lib.soils import equations
 from inventory_lib.soils.calculation import AREA_COLUMNS, KEYS, MARKS, RESULT_COLUMNS
 from inventory_lib.soils.evaluation import evaluate
 from inventory_lib.soils.graph import Balance, Emission, Entry, Role
-from inventory_lib.soils.input_terms import CROP_AREAS, Parameters
+from inventory_lib.soils.input_terms import CROP_AREAS, SoilParameters
 from inventory_lib.soils.nitrogen import ROUNDING
-from inventory_lib.soils.problems import Problem, refuse
 from inventory_lib.soils.step_edits import StepTable, has_checksums, is_independent, refuse_edit
-from inventory_lib.soils.terms import FigureTerm, Parameter, Product, Ratio, Term, citation_of
+from inventory_lib.terms import FigureTerm, Parameter, Product, Ratio, Term, citation_of
+from inventory_lib.terms.problems import Problem, refuse
 from inventory_lib.units import PER_HA
 
 # A net N of nearly zero may differ by this much through rounding.
@@ -354,7 +354,7 @@ def emissions(split: pd.DataFrame, method: Method) -> pd.DataFrame:
             "sources that take N from others, such as leaching, have not followed."
         )
     problems: list[Problem] = []
-    parameters = Parameters(method, problems, what_if={})
+    parameters = SoilParameters(method, problems, what_if={})
     factors = [_factor(row, method, parameters) for row in split.to_dict("records")]
     raise_problems([f"Method {method.label}: {problem.message}" for problem in problems])
 
@@ -387,7 +387,7 @@ def emissions(split: pd.DataFrame, method: Method) -> pd.DataFrame:
     return table[columns].reset_index(drop=True)
 
 
-def _factor(row: Mapping[Any, Any], method: Method, parameters: Parameters) -> Term:
+def _factor(row: Mapping[Any, Any], method: Method, parameters: SoilParameters) -> Term:
     """The factor that a method applies to one row of `split_nitrogen`."""
     year, name = row["year"], row["source"]
     layout = method.sources[name].in_year(year)

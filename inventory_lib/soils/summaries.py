@@ -12,7 +12,7 @@ from inventory_lib.files.statuses import joined_status
 from inventory_lib.inputs import Inputs
 from inventory_lib.soils import equations
 from inventory_lib.soils.calculation import KEYS
-from inventory_lib.soils.terms import joined_notation
+from inventory_lib.terms import joined_notation
 from inventory_lib.units import KG_PER_GG, PERCENT, Values
 
 

@@ -9,12 +9,13 @@ from inventory_lib.errors import InputError, unknown
 from inventory_lib.inputs import Inputs
 from inventory_lib.inputs.series import crop_kind, figures_of
 from inventory_lib.inputs.what_if import TrialInput, WhatIf, with_cited_value
+from inventory_lib.livestock.rates import Rates
 from inventory_lib.soils.calculation import results
 from inventory_lib.soils.evaluation import evaluate
 from inventory_lib.soils.input_names import Input, inputs_of
 from inventory_lib.soils.input_terms import CROP_AREAS, CROP_RATES
 from inventory_lib.soils.summaries import change_pct, totals
-from inventory_lib.soils.terms import Parameter
+from inventory_lib.terms import ChainDefault, ChainFigure, Parameter
 
 
 class Trial:
@@ -87,6 +88,13 @@ def in_trial(inputs: Inputs, what_if: WhatIf) -> Inputs:
 def _with_value(inputs: Inputs, present: Input, value: float) -> Inputs:
     """Give a figure, a crop's area, a crop's rate or a parameter of the method another value."""
     term = present.term
+    if isinstance(term, ChainFigure | ChainDefault):
+        # A default holds for every year that has no rate of its own.
+        chain, years = inputs.chain, [inputs.year]
+        if isinstance(term, ChainDefault):
+            rates = Rates(chain, [])
+            years = [year for year in inputs.years if rates.own(year, term.key) is None]
+        return inputs.with_chain(chain.with_values(term.key, dict.fromkeys(years, value)))
     if isinstance(term, Parameter):
         if not term.key.startswith("crops."):
             return replace(inputs, method=with_cited_value(inputs.method, term.cited, value))

@@ -18,7 +18,7 @@ from inventory_lib.inputs.sources import UNSPLIT
 from inventory_lib.soils.evaluation import evaluate
 from inventory_lib.soils.graph import Balance, Emission, Graph
 from inventory_lib.soils.input_terms import CROP_AREA
-from inventory_lib.soils.terms import FigureTerm, Product, Ratio, SourceNitrogen, Sum, Term, in_words
+from inventory_lib.terms import FigureTerm, Product, Ratio, SourceNitrogen, Sum, Term, in_words
 from inventory_lib.units import N2O_PER_N, PER_HA
 
 # The kinds of input, and the name of the row that holds all of one kind.

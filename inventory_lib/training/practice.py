@@ -19,7 +19,7 @@ from inventory_lib.files.writing.single_file import write_file
 from inventory_lib.importers import init_workspace
 from inventory_lib.importers.tables import series_kinds
 from inventory_lib.inputs import Workspace
-from inventory_lib.inputs.catalogues import animal_items
+from inventory_lib.inputs.chain.names import animal_items
 from inventory_lib.inputs.series import activity_kind, animal_kind
 from inventory_lib.inputs.series_files import stored_series
 from inventory_lib.inputs.settings import FILE

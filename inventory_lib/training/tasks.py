@@ -12,7 +12,7 @@ from inventory_lib import soils
 from inventory_lib.files.writing.history import history
 from inventory_lib.importers.tables import series_kinds
 from inventory_lib.inputs import Workspace, load_inputs
-from inventory_lib.inputs.catalogues import animal_items
+from inventory_lib.inputs.chain.names import animal_items
 from inventory_lib.inputs.series import animal_kind
 from inventory_lib.inputs.series_files import stored_series
 from inventory_lib.review import Register

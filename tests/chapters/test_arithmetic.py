@@ -15,7 +15,7 @@ from inventory_lib.inputs.methods import method_names
 from inventory_lib.inputs.workspace import BUNDLED
 from inventory_lib.reporting import Page
 from inventory_lib.soils import equations, nitrogen, shares
-from inventory_lib.soils.terms import Constant, Sum
+from inventory_lib.terms import Constant, Sum
 from inventory_lib.uncertainty import propagation
 from tests.chapters.running import run_chapter
 from tests.samples import ROUND_YEAR, ROUND_YEAR_TODAY, activity_text

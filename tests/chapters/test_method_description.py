@@ -16,7 +16,7 @@ from inventory_lib.publishing.documents.markup import markdown_html
 from inventory_lib.reporting import Page
 from inventory_lib.soils.evaluation import evaluate
 from inventory_lib.soils.input_names import inputs_of
-from inventory_lib.soils.terms import Parameter
+from inventory_lib.terms import Parameter
 from tests.chapters.running import ChapterRun
 from tests.soils.test_national_methods import FACTOR, FRACTION, GRAZING, national  # noqa: F401
 

@@ -16,8 +16,8 @@ from inventory_lib.importers.national_values import (
 )
 from inventory_lib.inputs import Workspace, load_uncertainties
 from inventory_lib.review.checks import inherited
-from inventory_lib.soils.terms import Parameter
 from inventory_lib.soils.trial import Trial
+from inventory_lib.terms import Parameter
 
 FIGURES = """variable,unit,2019,2020,2021,2022
 fertiliser_n,kg N,7000,7000,7000,7000

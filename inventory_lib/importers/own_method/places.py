@@ -11,7 +11,7 @@ from inventory_lib.inputs.periods import Value, by_period, span, units_of
 from inventory_lib.inputs.schemes import Line
 from inventory_lib.inputs.sources import SOIL, Source
 from inventory_lib.soils.parameter_tables import period_name
-from inventory_lib.soils.terms import in_words
+from inventory_lib.terms import in_words
 from inventory_lib.units import N_PER_HA
 
 # A first and a last year. An open end is infinite.

@@ -30,7 +30,7 @@ from inventory_lib.inputs import Inputs, load_inputs
 from inventory_lib.inputs.schemes import Line
 from inventory_lib.inputs.series import Figure, figures_of
 from inventory_lib.inputs.workspace import Workspace
-from inventory_lib.soils.terms import in_words
+from inventory_lib.terms import in_words
 
 
 @dataclass(frozen=True)

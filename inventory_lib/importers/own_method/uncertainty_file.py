@@ -20,7 +20,7 @@ from inventory_lib.importers.own_method.places import Place, as_plain, places_of
 from inventory_lib.inputs.methods import Method, extended_document, method_names
 from inventory_lib.inputs.sources import SOIL
 from inventory_lib.inputs.uncertainties import CategoryUncertainty, UncertaintySet, load_uncertainties
-from inventory_lib.soils.terms import in_words
+from inventory_lib.terms import in_words
 
 _ORGANIC_SHARES = "organic_shares"
 

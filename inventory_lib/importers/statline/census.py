@@ -34,11 +34,11 @@ from inventory_lib.inputs.catalogues import (
     OUTSIDE,
     SUBTOTAL,
     CensusItem,
-    animal_items,
     load_catalogues,
     records,
     topmost,
 )
+from inventory_lib.inputs.chain.names import animal_items
 from inventory_lib.inputs.series import Figure, animal_kind, crop_kind
 from inventory_lib.inputs.series_files import series_rows
 from inventory_lib.inputs.workspace import Workspace

@@ -24,7 +24,7 @@ from inventory_lib.soils.calculation import results
 from inventory_lib.soils.explanation import shown_parts, step_of
 from inventory_lib.soils.graph import Balance, Graph
 from inventory_lib.soils.input_names import input_of
-from inventory_lib.soils.terms import FigureTerm, Parameter, Sum, Term
+from inventory_lib.terms import FigureTerm, Parameter, Sum, Term
 
 
 @dataclass(frozen=True, eq=False)

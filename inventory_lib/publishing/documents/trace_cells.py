@@ -14,7 +14,7 @@ from inventory_lib.reporting.tables import MARKER_COLUMNS
 from inventory_lib.reporting.wording import heading_and_format, label
 from inventory_lib.soils import equations
 from inventory_lib.soils.graph import Balance, Emission, Graph
-from inventory_lib.soils.terms import Sum, Term, in_words
+from inventory_lib.terms import Sum, Term, in_words
 
 CELL = re.compile(r"(<td[^>]*>)(.*?)</td>", re.DOTALL)
 _KEYS = ("category", "source", "subsource", "soil")

@@ -16,7 +16,7 @@ from typing import NamedTuple
 from inventory_lib.files.reading.sheet import column_letter
 from inventory_lib.files.statuses import joined_status
 from inventory_lib.publishing.exports.sheets import DECIMALS, WHOLE, Book, Formula, Input
-from inventory_lib.soils.terms import Constant, FigureTerm, Parameter, Product, Ratio, Sum, Term, formula_text
+from inventory_lib.terms import Constant, FigureTerm, Parameter, Product, Ratio, Sum, Term, formula_text
 
 _OTHER_INPUTS = "Other inputs"
 # A sum of more operands than this is written as a range, since Excel limits the length of a formula.
@@ -272,7 +272,7 @@ class _RowFormulas:
         return f"MID({items},3,{len(names.text)})"
 
     def key_condition(self, term: Term) -> str:
-        """Return the Excel condition under which a term keeps its notation key, by the rules of `soils.terms`.
+        """Return the Excel condition under which a term keeps its notation key, by the rules of `terms`.
 
         A sum keeps it while all its added operands do, a product while any factor does, and a ratio while its
         numerator does.

@@ -16,7 +16,7 @@ from inventory_lib.publishing.exports.live_sheets import (
 from inventory_lib.soils import equations
 from inventory_lib.soils.graph import Balance, Graph
 from inventory_lib.soils.reporting_lines import balances_by_line
-from inventory_lib.soils.terms import Sum, Term
+from inventory_lib.terms import Sum, Term
 from inventory_lib.units import N2O_PER_N
 
 _BY_SOURCE = "By source"

@@ -24,7 +24,7 @@ from inventory_lib.soils.completeness import Omission, omissions_in
 from inventory_lib.soils.graph import Balance, Entry, Graph
 from inventory_lib.soils.input_terms import CROP_AREAS
 from inventory_lib.soils.reporting_lines import reported_for
-from inventory_lib.soils.terms import Constant, FigureTerm, Parameter, Ratio, Sum, Term
+from inventory_lib.terms import Constant, FigureTerm, Parameter, Ratio, Sum, Term
 
 _MARKS = "notation status provisional"
 _ORIGIN = f"{_MARKS} citation"

@@ -10,7 +10,8 @@ from inventory_lib.files.statuses import STATUS_ORDER
 from inventory_lib.files.writing.single_file import write_file
 from inventory_lib.importers.tables import series_kinds
 from inventory_lib.inputs import Workspace, load_inputs
-from inventory_lib.inputs.catalogues import Catalogues, animal_items, load_catalogues
+from inventory_lib.inputs.catalogues import Catalogues, load_catalogues
+from inventory_lib.inputs.chain.names import animal_items
 from inventory_lib.inputs.methods import load_method
 from inventory_lib.inputs.series import SeriesKind
 from inventory_lib.inputs.series_files import stored_series

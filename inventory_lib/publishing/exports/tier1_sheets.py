@@ -12,7 +12,7 @@ import pandas as pd
 from inventory_lib.inputs.uncertainties import CategoryUncertainty, UncertaintySet
 from inventory_lib.publishing.exports.live_sheets import Cells, CustomFormula, LiveSheets, citation_cells
 from inventory_lib.soils.graph import Balance
-from inventory_lib.soils.terms import Constant, Parameter, Sum, Term
+from inventory_lib.terms import Constant, Parameter, Sum, Term
 from inventory_lib.uncertainty.propagation import TOTAL, category_table, tier1
 
 _INPUT_SHEET = "Uncertainties"

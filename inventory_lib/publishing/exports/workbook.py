@@ -19,7 +19,7 @@ from inventory_lib.publishing.exports.workbook_warnings import fixed_figures, in
 from inventory_lib.soils.calculation import results
 from inventory_lib.soils.evaluation import evaluate
 from inventory_lib.soils.graph import Balance
-from inventory_lib.soils.terms import Term
+from inventory_lib.terms import Term
 
 WORKBOOK = "results.xlsx"
 _GUIDE = {

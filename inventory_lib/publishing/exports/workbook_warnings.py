@@ -6,7 +6,7 @@ from inventory_lib.errors import listing, year_ranges
 from inventory_lib.soils.graph import Balance, Graph
 from inventory_lib.soils.input_terms import CROP_AREAS
 from inventory_lib.soils.reporting_lines import balances_by_line
-from inventory_lib.soils.terms import Term
+from inventory_lib.terms import Term
 
 
 def fixed_figures(graph: Graph) -> dict[Term, Balance]:

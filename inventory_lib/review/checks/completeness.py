@@ -9,7 +9,7 @@ from inventory_lib.errors import year_ranges
 from inventory_lib.inputs.series import WHOLE_CENSUS
 from inventory_lib.review.checks.findings import ERROR, WARNING, Evidence, Finding, Flagged
 from inventory_lib.soils.completeness import Omission, omissions_in
-from inventory_lib.soils.problems import remedy
+from inventory_lib.terms.problems import remedy
 
 
 def findings(evidence: Evidence) -> Iterator[Finding]:

@@ -6,7 +6,7 @@ import pandas as pd
 
 from inventory_lib.inputs import Inputs
 from inventory_lib.soils.calculation import results_where_possible
-from inventory_lib.soils.terms import in_words
+from inventory_lib.terms import in_words
 
 
 @dataclass(frozen=True, eq=False)

@@ -26,7 +26,7 @@ from inventory_lib.review.register.note_topics import (
 )
 from inventory_lib.soils.input_names import input_of
 from inventory_lib.soils.input_terms import CROP_RATES
-from inventory_lib.soils.terms import FigureTerm, Parameter, Term
+from inventory_lib.terms import FigureTerm, Parameter, Term
 
 # A row with one of these is a row of headings.
 _KEY_HEADINGS = {"year", "source", "crop"}

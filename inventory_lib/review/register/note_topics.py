@@ -18,7 +18,7 @@ from inventory_lib.soils.evaluation import evaluate
 from inventory_lib.soils.graph import Graph
 from inventory_lib.soils.input_names import Input, inputs_of
 from inventory_lib.soils.summaries import source_totals
-from inventory_lib.soils.terms import Parameter, Term, in_words
+from inventory_lib.terms import Parameter, Term, in_words
 
 # The kinds of topic. The names "total" and "inventory" also stand in the place of a source's name.
 SOURCE, TOTAL, FACTOR, INVENTORY = "source", "total", "factor", "inventory"

@@ -17,7 +17,7 @@ from inventory_lib.inputs.series import Figure, activity_kind, crop_kind
 from inventory_lib.soils.evaluation import evaluate
 from inventory_lib.soils.graph import Balance
 from inventory_lib.soils.input_names import input_of, inputs_of
-from inventory_lib.soils.terms import FigureTerm, Parameter, Ratio, Sum, Term
+from inventory_lib.terms import FigureTerm, Parameter, Ratio, Sum, Term
 from inventory_lib.units import N_PER_NH3, PERCENT, Values
 
 # By source: the parcels' column of its N, and the variables that this N and its ammonia stand for.

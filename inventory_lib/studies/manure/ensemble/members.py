@@ -10,7 +10,8 @@ import numpy as np
 
 from inventory_lib.errors import InputError, raise_problems, unknown
 from inventory_lib.inputs import Workspace
-from inventory_lib.inputs.catalogues import animal_items, topmost
+from inventory_lib.inputs.catalogues import topmost
+from inventory_lib.inputs.chain.names import animal_items
 from inventory_lib.inputs.series import animal_kind
 from inventory_lib.inputs.series_files import stored_series
 from inventory_lib.inputs.workspace import files_under

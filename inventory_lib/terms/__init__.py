@@ -3,6 +3,8 @@
 A term is a figure of the data, a cited parameter, a constant, or a sum, product or ratio of other terms: its operands.
 `term * other` gives a `Product` and `term / other` a `Ratio`, so the functions in `equations` can build the graph.
 
+`input_terms` makes the terms that a calculation starts from, and `problems` words the faults that it meets.
+
 >>> n2o_n = Constant(7000) * 0.01
 >>> n2o_n.value, [operand.value for operand in n2o_n.operands]
 (70.0, [7000, 0.01])
@@ -95,10 +97,10 @@ class Term:
         return list(dict.fromkeys(leaf.figure for leaf in self.leaves() if isinstance(leaf, FigureTerm)))
 
     def own_figures(self) -> Iterator["FigureTerm"]:
-        """The terms of those figures, leaving out the ones that come in with the N of another source."""
+        """The terms of those figures, except the ones behind another source's N or behind a derived amount."""
         if isinstance(self, FigureTerm):
             yield self
-        elif not isinstance(self, SourceNitrogen):
+        elif not isinstance(self, SourceNitrogen | Derived):
             for operand in self.operands:
                 yield from operand.own_figures()
 
@@ -145,6 +147,30 @@ class Parameter(Term):
             self.statuses = frozenset([cited.status])
 
 
+class ChainFigure(FigureTerm):
+    """A head count, a harvest or one of a team's own rates, in one year.
+
+    `key` names it, such as 'dairy_cattle.head' or 'dairy_cattle.pasture.share'. `about` says in words whose it is,
+    such as 'dairy cattle, pasture'. `table` is the table that holds it, such as 'animal_numbers'.
+    """
+
+    __slots__ = ("about", "key", "table")
+
+    def __init__(self, figure: Figure, key: str, label: str, about: str, table: str) -> None:
+        super().__init__(figure, label)
+        self.key, self.about, self.table = key, about, table
+
+
+class ChainDefault(Parameter):
+    """A default from parameters/chain. It has the `key` and `about` of the team's own rate that would replace it."""
+
+    __slots__ = ("about",)
+
+    def __init__(self, cited: Cited, key: str, label: str, about: str, notation: str = "") -> None:
+        super().__init__(cited, key, label)
+        self.about, self.notation = about, notation
+
+
 class Sum(Term):
     """The terms in `add`, less those in `subtract`. The first `added` of its operands are the ones that are added."""
 
@@ -167,6 +193,16 @@ class SourceNitrogen(Sum):
     """The net N of another source, such as that of fertiliser in the sum that leaches. It has that one operand."""
 
     __slots__ = ()
+
+
+class Derived(Sum):
+    """An amount that is worked out from animals or harvests, in place of the typed figure of `variable`."""
+
+    __slots__ = ("variable",)
+
+    def __init__(self, variable: str, add: Sequence[Term], subtract: Sequence[Term] = ()) -> None:
+        super().__init__(add, subtract)
+        self.variable = variable
 
 
 class Product(Term):

@@ -24,10 +24,11 @@ class Problem:
     rule
         What is wrong. `missing`: a figure is absent or unknown. `period`: the method does not cover the year. `losses`:
         more is deducted than is supplied. `part`: a part is larger than its whole. `shares`: they do not add up to one.
+        `default`: an animal or crop needs a rate that has no default. `twice`: it is given together with its parts.
     year
         The year that cannot be calculated.
     subject
-        The variable or crop that is missing. For the other rules, the source.
+        The variable or crop that is missing. For the other rules, the source, animal or crop.
     message
         The fault and its remedy. Empty for a figure that is not in the data at all.
     figures
@@ -36,7 +37,7 @@ class Problem:
         The two numbers that disagree, if there are any.
     """
 
-    rule: Literal["missing", "period", "losses", "part", "shares"]
+    rule: Literal["missing", "period", "losses", "part", "shares", "default", "twice"]
     year: int
     subject: str
     message: str = ""

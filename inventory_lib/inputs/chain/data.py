@@ -1,0 +1,148 @@
+"""A workspace's head counts, harvests and own rates, which the chain calculates with."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from inventory_lib.files.reading import Column
+from inventory_lib.inputs.chain.defaults import Defaults
+from inventory_lib.inputs.chain.names import (
+    ChainNames,
+    RateVocabulary,
+    animal_items,
+    known_region,
+    vocabulary_of,
+)
+from inventory_lib.inputs.methods import Method
+from inventory_lib.inputs.series import Figure, SeriesKind, animal_kind, figures_of, value_column
+from inventory_lib.inputs.series_files import stored_series
+from inventory_lib.inputs.settings import FILE
+from inventory_lib.inputs.workspace import Workspace
+
+HEADS, AREAS, PRODUCTION, OWN_RATES = "animal_numbers", "harvested_areas", "production", "own_rates"
+# The table of an input whose name ends in one of these words. Any other input is a rate.
+_TABLES = {"head": HEADS, "area": AREAS, "production": PRODUCTION}
+OWN_RATES_FILE = "data/own_rates.csv"
+
+
+def harvest_kinds(names: ChainNames) -> dict[str, SeriesKind]:
+    """Describe the two series of data/harvests: `area_ha` and `production_t` (fresh weight) for each crop."""
+    crop = Column("crop", "name", ("crops", "gewas"), vocabulary=vocabulary_of("crop", names.crops))
+    area = value_column("area_ha", "area", "area harvested", area_ha="ha")
+    production = value_column("production_t", "production", production_t="t")
+
+    def kind(title: str, value: Column, unit: str, other: Column) -> SeriesKind:
+        beside = Column(other.name, aliases=other.aliases, default="")
+        return SeriesKind(
+            title, "data/harvests", crop, value, dict.fromkeys(names.crops, unit), beside=(beside,)
+        )
+
+    return {
+        AREAS: kind("harvested areas", area, "ha", production),
+        PRODUCTION: kind("production", production, "t", area),
+    }
+
+
+def own_rates_kind(names: ChainNames) -> SeriesKind:
+    """Describe the series of a team's own rates: a `value` for each `rate`, such as dairy_cattle.nex."""
+    vocabulary = RateVocabulary("rate", dict.fromkeys(names.rate_units, ()), names=names)
+    rate = Column("rate", "name", ("rates",), vocabulary=vocabulary)
+    return SeriesKind("own rates", "data/own_rates", rate, value_column("value"), names.rate_units)
+
+
+def chain_kinds(workspace: Workspace, names: ChainNames) -> dict[str, SeriesKind]:
+    """Return how each series of the chain is read, by the name of its table."""
+    return {
+        HEADS: animal_kind(animal_items(workspace)),
+        **harvest_kinds(names),
+        OWN_RATES: own_rates_kind(names),
+    }
+
+
+def table_and_name(key: str) -> tuple[str, str]:
+    """Find where an input is kept: `dairy_cattle.head` is `dairy_cattle` in the table of animal numbers."""
+    subject, _, ending = key.rpartition(".")
+    return (_TABLES[ending], subject) if ending in _TABLES else (OWN_RATES, key)
+
+
+@dataclass(frozen=True, eq=False)
+class ChainData:
+    """What the chain calculates with. Get it as `inputs.chain`.
+
+    Attributes
+    ----------
+    names
+        The known animals, manure systems and crops.
+    defaults
+        The default rates of the method and the region.
+    kinds
+        How each table is read, by its name: animal_numbers, harvested_areas, production and own_rates.
+    figures
+        For each table, its figures by year and then by the name of the animal, crop or rate.
+    """
+
+    names: ChainNames
+    defaults: Defaults
+    kinds: Mapping[str, SeriesKind]
+    figures: Mapping[str, Mapping[int, Mapping[str, Figure]]]
+
+    def of(self, table: str, year: int) -> Mapping[str, Figure]:
+        """The figures of one table in one year, by name."""
+        return self.figures[table].get(year, {})
+
+    def years(self, *tables: str) -> list[int]:
+        """The years in which any of these tables has a figure that is not NE, in order."""
+        by_year = [item for table in tables for item in self.figures[table].items()]
+        return sorted(
+            {year for year, row in by_year if not all(figure.is_not_estimated for figure in row.values())}
+        )
+
+    def table(self, name: str) -> pd.DataFrame:
+        """One table as a DataFrame, with the columns that `Inputs.activity` describes."""
+        return self.kinds[name].frame(
+            figure for row in self.figures[name].values() for figure in row.values()
+        )
+
+    def only(self, years: Collection[int]) -> "ChainData":
+        """Return a copy with the figures of some years only."""
+        figures = {
+            table: {year: row for year, row in by_year.items() if year in years}
+            for table, by_year in self.figures.items()
+        }
+        return replace(self, figures=figures)
+
+    def unit_of(self, key: str) -> str | None:
+        """The unit of an input such as `dairy_cattle.head` or `wheat.removed`, or None if it is not of the chain."""
+        table, name = table_and_name(key)
+        return self.kinds[table].units.get(name)
+
+    def with_values(self, key: str, values: Mapping[int, float]) -> "ChainData":
+        """Return a copy in which one input has other values in some years, marked as assumed."""
+        table, name = table_and_name(key)
+        by_year = dict(self.figures[table])
+        for year, value in values.items():
+            old = self.of(table, year).get(name) or Figure(year, name, value, self.kinds[table].units[name])
+            by_year[year] = {**self.of(table, year), name: old.as_what_if(value)}
+        return replace(self, figures={**self.figures, table: by_year})
+
+
+def load_chain(
+    workspace: Workspace,
+    method: Method,
+    decimal: str | None = None,
+    tables: Mapping[str, pd.DataFrame] | None = None,
+) -> ChainData:
+    """Read the names, the defaults and the workspace's tables. `tables` replace the stored ones of the same name."""
+    names = ChainNames.load(workspace)
+    region = workspace.settings.region
+    defaults = Defaults(
+        workspace, method, names, region and known_region(workspace, region, f"{FILE}, region")
+    )
+    kinds = chain_kinds(workspace, names)
+    figures: dict[str, dict[int, dict[str, Figure]]] = {name: {} for name in kinds}
+    for name, kind in kinds.items():
+        series = tables[name] if tables and name in tables else stored_series(workspace, kind, decimal)
+        for figure in figures_of(series):
+            figures[name].setdefault(figure.year, {})[figure.variable] = figure
+    return ChainData(names, defaults, kinds, figures)
