@@ -20,8 +20,9 @@ _WEAKEST_FIRST = (UNCLASSED, INPUT, ARITHMETIC, INDEPENDENT)
 def match_class(text: str) -> str:
     """Return the class of a match from the words that describe it.
 
-    Text that starts with "independent" is a real test, and with "arithmetic" or "no test" a sum that is redone. Any
-    other text says which input or calibration the figure rests on.
+    Text that starts with "independent" marks a real test. Text that starts with "arithmetic" or "no test" marks a
+    figure that is worked out again from its publication's inputs. Any other text names the input or calibration
+    that the figure rests on, and gets the class "input or calibrated".
     """
     if text.startswith(INDEPENDENT):
         return INDEPENDENT
@@ -31,15 +32,16 @@ def match_class(text: str) -> str:
 
 
 def _weakest_match(printed_row: Mapping[Any, Any], chapter_match: str) -> tuple[str, str]:
-    """Return the class of a match and its reason: the weaker of what the reference table and the chapter say.
+    """Return the class of a match, and the reason for it.
 
-    So a chapter can lower the class of the reference table, and never raise it.
+    The table of published figures and the chapter may each give a class. The one that proves less is taken, so a
+    chapter cannot turn a figure that went in as an input into a real test.
     """
     claims = []
     if reference_match := printed_row.get("match", ""):
         claims.append((match_class(reference_match), printed_row.get("reason", "")))
     if chapter_match:
-        # The bare name of a class is no reason.
+        # Text that only names a class gives no reason for it.
         reason = "" if chapter_match in _WEAKEST_FIRST else chapter_match
         claims.append((match_class(chapter_match), reason))
     return min(claims, key=lambda claim: _WEAKEST_FIRST.index(claim[0]), default=(UNCLASSED, ""))
@@ -51,8 +53,8 @@ def beside_printed(computed: pd.DataFrame, keys: Sequence[str], printed: pd.Data
     Parameters
     ----------
     computed
-        A row for each item, and a column for each quantity. A column `match`, or `match QUANTITY`, says what this
-        run's figure rests on.
+        A row for each item, and a column for each quantity. A column `match`, or `match QUANTITY`, describes what the
+        computed figure rests on, in words that `match_class` reads.
     keys
         The columns of `computed` whose values, joined by spaces, name a row's item. Without any, the item is "all".
     printed

@@ -15,16 +15,18 @@ from inventory_lib.reporting.wording import plain
 
 _INTRODUCTION = """# Validation
 
-Every published figure that this run reproduces, beside its computed value. The real tests come first.
+This page sets published figures beside the values that this report computes for them. Agreement does not always
+prove much, so the column *Match* says which of three kinds each comparison is.
 
-| Match | The printed figure | Agreement shows |
+| Match | How the published figure was used | What agreement shows |
 |:--|:--|:--|
-| independent | Entered nothing that it is compared with | That method and data are right: a real test |
-| arithmetic | Is worked out again from its source's own inputs | That the sum is done in the same way |
-| input or calibrated | Went in, or an input was fitted to it | Nothing |
+| independent | It played no part in our calculation | It supports our method and data. This is a real test |
+| arithmetic | We worked it out again from the publication's own inputs | Only that we do the sum in the same way |
+| input or calibrated | We used it as an input, or adjusted an input to fit it | Nothing |
 
-A printed figure is rounded, so a small one can deviate by many per cent and still agree. All rows are in
-[validation.csv](tables/validation.csv), with the reason for each class.
+*Printed* is the published figure. The *deviation* is the computed value less the printed one, as a percentage of the
+printed one. Publications round their figures, so a small figure can deviate by many per cent and still agree.
+[validation.csv](tables/validation.csv) lists every comparison, and the reason for its kind where one is recorded.
 """
 # How many of the largest deviations the page lists.
 _MISSES = 15
@@ -57,8 +59,8 @@ def _real_tests(page: WebPage, rows: pd.DataFrame) -> list[Block]:
     """Make the section on the independent comparisons: their number, a summary and the largest deviations."""
     tests = rows[rows["match"] == INDEPENDENT].sort_values("deviation_pct", key=lambda pct: -pct.abs())
     introduction = page.prose(
-        f"## The real tests\n\nOf the {len(rows)} figures, **{len(tests)}** are real tests. "
-        "Many are years of one series or cells of one table, and so stand or fall together."
+        f"## The real tests\n\nOf the {len(rows)} published figures, **{len(tests)}** are real tests. "
+        "Figures from the same series or table share their inputs, so they are not separate pieces of evidence."
     )
     if tests.empty:
         return [introduction]
@@ -66,8 +68,8 @@ def _real_tests(page: WebPage, rows: pd.DataFrame) -> list[Block]:
     misses = tests[["title", *COLUMNS[: COLUMNS.index("match")]]].rename(columns={"title": "chapter"})
     return [
         introduction,
-        _table("validation", "The real tests alone", summary),
-        _table("validation", "The largest misses among them", misses.head(_MISSES)),
+        _table("validation", "Number of real tests, and their deviations regardless of sign", summary),
+        _table("validation", "The real tests with the largest deviations", misses.head(_MISSES)),
     ]
 
 
@@ -106,7 +108,7 @@ def validation_page(
     page.blocks += _real_tests(page, rows.fillna({"unit": ""}))
     page.blocks += [
         page.prose("## All comparisons"),
-        _table("validation_summary", "All comparisons", summary),
+        _table("validation_summary", "Number of figures of each kind, and their deviations", summary),
     ]
     for name, comparisons in comparisons_by_chapter.items():
         if comparisons:
