@@ -5,7 +5,7 @@ BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 READY := $(VENV)/.ready
 TOOLS := $(VENV)/.tools
 
-.PHONY: report lab test quick lint bench headlines lock
+.PHONY: report lab test quick lint docs screenshots bench headlines lock
 
 report: $(READY)
 	$(BIN)/inventory report $(ARGS)
@@ -36,6 +36,15 @@ QUICK_EXCEPT := tests/soils/test_one_calculation.py tests/inputs/test_settings.p
 
 quick: lint
 	$(BIN)/pytest -q -n 2 $(QUICK) $(addprefix --ignore=,$(QUICK_EXCEPT)) $(ARGS)
+
+# A warning, such as a broken link, fails the build.
+docs: $(TOOLS)
+	$(BIN)/python -m sphinx --fail-on-warning --fresh-env --quiet --doctree-dir site/doctrees docs site/html
+	@echo "Open site/html/index.html"
+
+# The pictures of the desk in the manual. Needs Chromium.
+screenshots: $(TOOLS)
+	$(BIN)/python -m tests.manual.screenshots
 
 bench: $(TOOLS)
 	$(BIN)/python -m tests.benchmarks $(ARGS)
