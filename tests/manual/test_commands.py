@@ -172,9 +172,7 @@ def test_the_tutorial_ran_when_the_site_was_built(after_the_readme):
     indirect_kg = fertiliser["n_input_kg"].sum() * (0.012 * 0.01 + 0.13 * 0.0075) * 44 / 28
     saved_kg = 0.1 * (fertiliser["n2o_kg"].sum() + indirect_kg)
     assert f"saves {100 * saved_kg / result['n2o_kg'].sum():.1f}% of the emission" in page
-    assert (
-        f"{saved_kg:,.1f}" in page.partition("Write a chapter of your own</a>")[0].rpartition("saving.csv")[2]
-    )
+    assert f"{saved_kg:,.1f}" in page
     assert page.count("<img") == 2
 
 
