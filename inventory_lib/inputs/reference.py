@@ -5,11 +5,12 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from inventory_lib.files.reading import Column, Layout, read_table
+from inventory_lib.files.reading import Column, Layout, Vocabulary, read_table
 from inventory_lib.files.reading.layout import STATUS, YEAR
+from inventory_lib.inputs.inventory import Inputs
 from inventory_lib.inputs.methods import Method
 from inventory_lib.inputs.schemes import load_scheme, scheme_names
-from inventory_lib.inputs.series import SeriesKind, reported_kind
+from inventory_lib.inputs.series import SeriesKind, figures_of, reported_kind, value_column
 from inventory_lib.inputs.series_files import stored_series
 from inventory_lib.inputs.workspace import BUNDLED, Workspace
 
@@ -56,6 +57,26 @@ _LATER = Layout(
     key=("year", "submission"),
 )
 _LITERATURE = Layout("references", (Column("short"), Column("reference")), key=("short",))
+
+# The name under which an import hands over the totals of table 3.B(b).
+REPORTED_MANURE = "reported_manure"
+# The columns of N by manure system in that table: the system of the chain that each is, and its heading in the CRT.
+MANURE_COLUMNS = {
+    "lagoon": "Anaerobic lagoon",
+    "liquid_slurry": "Liquid system",
+    "daily_spread": "Daily spread",
+    "solid_storage": "Solid storage",
+    "pit": "Pit storage",
+    "dry_lot": "Dry lot",
+    "deep_bedding": "Deep bedding",
+    "pasture": "Pasture range and paddock",
+    "composting": "Composting",
+    "digester": "Digesters",
+    "burned": "Burned for fuel or as waste",
+    "other": "Other",
+}
+_MANURE_N = ("excreted_n", "pasture_n", "volatilised_n", "leached_n")
+_MANURE_N2O = ("direct_n2o", "deposition_n2o", "leaching_n2o")
 
 
 def _read_reference(workspace: Workspace, name: str, layout: Layout) -> pd.DataFrame:
@@ -111,6 +132,37 @@ def submitted(workspace: Workspace) -> pd.DataFrame:
     29.1 Gg N2O
     """
     return stored_series(workspace, reported_series_kind(workspace))
+
+
+def reported_manure_kind() -> SeriesKind:
+    """Describe the submitted totals of table 3.B(b): amounts of N, also that of each manure system, and of N2O."""
+    amounts = [*_MANURE_N, *(f"{system}_n" for system in MANURE_COLUMNS)]
+    units = dict.fromkeys(amounts, "kg N") | dict.fromkeys(_MANURE_N2O, "kg N2O")
+    line = Column("line", "name", vocabulary=Vocabulary.of("line", units))
+    return SeriesKind("reported manure totals", "data/reported_manure", line, value_column("value"), units)
+
+
+def submitted_manure(inputs: Inputs) -> pd.DataFrame:
+    """Read the submitted totals of table 3.B(b), as `inventory import crt` stores them in data/reported_manure.csv.
+
+    Parameters
+    ----------
+    inputs
+        From `load_inputs`.
+
+    Returns
+    -------
+    DataFrame
+        A row for each `year`, with `excreted_n_kg` (pasture included), `pasture_n_kg`, `volatilised_n_kg` and
+        `leached_n_kg` (kg N), and `direct_n2o_kg`, `deposition_n2o_kg` and `leaching_n2o_kg` (kg N2O). NO, NA and IE
+        are 0. A figure that is absent, NE or confidential is NaN. Empty if nothing was imported.
+    """
+    by_year: dict[int, dict[str, float]] = {}
+    for figure in figures_of(stored_series(inputs.workspace, reported_manure_kind())):
+        value = math.nan if figure.is_unknown else figure.value
+        by_year.setdefault(figure.year, {"year": figure.year})[f"{figure.variable}_kg"] = value
+    columns = ["year", *(f"{name}_kg" for name in (*_MANURE_N, *_MANURE_N2O))]
+    return pd.DataFrame(list(by_year.values()), columns=columns, dtype=float).astype({"year": int})
 
 
 def evidence_classes(workspace: Workspace, method: Method) -> pd.DataFrame:
