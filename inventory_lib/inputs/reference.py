@@ -10,8 +10,9 @@ from inventory_lib.files.reading.layout import STATUS, YEAR
 from inventory_lib.inputs.inventory import Inputs
 from inventory_lib.inputs.methods import Method
 from inventory_lib.inputs.schemes import load_scheme, scheme_names
-from inventory_lib.inputs.series import SeriesKind, figures_of, reported_kind, value_column
-from inventory_lib.inputs.series_files import stored_series
+from inventory_lib.inputs.series import SeriesKind, activity_kind, figures_of, reported_kind, value_column
+from inventory_lib.inputs.series_files import read_series, stored_series
+from inventory_lib.inputs.settings import LIVESTOCK, MANURE_REMOVALS
 from inventory_lib.inputs.workspace import BUNDLED, Workspace
 
 # Whether agreement with a published figure is a real test of the calculation, and why.
@@ -163,6 +164,21 @@ def submitted_manure(inputs: Inputs) -> pd.DataFrame:
         by_year.setdefault(figure.year, {"year": figure.year})[f"{figure.variable}_kg"] = value
     columns = ["year", *(f"{name}_kg" for name in (*_MANURE_N, *_MANURE_N2O))]
     return pd.DataFrame(list(by_year.values()), columns=columns, dtype=float).astype({"year": int})
+
+
+def with_published_removals(inputs: Inputs) -> pd.DataFrame:
+    """Return the activity data, with the published export and processing of manure in the years that have neither.
+
+    They are in data/reference/manure_removals.csv, and only serve to set the chain beside the typed figures. So nothing
+    is added where the soil takes its manure from the chain.
+    """
+    path = inputs.workspace.reference("data/reference/manure_removals")
+    if path is None or LIVESTOCK in inputs.derive:
+        return inputs.activity
+    kind, typed = activity_kind(inputs.catalogues.variables), list(figures_of(inputs.activity))
+    years = {figure.year for figure in typed if figure.variable in MANURE_REMOVALS}
+    removals = figures_of(read_series(path, kind, None))
+    return kind.frame([*typed, *(figure for figure in removals if figure.year not in years)])
 
 
 def evidence_classes(workspace: Workspace, method: Method) -> pd.DataFrame:

@@ -1,10 +1,11 @@
 """Evaluate the chain for every year, and hand the soil its amounts."""
 
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from inventory_lib.inputs import Inputs
 from inventory_lib.inputs.chain.data import AREAS, HEADS, PRODUCTION, ChainData
+from inventory_lib.inputs.reference import with_published_removals
 from inventory_lib.inputs.settings import DERIVABLE, FILE, LIVESTOCK, RESIDUES, bundled
 from inventory_lib.livestock.herds import herds_of
 from inventory_lib.livestock.manure import Manure, manure_of
@@ -69,7 +70,8 @@ def evaluate(inputs: Inputs, parts: Collection[str] = tuple(DERIVABLE), *, stric
     `parts` names "livestock", "residues" or both. Unless `strict`, faults are listed in `problems` and not raised.
     """
     problems: list[Problem] = []
-    figures, parameters = Figures(inputs, problems, {}), Parameters(inputs.method, problems, {})
+    figures = Figures(replace(inputs, activity=with_published_removals(inputs)), problems, {})
+    parameters = Parameters(inputs.method, problems, {})
     chain = _evaluated(inputs, inputs.chain, parts, figures, parameters, problems)
     if strict:
         refuse(problems, inputs)

@@ -176,11 +176,9 @@ def _of_own_rates(chain: Chain) -> Iterator[_Found]:
             is_calculated = year in (
                 chain.residues if name.rpartition(".")[2] in CROP_RATES else chain.manure
             )
-            if (
-                is_calculated
-                and name not in used_names
-                and not (name.endswith(".share") and figure.value == 0)
-            ):
+            # A system that is empty this year keeps its rates for other years.
+            share = own.get(f"{name.rpartition('.')[0]}.share")
+            if is_calculated and name not in used_names and not (share and share.value == 0):
                 yield "own_rate_unused", year, name, name
 
 
