@@ -7,7 +7,7 @@ from pydantic import model_validator
 
 from inventory_lib.errors import InputError, listing
 from inventory_lib.files.statuses import Status
-from inventory_lib.files.yaml_files import Cited, Model, Names, Number, Percentage, as_names
+from inventory_lib.files.yaml_files import Cited, Model, Names, Number, Percentage, as_names, read_yaml
 from inventory_lib.inputs.methods import (
     Method,
     extended_document,
@@ -18,7 +18,7 @@ from inventory_lib.inputs.methods import (
 from inventory_lib.inputs.settings import bundled
 from inventory_lib.inputs.sources import dependencies
 from inventory_lib.inputs.what_if import WhatIf
-from inventory_lib.inputs.workspace import Workspace
+from inventory_lib.inputs.workspace import BUNDLED, Workspace
 
 
 class CategoryUncertainty(Model):
@@ -84,6 +84,40 @@ class FactorRange(Model):
         return self
 
 
+class ChainUncertainty(Model):
+    """The uncertainties (%) of what is worked out from animals and harvests: parameters/chain/uncertainty.yaml.
+
+    Attributes
+    ----------
+    head, harvest
+        Of one head count, and of one crop's area and production together.
+    excretion, pasture_share, system_shares, losses
+        Of one animal's N excretion, its share on pasture, the effect of its other shares on the direct N2O, and the
+        fraction of its stored N that is lost.
+    residue_factors
+        Of one crop's factors together.
+    ef3, ef4, ef5
+        Of the emission factors of manure management.
+    """
+
+    head: Percentage
+    harvest: Percentage
+    excretion: Percentage
+    pasture_share: Percentage
+    system_shares: Percentage
+    losses: Percentage
+    residue_factors: Percentage
+    ef3: Percentage
+    ef4: Percentage
+    ef5: Percentage
+
+
+def load_chain_uncertainty(workspace: Workspace) -> ChainUncertainty:
+    """Read the chain's uncertainties. What the workspace's own file lacks comes from the bundled one."""
+    name = "parameters/chain/uncertainty.yaml"
+    return read_yaml(BUNDLED / name).overlaid(read_yaml(workspace.file(name))).validated(ChainUncertainty)
+
+
 class UncertaintySet(Model):
     """The uncertainties that go with a method. Load one with `load_uncertainties`.
 
@@ -108,6 +142,8 @@ class UncertaintySet(Model):
         The ranges of single emission factors, by name.
     organic_shares
         By source, the uncertainty (%) of its share on organic soil.
+    chain
+        Those of head counts, harvests and their rates. `load_uncertainties` adds them if the workspace derives any N.
     """
 
     title: str
@@ -121,6 +157,7 @@ class UncertaintySet(Model):
     sources: dict[str, SourceUncertainty] = {}
     factors: dict[str, FactorRange] = {}
     organic_shares: dict[str, Percentage] = {}
+    chain: ChainUncertainty | None = None
 
     def in_trial(self, what_if: WhatIf) -> Self:
         """Offer each uncertainty for a chapter's trial, under a name such as 'uncertainty.sources.manure.factor'."""
@@ -235,4 +272,5 @@ def load_uncertainties(workspace: Workspace, method: Method, name: str | None = 
             "docs/methods.md shows how."
         )
     shares_nitrogen = any(dependencies(method.sources).values())
-    return uncertainties.model_copy(update={"shared_nitrogen": shares_nitrogen})
+    chain = uncertainties.chain or (load_chain_uncertainty(workspace) if workspace.settings.derive else None)
+    return uncertainties.model_copy(update={"shared_nitrogen": shares_nitrogen, "chain": chain})

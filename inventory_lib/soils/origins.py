@@ -2,10 +2,12 @@
 
 Leaching, for example, takes a fraction of the N in fertiliser and manure. An error in the fertiliser figure is then an
 error in leaching too, and a Monte Carlo simulation has to know by how much. A table of results does not show that, so
-`calculate` records it in the table's `attrs`.
+`calculate` records it in the table's `attrs`. Where N is derived from animals or harvests, the record also leads back
+to the calculation.
 """
 
 import json
+import math
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -14,7 +16,7 @@ import pandas as pd
 
 from inventory_lib.inputs.sources import dependencies
 from inventory_lib.soils.graph import Balance, Graph
-from inventory_lib.terms import Product, SourceNitrogen, Sum, Term
+from inventory_lib.terms import Derived, Product, Ratio, SourceNitrogen, Sum, Term
 
 _ATTRIBUTE = "nitrogen_origins"
 
@@ -29,6 +31,18 @@ class Origin(NamedTuple):
 
 # The origins of each source that takes N from others, by year and source.
 Origins = dict[tuple[int, str], list[Origin]]
+
+
+class _RecordWithGraph(str):
+    """The text of a record, which also holds the graph. A copy shares that graph, and a stored table loses it."""
+
+    graph: Graph
+
+    def __deepcopy__(self, memo: object) -> str:
+        return self
+
+    def __reduce__(self) -> tuple[type[str], tuple[()]]:
+        return str, ()
 
 
 def record_origins(result: pd.DataFrame, graph: Graph) -> None:
@@ -48,7 +62,50 @@ def record_origins(result: pd.DataFrame, graph: Graph) -> None:
                     )
     # The emissions serve as a fingerprint: the record holds for a filtered table, but not for a changed one.
     # It is stored as text, since pandas makes a deep copy of attrs in every operation.
-    result.attrs[_ATTRIBUTE] = json.dumps({"origins": origins, "n2o_kg": result["n2o_kg"].tolist()})
+    record = json.dumps({"origins": origins, "n2o_kg": result["n2o_kg"].tolist()})
+    if graph.chain:
+        record = _RecordWithGraph(record)
+        record.graph = graph
+    result.attrs[_ATTRIBUTE] = record
+
+
+def recorded_graph(result: pd.DataFrame) -> Graph | None:
+    """The graph that gave a table of results, if it derives any N and the table was not changed since."""
+    record = result.attrs.get(_ATTRIBUTE)
+    return (
+        record.graph
+        if isinstance(record, _RecordWithGraph) and recorded_origins(result) is not None
+        else None
+    )
+
+
+def derived_slopes(term: Term) -> dict[Derived, float]:
+    """How much a term rises per kg N of each derived amount that it reads itself, and not through another source."""
+    if isinstance(term, Derived):
+        return {term: 1.0}
+    values = [operand.value for operand in term.operands]
+    weights: list[float] = []
+    if isinstance(term, Sum) and not isinstance(term, SourceNitrogen):
+        weights = [sign for sign, _ in term.signed()]
+    elif isinstance(term, Product):
+        weights = [math.prod(values[:index] + values[index + 1 :]) for index in range(len(values))]
+    elif isinstance(term, Ratio) and values[1]:
+        weights = [1 / values[1], -term.value / values[1]]
+    slopes: dict[Derived, float] = defaultdict(float)
+    for weight, operand in zip(weights, term.operands, strict=False):
+        for derived, slope in derived_slopes(operand).items():
+            slopes[derived] += weight * slope
+    return slopes
+
+
+def derived_share(balance: Balance) -> float:
+    """The fraction of a source's gross N that is a derived amount, and not a typed one or a part of either."""
+    supplies = Sum(
+        [entry.amount for entry in balance.entries if entry.role == "gross" and entry.rate is None]
+    )
+    derived_kg = [slope * derived.value for derived, slope in derived_slopes(supplies).items()]
+    gross_kg = balance.sums["gross"].value
+    return math.fsum(derived_kg) / gross_kg if gross_kg else float(bool(derived_kg))
 
 
 def recorded_origins(result: pd.DataFrame) -> Origins | None:
@@ -56,7 +113,7 @@ def recorded_origins(result: pd.DataFrame) -> Origins | None:
 
     The answer is None if there is no record, as after a merge or in a CSV file, or if an emission was changed since.
     """
-    if _ATTRIBUTE not in result.attrs:
+    if not result.attrs.get(_ATTRIBUTE):
         return None
     record = json.loads(result.attrs[_ATTRIBUTE])
     if not set(result["n2o_kg"]) <= set(record["n2o_kg"]):

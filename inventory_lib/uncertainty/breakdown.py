@@ -9,13 +9,16 @@ import pandas as pd
 from inventory_lib import soils
 from inventory_lib.errors import InputError, unknown
 from inventory_lib.inputs.uncertainties import UncertaintySet
+from inventory_lib.uncertainty.chain_propagation import with_derived_amounts
 from inventory_lib.uncertainty.distributions import INTERVAL, Array
-from inventory_lib.uncertainty.model import added, value_at
+from inventory_lib.uncertainty.polynomials import added, value_at
 from inventory_lib.uncertainty.propagation import TOTAL, combined_pct
 from inventory_lib.uncertainty.simulation import Simulation
 from inventory_lib.units import PERCENT
 
 _MOST_DRAWS = 200_000
+# Each herd brings five inputs, whose draws must all fit in memory.
+_MOST_NUMBERS = 20_000_000
 
 
 def breakdown(
@@ -53,11 +56,13 @@ def breakdown(
     # Rows under one entry of the set err together, so their errors are added. Those of different entries are
     # independent.
     errors: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
-    for group, source, category, n2o_kg in rows[[by, "source", "category", "n2o_kg"]].to_numpy():
-        name, entry = uncertainties.entry_for(source, category)
-        error = n2o_kg * combined_pct(entry.activity.value, entry.factor.value, uncertainties.cross_term)
-        errors[group][name] += error
-        errors[TOTAL][name] += error
+    for group, in_group in [*((name, rows[rows[by] == name]) for name in rows[by].unique()), (TOTAL, rows)]:
+        of_group = with_derived_amounts(uncertainties, in_group, year, year)
+        for source, category, n2o_kg in in_group[["source", "category", "n2o_kg"]].to_numpy():
+            name, entry = of_group.entry_for(source, category)
+            errors[group][name] += n2o_kg * combined_pct(
+                entry.activity.value, entry.factor.value, uncertainties.cross_term
+            )
 
     table = pd.concat([soils.totals(rows, by), soils.totals(rows).assign(**{by: TOTAL})], ignore_index=True)
     emission_kg = table["n2o_kg"].where(table["n2o_kg"] != 0)
@@ -78,6 +83,8 @@ def _intervals(simulation: Simulation, by: str, groups: list[str]) -> Array:
     """The 95% interval of each group, in kg N2O. A simulation keeps only its totals, so the inputs are drawn again."""
     rng = np.random.default_rng(simulation.seed)
     size = min(len(simulation.n2o_kg), _MOST_DRAWS)
+    if simulation.model.manure:
+        size = min(size, _MOST_NUMBERS // len(simulation.model.inputs))
     draws = [uncertain.multiplier.draw(rng, size) for uncertain in simulation.model.inputs]
     intervals = []
     for group in groups:

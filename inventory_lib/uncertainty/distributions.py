@@ -76,6 +76,17 @@ class Beta:
         return rng.beta(self.share * alpha_plus_beta, (1 - self.share) * alpha_plus_beta, size) / self.share
 
 
+@dataclass(frozen=True, eq=False)
+class UncertainInput:
+    """An input that is drawn. One that is `correlated` has the same draw in the base year and in the report year."""
+
+    name: str
+    multiplier: Multiplier
+    correlated: bool
+    status: str
+    citation: str
+
+
 def relative_sd(uncertainty_pct: float) -> float:
     """Convert the half-width of a 95% interval, in %, to a standard deviation as a fraction of the mean."""
     return uncertainty_pct / PERCENT / Z95

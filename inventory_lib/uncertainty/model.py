@@ -3,7 +3,8 @@
 An uncertain input is a random multiplier with a mean of one. A row of 100 kg N2O whose activity has the multiplier x0
 and whose factor has x1 comes to 100·x0·x1. If a third of its N is taken from a source whose activity has x2, it comes
 to 100·x0·x1·(2/3 + 1/3·x2). Each row is therefore a polynomial in the multipliers, and so is the total. Working that
-out once makes a million draws quick.
+out once makes a million draws quick. Where N is derived from animals or harvests, `chain` gives its polynomial, which
+takes the place of the multiplier of the activity.
 
 "The set" is the `UncertaintySet`. It has an entry, with the uncertainty of activity and factor, for each source or
 category. "Inputs" are here only those that are drawn, and not the `Inputs` of a calculation.
@@ -11,10 +12,8 @@ category. "Inputs" are here only those that are drawn, and not the `Inputs` of a
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
-from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -23,25 +22,21 @@ import pandas as pd
 from inventory_lib.errors import InputError, year_ranges
 from inventory_lib.files.yaml_files import Cited
 from inventory_lib.inputs.uncertainties import CategoryUncertainty, SourceUncertainty, UncertaintySet
-from inventory_lib.soils.origins import Origins, recorded_origins
-from inventory_lib.uncertainty.distributions import Array, Beta, Bounded, Multiplier, multiplier, relative_sd
-from inventory_lib.units import Values
-
-# The coefficient of each product of multipliers, which go by their position in the model's inputs.
-# So {{0, 1}: 100.0} is 100·x0·x1, and the empty set has the constant term.
-Polynomial = dict[frozenset[int], float]
-_CONSTANT: frozenset[int] = frozenset()
-
-
-@dataclass(frozen=True, eq=False)
-class UncertainInput:
-    """An input that is drawn. One that is `correlated` has the same draw in the base year and in the report year."""
-
-    name: str
-    multiplier: Multiplier
-    correlated: bool
-    status: str
-    citation: str
+from inventory_lib.livestock.manure import DIRECT
+from inventory_lib.soils.graph import Graph
+from inventory_lib.soils.origins import Origins, derived_share, recorded_origins
+from inventory_lib.terms import Term
+from inventory_lib.uncertainty.chain import INDIRECT, ChainModel, graph_behind
+from inventory_lib.uncertainty.distributions import (
+    Array,
+    Beta,
+    Bounded,
+    Multiplier,
+    UncertainInput,
+    multiplier,
+    relative_sd,
+)
+from inventory_lib.uncertainty.polynomials import CONSTANT, Polynomial, added, multiplied, scaled
 
 
 class ResultRow(NamedTuple):
@@ -68,6 +63,8 @@ class UncertaintyModel:
         What is drawn.
     base_rows, rows
         The rows of those two years, each with its emission as a polynomial in the draws.
+    manure
+        Category 3.B(b) in kg N2O, as such a polynomial, for each of the two years whose livestock is derived.
     """
 
     base_n2o_kg: Array
@@ -75,39 +72,13 @@ class UncertaintyModel:
     inputs: list[UncertainInput]
     base_rows: dict[ResultRow, Polynomial]
     rows: dict[ResultRow, Polynomial]
+    manure: dict[int, Polynomial] = field(default_factory=dict)
 
-
-def added(polynomials: Iterable[Polynomial]) -> Polynomial:
-    """Add up polynomials."""
-    total: Polynomial = defaultdict(float)
-    for polynomial in polynomials:
-        for positions, coefficient in polynomial.items():
-            total[positions] += coefficient
-    return total
-
-
-def _multiplied(polynomials: Iterable[Polynomial]) -> Polynomial:
-    """Multiply polynomials, but count a multiplier that several of them have only once.
-
-    That happens if one entry of the set covers both a source and another that takes its N. The error is then in that N
-    once, and not squared.
-    """
-
-    def times(left: Polynomial, right: Polynomial) -> Polynomial:
-        return added({a | b: x * y} for a, x in left.items() for b, y in right.items())
-
-    return reduce(times, polynomials, {_CONSTANT: 1.0})
-
-
-def value_at(polynomial: Polynomial, draws: Sequence[Values], size: int = 1) -> Array:
-    """Evaluate a polynomial. `draws` has an array of `size` multipliers, or a single one, for each input."""
-    total, product = np.zeros(size), np.empty(size)
-    for positions, coefficient in polynomial.items():
-        product.fill(coefficient)
-        for position in sorted(positions):
-            product *= draws[position]
-        total += product
-    return total
+    @property
+    def only_in_manure(self) -> set[int]:
+        """The positions of the inputs that move category 3.B(b), and not the soil's emission."""
+        in_soil = added([*self.base_rows.values(), *self.rows.values()])
+        return set().union(*added(self.manure.values())).difference(*in_soil)
 
 
 def build_model(
@@ -136,7 +107,8 @@ def build_model(
     if not (base_kg.sum() > 0 and now_kg.sum() > 0):
         raise InputError(f"The emission of {base_year} or {year} is zero, so it has no relative uncertainty.")
 
-    builder = _Builder(rows, origins or {}, uncertainties, is_one_year=base_year == year)
+    graph = graph_behind(result, uncertainties)
+    builder = _Builder(rows, origins or {}, uncertainties, graph, is_one_year=base_year == year)
     rows_with_range = builder.add_factor_ranges()
     builder.add_activities_and_factors(rows_with_range)
     builder.add_organic_shares(year)
@@ -146,6 +118,7 @@ def build_model(
         inputs=builder.inputs,
         base_rows={row: builder.emission(row) for row in rows if row.year == base_year},
         rows={row: builder.emission(row) for row in rows if row.year == year},
+        manure=builder.manure_management(),
     )
 
 
@@ -153,7 +126,12 @@ class _Builder:
     """Collects the uncertain inputs, and notes which activities and rows each one multiplies."""
 
     def __init__(
-        self, rows: list[ResultRow], origins: Origins, uncertainties: UncertaintySet, is_one_year: bool
+        self,
+        rows: list[ResultRow],
+        origins: Origins,
+        uncertainties: UncertaintySet,
+        graph: Graph | None,
+        is_one_year: bool,
     ) -> None:
         self.inputs: list[UncertainInput] = []
         self._rows = rows
@@ -169,24 +147,61 @@ class _Builder:
                 self._sources |= {(giver.category, giver.source) for giver in givers}
         self._on_activity: dict[tuple[str, str], list[Polynomial]] = defaultdict(list)
         self._on_row: dict[ResultRow, list[Polynomial]] = defaultdict(list)
+        self._years = sorted(years)
+        self._balances = graph.balances if graph else {}
+        self._chain = None
+        if graph and graph.chain:
+            self._chain = ChainModel(graph.chain, uncertainties, years, self.inputs)
+
+    def _derived_share(self, year: int, source: str) -> float:
+        return derived_share(self._balances[year, source]) if self._chain else 0.0
+
+    def manure_management(self) -> dict[int, Polynomial]:
+        """Category 3.B(b) in each year with derived livestock. A factor that it shares with the soil has one draw."""
+        chain, emissions = self._chain, {}
+        for year in self._years:
+            if chain is None or year not in chain.chain.manure:
+                continue
+            parts = [chain.amounts[year][DIRECT]]
+            for source, (factor, _) in INDIRECT.items():
+                soil_source = chain.soil_source(source, year)
+                shared = [row for row in self._rows if (row.year, row.source) == (year, soil_source)]
+                if emission := chain.amounts[year][source]:
+                    on_factor = self._on_row[shared[0]] if shared else [chain.drawn(factor)]
+                    parts.append(multiplied([emission, *on_factor]))
+            emissions[year] = added(parts)
+        return emissions
 
     def emission(self, row: ResultRow) -> Polynomial:
         """The emission of a row in kg N2O: its point value, times the multipliers of its activity and its own."""
-        activity = self._activity(row.year, row.category, row.source)
-        return _multiplied([{_CONSTANT: row.n2o_kg}, activity, *self._on_row[row]])
+        term = None
+        if self._chain:
+            emissions = self._balances[row.year, row.source].emissions
+            n2o = {(emission.part.subsource, emission.part.soil): emission.n2o for emission in emissions}
+            term = n2o[row.subsource, row.soil]
+        activity = self._activity(row.year, row.category, row.source, term)
+        return multiplied([{CONSTANT: row.n2o_kg}, activity, *self._on_row[row]])
 
-    def _activity(self, year: int, category: str, source: str) -> Polynomial:
+    def _activity(self, year: int, category: str, source: str, part: Term | None = None) -> Polynomial:
         """A source's activity as a multiple of its point value.
 
         The N that it takes from others moves with their draws. Its own multiplier applies to all of it, on top of that.
+        Derived N moves with the chain's draws instead. `part` is one of its rows, which may have animals of its own.
         """
         givers = self._origins.get((year, source), [])
-        parts = [{_CONSTANT: 1 - math.fsum(giver.share for giver in givers)}]
+        parts = [{CONSTANT: 1 - math.fsum(giver.share for giver in givers)}]
         for giver in givers:
             parts.append(
-                _multiplied([{_CONSTANT: giver.share}, self._activity(year, giver.category, giver.source)])
+                multiplied([{CONSTANT: giver.share}, self._activity(year, giver.category, giver.source)])
             )
-        return _multiplied([added(parts), *self._on_activity[category, source]])
+        on_activity = self._on_activity[category, source]
+        if self._chain:
+            term = part or self._balances[year, source].activity
+            if term.value:
+                parts.append(scaled(1 / term.value, self._chain.error_in(term, year)))
+            share = self._derived_share(year, source)
+            on_activity = [added([scaled(share), scaled(1 - share, drawn)]) for drawn in on_activity]
+        return multiplied([added(parts), *on_activity])
 
     def _new_input(
         self, name: str, spread: Multiplier, correlated: bool, status: str, citation: str
@@ -244,7 +259,8 @@ class _Builder:
         activity = entry.activity
         if isinstance(entry, SourceUncertainty) and entry.own_activity:
             activity = entry.own_activity
-        if activity.value and sources:
+        is_typed = (self._derived_share(year, source) != 1 for year in self._years for _, source in sources)
+        if activity.value and any(is_typed):
             drawn = self._new_percentage(f"Activity data{name_ending}", activity, entry.activity_correlated)
             for key in sources:
                 self._on_activity[key].append(drawn)
@@ -273,6 +289,6 @@ class _Builder:
             )
             # If the organic share becomes share·x, the mineral one becomes (1 - share·x) / (1 - share) times what it
             # was.
-            on_mineral = {_CONSTANT: 1 / (1 - share), drawn: -share / (1 - share)}
+            on_mineral = {CONSTANT: 1 / (1 - share), drawn: -share / (1 - share)}
             for row in rows:
                 self._on_row[row].append({drawn: 1.0} if row.soil == "organic" else on_mineral)

@@ -8,7 +8,10 @@ import pandas as pd
 from inventory_lib import soils
 from inventory_lib.errors import InputError
 from inventory_lib.files.statuses import joined_status
-from inventory_lib.inputs.uncertainties import UncertaintySet
+from inventory_lib.inputs import Inputs
+from inventory_lib.inputs.uncertainties import CategoryUncertainty, UncertaintySet, load_uncertainties
+from inventory_lib.livestock.manure import CATEGORY
+from inventory_lib.uncertainty.chain_propagation import manure_entries, with_derived_amounts
 from inventory_lib.units import PERCENT, Values
 
 TOTAL = "total"
@@ -83,13 +86,21 @@ def category_table(
         A row for each entry of the set: `category`, `base_emission` and `emission` (kg N2O), `ad_uncertainty_pct` and
         `ef_uncertainty_pct` (%), `ad_correlated`, `ef_correlated`, `status` and `citation`. A set by source adds
         `source`, and leaves out the sources that have no emission in either year. A set with the cross term adds
-        `cross_term`.
+        `cross_term`. Where N is derived, the uncertainty of the head counts and harvests replaces that of its
+        activity, and that of their rates joins the factor's.
     """
     for checked_year in (base_year, year):
         if not result["n2o_kg"][result["year"] == checked_year].sum() > 0:
             raise InputError(
                 f"{checked_year} has no emission, and so no relative uncertainty. Check its activity data."
             )
+    return entry_table(result, with_derived_amounts(uncertainties, result, base_year, year), base_year, year)
+
+
+def entry_table(
+    result: pd.DataFrame, uncertainties: UncertaintySet, base_year: int, year: int
+) -> pd.DataFrame:
+    """As `category_table`, with each entry of the set as it stands."""
     both = soils.totals(result[result["year"].isin([base_year, year])], "category", "source")
     both["entry"] = [
         uncertainties.entry_for(*key)[0] for key in zip(both["source"], both["category"], strict=True)
@@ -100,23 +111,68 @@ def category_table(
         by_source = name in uncertainties.sources
         if covered.empty or (by_source and not covered["n2o_kg"].any()):
             continue
-        rows.append(
-            {
-                "category": _common_code(covered["category"].tolist()) or name,
-                "source": name if by_source else "",
-                "base_emission": math.fsum(covered["n2o_kg"][covered["year"] == base_year]),
-                "emission": math.fsum(covered["n2o_kg"][covered["year"] == year]),
-                "ad_uncertainty_pct": entry.activity.value,
-                "ef_uncertainty_pct": entry.factor.value,
-                "ad_correlated": entry.activity_correlated or base_year == year,
-                "ef_correlated": entry.factor_correlated or base_year == year,
-                "status": joined_status([entry.activity.status, entry.factor.status]),
-                "citation": entry.factor.citation,
-                "cross_term": uncertainties.cross_term,
-            }
-        )
+        labels = {
+            "category": _common_code(covered["category"].tolist()) or name,
+            "source": name if by_source else "",
+        }
+        emissions = [math.fsum(covered["n2o_kg"][covered["year"] == when]) for when in (base_year, year)]
+        rows.append(labels | _row(emissions, entry, uncertainties, base_year == year))
     table = pd.DataFrame(rows)
     return table.drop(columns=[name for name in ("source", "cross_term") if not table[name].any()])
+
+
+def _row(
+    emissions: list[float], entry: CategoryUncertainty, uncertainties: UncertaintySet, is_one_year: bool
+) -> dict[str, object]:
+    """A row of `category_table` without its labels. `emissions` are those of the base year and the report year."""
+    return {
+        "base_emission": emissions[0],
+        "emission": emissions[1],
+        "ad_uncertainty_pct": entry.activity.value,
+        "ef_uncertainty_pct": entry.factor.value,
+        "ad_correlated": entry.activity_correlated or is_one_year,
+        "ef_correlated": entry.factor_correlated or is_one_year,
+        "status": joined_status([entry.activity.status, entry.factor.status]),
+        "citation": entry.factor.citation,
+        "cross_term": uncertainties.cross_term,
+    }
+
+
+def manure_tier1(
+    inputs: Inputs, base_year: int, year: int, uncertainties: UncertaintySet | None = None
+) -> pd.DataFrame:
+    """Give the Tier 1 uncertainty of manure management, category 3.B(b), whether or not the soil's N is derived.
+
+    The activity data are the head counts. Excretion, shares and losses count with the emission factor, since they
+    too err alike in every year. Their uncertainties are in parameters/chain/uncertainty.yaml.
+
+    Parameters
+    ----------
+    inputs
+        From `load_inputs`.
+    base_year, year
+        The first and the last year of the trend. Both need head counts.
+    uncertainties
+        From `load_uncertainties`; by default the method's set. EF4 and EF5 have its uncertainty if they are the soil's.
+
+    Returns
+    -------
+    DataFrame
+        The columns of `tier1`, with emissions in kg N2O. It has a row for each `source`: manure_management,
+        manure_deposition and manure_leaching. The last row is the total.
+
+    Raises
+    ------
+    InputError
+        If one of the two years has no head counts, no emission or a fault in its data.
+    """
+    uncertainties = uncertainties or load_uncertainties(inputs.workspace, inputs.method)
+    rows = [
+        {"category": CATEGORY, "source": source}
+        | _row([base_kg, n2o_kg], entry, uncertainties, base_year == year)
+        for source, base_kg, n2o_kg, entry in manure_entries(inputs, uncertainties, base_year, year)
+    ]
+    return tier1(pd.DataFrame(rows))
 
 
 def tier1(table: pd.DataFrame) -> pd.DataFrame:

@@ -1,6 +1,6 @@
 """Tier 2: Monte Carlo simulation of the total emission (the level) and of its trend."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -9,8 +9,10 @@ from inventory_lib import soils
 from inventory_lib.errors import InputError
 from inventory_lib.inputs import Inputs
 from inventory_lib.inputs.uncertainties import UncertaintySet
+from inventory_lib.livestock.manure import CATEGORY
 from inventory_lib.uncertainty.distributions import INTERVAL, Array, generator
-from inventory_lib.uncertainty.model import UncertaintyModel, added, build_model, value_at
+from inventory_lib.uncertainty.model import UncertaintyModel, build_model
+from inventory_lib.uncertainty.polynomials import added, value_at
 from inventory_lib.units import PERCENT
 
 # Draws are made this many at a time, so that the working arrays stay in the processor's cache.
@@ -36,6 +38,8 @@ class Simulation:
         A row for each uncertain `input`, the most important first: its `distribution`, whether it is the
         `same_in_both_years`, its share in the variance of the level and of the trend (`level_variance_pct` and
         `trend_variance_pct`, in %), `status` and `citation`.
+    manure_n2o_kg
+        Category 3.B(b) in the same draws, in kg N2O, for each of the two years whose livestock is derived.
     """
 
     model: UncertaintyModel
@@ -44,6 +48,7 @@ class Simulation:
     n2o_kg: Array
     trend_pct: Array
     contributions: pd.DataFrame
+    manure_n2o_kg: dict[int, Array] = field(default_factory=dict)
 
     @property
     def point_trend_pct(self) -> float:
@@ -72,6 +77,27 @@ class Simulation:
             rows.append((quantity, unit, point, draws.mean(), median, low, high))
         return pd.DataFrame(rows, columns=["quantity", "unit", "point", "mean", "median", "low", "high"])
 
+    def with_manure_management(self) -> pd.DataFrame:
+        """Give the intervals of category 3.B(b), of the soils, and of the two together, from the same draws.
+
+        Returns
+        -------
+        DataFrame
+            A row for each `category`, with the calculated `n2o_kg`, and the 2.5th (`low_n2o_kg`) and 97.5th
+            (`high_n2o_kg`) percentile of the draws, in kg N2O. It is empty unless livestock is derived that year.
+        """
+        year = next(iter(self.model.rows)).year
+        rows = []
+        if year in self.manure_n2o_kg:
+            manure_kg, soil_kg = sum(self.model.manure[year].values()), self.model.n2o_kg.sum()
+            for category, point, draws in (
+                (CATEGORY, manure_kg, self.manure_n2o_kg[year]),
+                ("3.D", soil_kg, self.n2o_kg),
+                (f"{CATEGORY} + 3.D", manure_kg + soil_kg, self.manure_n2o_kg[year] + self.n2o_kg),
+            ):
+                rows.append((category, point, *np.percentile(draws, INTERVAL, method="nearest")))
+        return pd.DataFrame(rows, columns=["category", "n2o_kg", "low_n2o_kg", "high_n2o_kg"])
+
     def tornado(self) -> pd.DataFrame:
         """Move one input at a time to each end of its 95% interval.
 
@@ -83,7 +109,10 @@ class Simulation:
         rng = np.random.default_rng(self.seed)
         total = added(self.model.rows.values())
         rows = []
-        for moved in self.model.inputs:
+        only_in_manure = self.model.only_in_manure
+        for position, moved in enumerate(self.model.inputs):
+            if position in only_in_manure:
+                continue
             ends = np.percentile(moved.multiplier.draw(rng, _TORNADO_DRAWS), INTERVAL)
             multipliers = [ends if uncertain is moved else 1.0 for uncertain in self.model.inputs]
             low_pct, high_pct = PERCENT * (
@@ -126,7 +155,8 @@ def monte_carlo(
     """Simulate the total emission of two years, and the trend between them.
 
     An input that is correlated between the years is drawn once for both, and any other once for each. A source that
-    takes N from others, such as leaching, moves with their draws.
+    takes N from others, such as leaching, moves with their draws. Where N is derived, the head counts, harvests and
+    rates are drawn in place of that source's activity data. The total stays that of the soils.
 
     Parameters
     ----------
@@ -169,6 +199,7 @@ def monte_carlo(
     count = len(model.inputs)
 
     base_kg, now_kg, trend_pct = np.empty(draws), np.empty(draws), np.empty(draws)
+    manure_kg = {when: np.empty(draws) for when in model.manure}
     with_level, with_trend = _Correlations(count), _Correlations(count + len(drawn_twice))
     for start in range(0, draws, _CHUNK):
         size = min(_CHUNK, draws - start)
@@ -180,6 +211,8 @@ def monte_carlo(
         base_kg[chunk] = value_at(base_total, in_base_year, size)
         now_kg[chunk] = value_at(total, in_year, size)
         trend_pct[chunk] = PERCENT * (now_kg[chunk] / base_kg[chunk] - 1)
+        for when, emission in model.manure.items():
+            manure_kg[when][chunk] = value_at(emission, in_year if when == year else in_base_year, size)
         with_level.add(in_year, now_kg[chunk])
         with_trend.add(in_year + [in_base_year[index] for index in drawn_twice], trend_pct[chunk])
 
@@ -187,7 +220,7 @@ def monte_carlo(
     trend_shares = with_trend.squared(trend_pct)
     trend_shares[drawn_twice] += trend_shares[count:]
     contributions = _contributions(model, with_level.squared(now_kg), trend_shares[:count])
-    return Simulation(model, seed, base_kg, now_kg, trend_pct, contributions)
+    return Simulation(model, seed, base_kg, now_kg, trend_pct, contributions, manure_kg)
 
 
 def _contributions(model: UncertaintyModel, level_shares: Array, trend_shares: Array) -> pd.DataFrame:
@@ -202,6 +235,7 @@ def _contributions(model: UncertaintyModel, level_shares: Array, trend_shares: A
             "citation": [uncertain.citation for uncertain in model.inputs],
         }
     )
+    table = table.drop(index=list(model.only_in_manure))
     return table.sort_values("level_variance_pct", ascending=False, ignore_index=True)
 
 

@@ -8,7 +8,8 @@ from inventory_lib import InputError, uncertainty
 from inventory_lib.inputs import load_uncertainties
 from inventory_lib.uncertainty import read_tier1_table
 from inventory_lib.uncertainty.distributions import Beta, Bounded, Lognormal, Normal
-from inventory_lib.uncertainty.model import added, build_model, value_at
+from inventory_lib.uncertainty.model import build_model
+from inventory_lib.uncertainty.polynomials import added, value_at
 
 HEADER = "category,base_emission,emission,ad_uncertainty_pct,ef_uncertainty_pct"
 

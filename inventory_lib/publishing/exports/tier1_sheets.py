@@ -13,7 +13,8 @@ from inventory_lib.inputs.uncertainties import CategoryUncertainty, UncertaintyS
 from inventory_lib.publishing.exports.live_sheets import Cells, CustomFormula, LiveSheets, citation_cells
 from inventory_lib.soils.graph import Balance
 from inventory_lib.terms import Constant, Parameter, Sum, Term
-from inventory_lib.uncertainty.propagation import TOTAL, category_table, tier1
+from inventory_lib.uncertainty.chain_propagation import with_derived_amounts
+from inventory_lib.uncertainty.propagation import TOTAL, category_table, entry_table, tier1
 
 _INPUT_SHEET = "Uncertainties"
 _FULL_SHEET = "Tier 1"
@@ -78,8 +79,9 @@ def add_tier1(
     """
     base_year, year = years
     reported_table = category_table(table, uncertainties, base_year, year)
+    uncertainties = with_derived_amounts(uncertainties, table, base_year, year)
     # A dummy emission keeps the entries that emit nothing now. They count once a number is typed for them.
-    full_table = category_table(table.assign(n2o_kg=1.0), uncertainties, base_year, year)
+    full_table = entry_table(table.assign(n2o_kg=1.0), uncertainties, base_year, year)
     rows, total_row = _build_rows(sheets, full_table, emissions, uncertainties, years)
 
     reported_names = _entry_names(reported_table)
