@@ -31,8 +31,8 @@ class Herd:
         Their number, as an average over the year.
     nex
         The N that one of them excretes, in kg N a year.
-    shares_total
-        What the shares of its systems added up to, before they were scaled to one.
+    shares
+        The sum of the shares of its systems, before they were scaled to one.
     flows
         Its nitrogen in each system, pasture included.
     """
@@ -40,8 +40,13 @@ class Herd:
     animal: Category
     head: ChainFigure
     nex: Term
-    shares_total: float
+    shares: Term
     flows: list[Flow]
+
+    @property
+    def shares_total(self) -> float:
+        """The value of `shares`."""
+        return self.shares.value
 
     @cached_property
     def managed(self) -> list[Flow]:
@@ -119,7 +124,7 @@ def _herd(
         for system in rates.data.names.systems
         if system in shares
     ]
-    return Herd(animal, head, nex, total.value, flows)
+    return Herd(animal, head, nex, total, flows)
 
 
 def _nex(head: ChainFigure, rates: Rates) -> Term:

@@ -10,12 +10,14 @@ from typing import Any
 import pandas as pd
 
 from inventory_lib import soils
+from inventory_lib.files.statuses import weakest_status
 from inventory_lib.importers.crt import SCHEME
 from inventory_lib.importers.crt_table import IN_THE_TABLE, INPUT_COLUMNS, INPUTS_HEADING
 from inventory_lib.inputs import Inputs
 from inventory_lib.inputs.methods import variables_read_in
 from inventory_lib.inputs.schemes import Scheme, load_scheme
-from inventory_lib.inputs.series import Figure, figures_of
+from inventory_lib.inputs.series import WHAT_IF, Figure, figures_of
+from inventory_lib.livestock.evaluation import evaluate
 from inventory_lib.publishing.exports.sheets import VALUES_COLOUR, Book
 from inventory_lib.soils.completeness import omissions, omissions_text
 from inventory_lib.units import KG_PER_GG, KG_PER_T, PER_KG_N, scaled
@@ -43,7 +45,7 @@ def write_crt(path: Path, inputs: Inputs) -> None:
     scheme = load_scheme(inputs.workspace, SCHEME)
     table = soils.reporting_table(inputs, SCHEME)
     fractions = soils.method_fractions(inputs, scheme)
-    figures = figures_of(inputs.activity)
+    figures = _figures_used(inputs)
     omitted = omissions(inputs)
     notes_row = _FIRST_ROW + len(scheme.lines) - 1
     book = Book()
@@ -57,6 +59,30 @@ def write_crt(path: Path, inputs: Inputs) -> None:
         year_figures = [figure for figure in figures if figure.year == year and figure.variable in read]
         _write_inputs(sheet, notes_row + 3, year_figures, activity_shown)
     path.write_bytes(book.close())
+
+
+def _figures_used(inputs: Inputs) -> list[Figure]:
+    """Return the activity data, with each amount that is derived from animals or harvests in place of a typed one."""
+    figures = {(figure.year, figure.variable): figure for figure in figures_of(inputs.activity)}
+    if inputs.derive:
+        chain = evaluate(inputs.only(inputs.years), inputs.derive)
+        for year in inputs.years:
+            for amount in chain.for_soils(year):
+                key = (year, amount.variable)
+                if key not in figures or figures[key].place != WHAT_IF:
+                    status = weakest_status(["derived", *amount.statuses])
+                    source = "Calculated from head counts and harvests; see results.xlsx"
+                    figures[key] = Figure(
+                        *key,
+                        amount.value,
+                        amount.unit,
+                        amount.notation,
+                        status,
+                        source,
+                        amount.provisional,
+                        amount.notation,
+                    )
+    return list(figures.values())
 
 
 class _YearSheet:

@@ -16,7 +16,17 @@ from typing import NamedTuple
 from inventory_lib.files.reading.sheet import column_letter
 from inventory_lib.files.statuses import joined_status
 from inventory_lib.publishing.exports.sheets import DECIMALS, WHOLE, Book, Formula, Input
-from inventory_lib.terms import Constant, FigureTerm, Parameter, Product, Ratio, Sum, Term, formula_text
+from inventory_lib.terms import (
+    Constant,
+    Derived,
+    FigureTerm,
+    Parameter,
+    Product,
+    Ratio,
+    Sum,
+    Term,
+    formula_text,
+)
 
 _OTHER_INPUTS = "Other inputs"
 # A sum of more operands than this is written as a range, since Excel limits the length of a formula.
@@ -31,7 +41,9 @@ _NUMBER_FORMATS = {
     "residue_n_kg_ha": "0.0",
     "fixation_n_kg_ha": "0.0",
     "n2o_n_kg_ha": "0.00",
-    "activity": WHOLE,
+    **dict.fromkeys(["activity", "head", "production_t", "dry_harvest_t", "tops_t", "roots_t"], WHOLE),
+    **dict.fromkeys(["nex", "left_per_head"], "0.00"),
+    **dict.fromkeys(["sum_of_shares", "frac_loss", "fraction_left"], DECIMALS),
 }
 
 
@@ -111,6 +123,8 @@ class LiveSheet:
         Its columns, in order. A cell of a row under any other heading is not written.
     only_if_used
         Whether to leave the sheet out if it has no rows.
+    keys_by_cell
+        Whether each cell shows the notation key of its own term. Otherwise a row has one key, in its cell `notation`.
     rows
         The rows that have been added.
     """
@@ -119,6 +133,7 @@ class LiveSheet:
     description: str
     headings: list[str]
     only_if_used: bool
+    keys_by_cell: bool
     rows: list[Cells] = field(default_factory=list)
 
     def values(self, heading: str) -> list[object]:
@@ -155,20 +170,44 @@ class LiveSheets:
     ----------
     fixed
         Figures that are not offered as inputs, since a number typed over them would give a wrong result.
+
+    Attributes
+    ----------
+    sheets
+        The sheets, by the name that they were added with.
+    formulas
+        The Excel formula of each term that is not written out from its operands, such as a total of a whole column.
     """
 
     def __init__(self, fixed: Collection[Term]) -> None:
         self.sheets: dict[str, LiveSheet] = {}
+        self.formulas: dict[Term, str] = {}
         self._homes: dict[Term, _Position] = {}
         self._fixed = fixed
 
-    def add_sheet(self, name: str, holds: str, headings: list[str], *, only_if_used: bool = False) -> None:
+    def add_sheet(
+        self,
+        name: str,
+        holds: str,
+        headings: list[str],
+        *,
+        only_if_used: bool = False,
+        keys_by_cell: bool = False,
+    ) -> None:
         """Start an empty sheet. `holds` is its description; for the other arguments see `LiveSheet`."""
-        self.sheets[name] = LiveSheet(name, holds, headings, only_if_used)
+        self.sheets[name] = LiveSheet(name, holds, headings, only_if_used, keys_by_cell)
 
     def has(self, term: Term) -> bool:
         """Return whether a term already has a cell."""
         return term in self._homes
+
+    def sheet_of(self, term: Term) -> str:
+        """Return the name of the sheet on which a term has its home."""
+        return self._homes[term].sheet.name
+
+    def share_home(self, term: Term, other: Term) -> None:
+        """Let a term use the cell of another one, which stands for the same input."""
+        self._homes[term] = self._homes[other]
 
     def column_reference(self, sheet: str, heading: str) -> str:
         """Return the Excel reference to a whole column, such as 'By source'!$D:$D."""
@@ -225,14 +264,17 @@ class LiveSheets:
         cells: dict[str, object] = dict(row)
         for heading, term, position in term_cells:
             home = self._homes[term]
+            notation = term.notation if sheet.keys_by_cell else ""
             if home != position:
-                cells[heading] = Formula(home.address_from(sheet), term.value)
+                cells[heading] = Formula(home.address_from(sheet), term.value, notation)
             elif not isinstance(term, FigureTerm | Parameter | Constant):
-                cells[heading] = Formula(formulas.formula(term), term.value)
+                cells[heading] = Formula(formulas.formula(term), term.value, notation)
             elif term in self._fixed:
                 cells[heading] = Formula("0", 0.0)
             else:
-                cells[heading] = Input(term.value)
+                cells[heading] = Input(term.value, notation)
+        if sheet.keys_by_cell:
+            return cells | {"notation": None}
         key = row.get("notation")
         if isinstance(key, Key):
             cells["notation"] = Formula(f'IF({formulas.key_condition(key.term)},"{key.text}","")', key.text)
@@ -255,6 +297,8 @@ class _RowFormulas:
 
     def formula(self, term: Term) -> str:
         """Return the formula that calculates a term from its operands."""
+        if term in self.sheets.formulas:
+            return self.sheets.formulas[term]
         if isinstance(term, CustomFormula):
             return term.template.format(*[self._operand(part) for part in term.operands])
         if isinstance(term, Sum) and len(term.operands) > _LONG_SUM:
@@ -275,9 +319,9 @@ class _RowFormulas:
         """Return the Excel condition under which a term keeps its notation key, by the rules of `terms`.
 
         A sum keeps it while all its added operands do, a product while any factor does, and a ratio while its
-        numerator does.
+        numerator does. An amount that is derived from animals or harvests keeps it while it is zero.
         """
-        if not term.operands:
+        if not term.operands or isinstance(term, Derived):
             return f"{self._operand(term)}=0"
         if isinstance(term, Sum):
             function = "AND"

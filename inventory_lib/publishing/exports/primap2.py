@@ -9,6 +9,7 @@ from inventory_lib import soils
 from inventory_lib.errors import listing, year_ranges
 from inventory_lib.files.csv_text import csv_text
 from inventory_lib.inputs import Inputs
+from inventory_lib.inputs.settings import LIVESTOCK
 from inventory_lib.soils.completeness import omissions, omissions_text
 from inventory_lib.units import KG_PER_GG
 
@@ -68,6 +69,8 @@ def _coverage_comment(inputs: Inputs) -> str:
     comment = f"Territory: {inputs.settings.territory}. Method: {method.title}."
     if absent_codes:
         comment += f" Not included: category {listing(absent_codes, 'and')}."
+    if LIVESTOCK in inputs.derive:
+        comment += " Manure management, 3.B(b), is not in this file."
     if not_estimated:
         comment += f" Not estimated: {not_estimated}."
     if inputs.provisional_years:

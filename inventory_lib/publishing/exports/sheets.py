@@ -33,17 +33,22 @@ _CUT = " [cut: too long for Excel]"
 
 @dataclass(frozen=True)
 class Formula:
-    """A formula with its result, so that a program that does not calculate still shows it."""
+    """A formula with its result, so that a program that does not calculate still shows it.
+
+    A result of zero shows as `notation`, or else as the notation key of its row.
+    """
 
     text: str
     value: float | str
+    notation: str = ""
 
 
 @dataclass(frozen=True)
 class Input:
-    """A value that formulas read, and that a user may change."""
+    """A value that formulas read, and that a user may change. `notation` is as for `Formula`."""
 
     value: float
+    notation: str = ""
 
 
 class Book:
@@ -180,7 +185,9 @@ class SheetWriter:
 
     def _write_cell(self, column: int, cell: Any, notation: object) -> None:
         """Write a `Formula`, an `Input` or a plain value. `notation` is the notation key of its row, if any."""
-        value = cell.value if isinstance(cell, Formula | Input) else cell
+        value = cell
+        if isinstance(cell, Formula | Input):
+            value, notation = cell.value, cell.notation or notation
         style = INPUT if isinstance(cell, Input) else {}
         if isinstance(value, bool):
             cell_format = self._book.format(num_format='"TRUE";"TRUE";"FALSE"', **style) if style else None

@@ -9,6 +9,7 @@ from inventory_lib import soils
 from inventory_lib.files.statuses import joined_status
 from inventory_lib.files.yaml_files import Cited
 from inventory_lib.inputs.method_faults import SHARE_TOLERANCE
+from inventory_lib.publishing.exports.chain_sheets import CHECKS, add_chain, add_manure_emissions
 from inventory_lib.publishing.exports.live_sheets import (
     Cells,
     CustomFormula,
@@ -24,7 +25,7 @@ from inventory_lib.soils.completeness import Omission, omissions_in
 from inventory_lib.soils.graph import Balance, Entry, Graph
 from inventory_lib.soils.input_terms import CROP_AREAS
 from inventory_lib.soils.reporting_lines import reported_for
-from inventory_lib.terms import Constant, FigureTerm, Parameter, Ratio, Sum, Term
+from inventory_lib.terms import Constant, Derived, FigureTerm, Parameter, Ratio, Sum, Term
 
 _MARKS = "notation status provisional"
 _ORIGIN = f"{_MARKS} citation"
@@ -87,22 +88,36 @@ _WRONG_SUM, _NEGATIVE = "wrong sum", "negative"
 
 def add_steps(sheets: LiveSheets, graph: Graph, table: pd.DataFrame) -> None:
     """Add the sheets of all steps. `table` holds the results of the graph."""
+    if graph.chain:
+        add_chain(sheets, graph.chain)
     has_crops = graph.inputs.method.steps["crops"]
     for name, (description, columns) in _SHEETS.items():
         is_optional = name in _ONLY_IF_USED or (name in _CROP_SHEETS and not has_crops)
         sheets.add_sheet(name, description, columns.split() or list(table.columns), only_if_used=is_optional)
     _Layout(graph, table, sheets).add_all()
+    if graph.chain:
+        add_manure_emissions(sheets, graph.chain, graph.gwp)
 
 
 def verdict(sheets: LiveSheets) -> Formula:
     """A formula that warns if a user has typed figures that `calculate` would refuse."""
     fine = "Shares add up to 1, and no net N is negative"
-    has_wrong_sum = f'COUNTIF({sheets.column_reference("A shares", "check")},"{_WRONG_SUM}")>0'
-    has_negative = f'COUNTIF({sheets.column_reference("C net N", "check")},"{_NEGATIVE}")>0'
-    about_net = f'IF({has_negative},"Do not use these results: see the negative net N in C net N","{fine}")'
-    return Formula(
-        f'IF({has_wrong_sum},"Do not use these results: see the column check in A shares",{about_net})', fine
-    )
+    checks = [
+        (name, fault, f"{fault}; see the column check in {name}")
+        for name, fault in CHECKS.items()
+        if name in sheets.sheets and sheets.sheets[name].rows
+    ]
+    if checks:
+        fine = "Shares add up to 1, no loss exceeds its N, and no net N is negative"
+    checks += [
+        ("A shares", _WRONG_SUM, "see the column check in A shares"),
+        ("C net N", _NEGATIVE, "see the negative net N in C net N"),
+    ]
+    formula = f'"{fine}"'
+    for name, fault, advice in reversed(checks):
+        has_fault = f'COUNTIF({sheets.column_reference(name, "check")},"{fault}")>0'
+        formula = f'IF({has_fault},"Do not use these results: {advice}",{formula})'
+    return Formula(formula, fine)
 
 
 def _shares_check(balance: Balance, shares: list[Term]) -> CustomFormula:
@@ -214,6 +229,11 @@ class _Layout:
             )
         elif isinstance(basis, FigureTerm):
             self._add_figure(balance, entry.role, basis, None if entry.rate else entry.amount)
+        elif isinstance(basis, Derived):
+            row |= {"role": entry.role, "variable": basis.variable, "n_kg": basis}
+            self._sheets.add(
+                "A gross N", row | {"citation": f"Calculated on the sheet {self._sheets.sheet_of(basis)}"}
+            )
         else:
             variables = [name for _, name, _ in balance.layout.names()]
             for leaf in basis.leaves():
@@ -236,7 +256,9 @@ class _Layout:
             )
             self._sheets.add("L histosol N", row | {"n_kg": entry.amount})
         elif (
-            entry.role == "gross" and entry.name != CROP_AREAS and (rate or not isinstance(basis, FigureTerm))
+            entry.role == "gross"
+            and entry.name != CROP_AREAS
+            and (rate or not isinstance(basis, FigureTerm | Derived))
         ):
             if rate:
                 self._add_fractions(rate)

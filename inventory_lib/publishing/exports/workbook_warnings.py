@@ -1,8 +1,11 @@
 """Find where typing a number in the workbook does not give the same result as changing the data would."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 
 from inventory_lib.errors import listing, year_ranges
+from inventory_lib.inputs.settings import MANURE_REMOVALS
+from inventory_lib.livestock.evaluation import Chain
 from inventory_lib.soils.graph import Balance, Graph
 from inventory_lib.soils.input_terms import CROP_AREAS
 from inventory_lib.soils.reporting_lines import balances_by_line
@@ -40,6 +43,8 @@ def input_warnings(graph: Graph, fixed: dict[Term, Balance]) -> list[str]:
             years_by_warning[warning].add(balance.year)
         if balance.layout.from_crops:
             years_by_warning[_crop_warning(balance)].add(balance.year)
+    for warning, year in _chain_warnings(graph.chain) if graph.chain else ():
+        years_by_warning[warning].add(year)
     sentences = [f"{warning} ({year_ranges(years)})." for warning, years in years_by_warning.items()]
 
     scheme, year = graph.inputs.method.scheme, graph.inputs.year
@@ -48,6 +53,30 @@ def input_warnings(graph: Graph, fixed: dict[Term, Balance]) -> list[str]:
     if empty_lines:
         sentences.append(f"The method has no source, and so no input, for {listing(empty_lines, 'and')}.")
     return sentences
+
+
+def _chain_warnings(chain: Chain) -> Iterator[tuple[str, int]]:
+    """Yield each thing that the sheets of the animals and harvests do not follow, with a year in which it holds."""
+    for year, manure in chain.manure.items():
+        yield (
+            "Only the animals with a head count have cells, and only for the systems in which they have a share",
+            year,
+        )
+        if absent := [variable for variable in MANURE_REMOVALS if variable not in manure.removals]:
+            yield f"There is no figure, and so no cell, for {listing(absent, 'and')}", year
+        losses = (flow.losses for herd in manure.herds for flow in herd.flows if flow.losses)
+        if any(not loss.total.operands for loss in losses):
+            yield (
+                "Where frac_loss is an input, it alone sets the N available: change it along with frac_gas",
+                year,
+            )
+    for year, residues in chain.residues.items():
+        yield "Only the crops that have a harvest and rates have cells", year
+        if unburnt := [crop.crop.name for crop in residues.crops if "combustion" not in crop.rates]:
+            yield (
+                f"Burning is not laid out for {listing(unburnt, 'and')}, for lack of a combustion factor",
+                year,
+            )
 
 
 def _not_estimated_figures(balance: Balance) -> set[Term]:

@@ -152,6 +152,14 @@ def retype(book, sheet, column, value, **where):
         cell.value = value
 
 
+def recalculated(folder, files):
+    """Has LibreOffice save these workbooks again, and returns the folder of the copies."""
+    profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
+    command = ["soffice", profile, "--headless", "--convert-to", "xlsx", "--outdir", "out", *files]
+    subprocess.run(command, cwd=folder, check=True, capture_output=True)
+    return folder / "out"
+
+
 def assert_same(sheet, expected):
     for name in sheet.columns.intersection(expected.columns).difference(["status", "citation"]):
         if pd.api.types.is_numeric_dtype(expected[name]):
@@ -250,10 +258,7 @@ def test_a_spreadsheet_program_follows_changed_inputs_as_calculate_does(workspac
         share_of="low_emission",
     )
     book.save(tmp_path / "wrong.xlsx")
-    profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
-    files = [f"{name}.xlsx" for name in [*cases, "wrong"]]
-    command = ["soffice", profile, "--headless", "--convert-to", "xlsx", "--outdir", "out", *files]
-    subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
+    recalculated(tmp_path, [f"{name}.xlsx" for name in [*cases, "wrong"]])
     for name, inputs in expected.items():
         sheets = assert_agrees(tmp_path / "out" / f"{name}.xlsx", inputs, 77)
         assert "Shares add up to 1" in sheets["Contents"].to_csv()
