@@ -6,13 +6,15 @@ which `templates/trace.js` displays.
 
 import itertools
 import re
-from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 from jinja2.utils import htmlsafe_json_dumps
 from markupsafe import Markup
 
+from inventory_lib.livestock.evaluation import Chain
+from inventory_lib.livestock.manure import DIRECT
 from inventory_lib.publishing.documents.formulas import text_html
 from inventory_lib.publishing.documents.site import WebPage
 from inventory_lib.publishing.documents.trace_cells import CELL, Cells, Selection
@@ -22,7 +24,7 @@ from inventory_lib.review.register.publishing import FigureNote
 from inventory_lib.soils import equations
 from inventory_lib.soils.calculation import results
 from inventory_lib.soils.explanation import shown_parts, step_of
-from inventory_lib.soils.graph import Balance, Graph
+from inventory_lib.soils.graph import Graph
 from inventory_lib.soils.input_names import input_of
 from inventory_lib.terms import FigureTerm, Parameter, Sum, Term
 
@@ -37,15 +39,15 @@ class Link:
         Its name, value, unit, how it is calculated, status, citation and place, in the order that `trace.js` expects.
     parts
         The quantities that it is calculated from. An input has none.
-    is_source
-        Whether it is the emission of one source.
+    is_folded
+        Whether it starts folded beside others of its kind, as the emission of a source or the N of an animal does.
     notes
         For each note and reply, its heading and then its text as HTML.
     """
 
     texts: tuple[str, ...]
     parts: tuple["Link", ...]
-    is_source: bool = False
+    is_folded: bool = False
     notes: tuple[str, ...] = ()
 
 
@@ -59,7 +61,7 @@ class Tracer:
         self._notes: dict[tuple[str, str], list[FigureNote]] = defaultdict(list)
         for note in notes:
             self._notes[note.topic.kind, note.topic.source].append(note)
-        self._rows_in_year = Counter(balance.year for balance, _ in graph.rows())
+        self._folded = set(_of_one_animal_or_crop(graph.chain)) if graph.chain else set()
 
     def add_to(self, page: WebPage) -> None:
         """Make a button of each emission in the page's tables, and store the chains that they open in the page."""
@@ -79,10 +81,10 @@ class Tracer:
 
     def _chain(self, selection: Selection) -> Link:
         """Build the chain of one table cell, from the emissions that the cell adds up."""
-        by_source: dict[Balance, list[Term]] = defaultdict(list)
-        for balance, row in selection.rows:
-            by_source[balance].append(row.n2o)
-        sources = [self._source_total(balance, terms) for balance, terms in by_source.items()]
+        by_source: dict[str, list[Term]] = defaultdict(list)
+        for row in selection.rows:
+            by_source[row.source].append(row.n2o)
+        sources = [self._source_total(source, selection.year, terms) for source, terms in by_source.items()]
         total = sources[0] if len(sources) == 1 else Sum(sources)
         title = f"{selection.title}, {selection.year}"
         if total.provisional:
@@ -93,18 +95,18 @@ class Tracer:
             total = equations.co2eq_kg(total, self._graph.gwp).named(title, "kg CO2-eq")
         link = self._link(total)
         link = replace(link, texts=(with_subscripts(title), *link.texts[1:]))
-        if len(selection.rows) == self._rows_in_year[selection.year]:
+        if list(selection.rows) == self._cells.of_soil[selection.year]:
             link = replace(link, notes=self._note_texts(TOTAL, TOTAL, selection.year) + link.notes)
         return link
 
-    def _source_total(self, balance: Balance, terms: list[Term]) -> Term:
+    def _source_total(self, source: str, year: int, terms: list[Term]) -> Term:
         """Add up emissions of one source (kg N2O), and record the link of that sum with the source's notes."""
-        name = label(balance.source)
-        if len(terms) < len(balance.emissions):
+        name, rows = label(source), self._cells.of_soil[year] + self._cells.of_manure.get(year, [])
+        if len(terms) < sum(row.source == source for row in rows):
             name += ", in part"
         total = Sum(terms).named(name, "kg N2O")
-        notes = self._note_texts(SOURCE, balance.source, balance.year)
-        self._links[total] = replace(self._link(total), is_source=True, notes=notes)
+        notes = self._note_texts(SOURCE, source, year)
+        self._links[total] = replace(self._link(total), is_folded=True, notes=notes)
         return total
 
     def _note_texts(self, kind: str, name: str, year: int | None = None) -> tuple[str, ...]:
@@ -136,8 +138,20 @@ class Tracer:
                 # A cited value is one term for all the years that use it.
                 year = term.figure.year if isinstance(term, FigureTerm) else None
                 notes = self._note_texts(FACTOR, input_of(term).name, year)
-            self._links[term] = Link(texts, tuple(map(self._link, shown_parts(term))), notes=notes)
+            # A formula of the chain may have an input twice, such as EF3 in the total loss.
+            parts = dict.fromkeys(shown_parts(term)) if self._folded else shown_parts(term)
+            self._links[term] = Link(texts, tuple(map(self._link, parts)), term in self._folded, notes)
         return self._links[term]
+
+
+def _of_one_animal_or_crop(chain: Chain) -> Iterator[Term]:
+    """The terms that the chain adds up over all animals, systems or crops. A reader unfolds them one by one."""
+    for manure in chain.manure.values():
+        for total in (manure.available, manure.pasture, manure.housing, manure.volatilised, manure.leached):
+            yield from total.operands
+        yield from (row.n2o for row in manure.emissions if row.source == DIRECT)
+    for residues in chain.residues.values():
+        yield from residues.nitrogen.operands
 
 
 class _PackedChains:
@@ -154,7 +168,7 @@ class _PackedChains:
             texts = self._text_numbers(link.texts)
             notes = self._text_numbers(link.notes)
             parts = tuple(map(self.number, link.parts))
-            row = (texts, parts, notes, int(link.is_source)) if link.is_source or notes else (texts, parts)
+            row = (texts, parts, notes, int(link.is_folded)) if link.is_folded or notes else (texts, parts)
             self._numbers[link] = self.links.setdefault(row, len(self.links))
         return self._numbers[link]
 

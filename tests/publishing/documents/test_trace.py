@@ -1,9 +1,10 @@
 import json
 import re
 
+import pandas as pd
 import pytest
 
-from inventory_lib import load_inputs, soils
+from inventory_lib import livestock, load_inputs, soils
 from inventory_lib.inputs.workspace import BUNDLED
 from inventory_lib.publishing.documents.site import web_page, write_site
 from inventory_lib.publishing.documents.trace import Tracer
@@ -11,6 +12,7 @@ from inventory_lib.reporting import Page
 from inventory_lib.review import Register
 from inventory_lib.review.register.publishing import notes_for_report
 from inventory_lib.soils.evaluation import evaluate
+from tests.livestock.farms import farm
 from tests.samples import activity_text
 
 HOSTILE = "</script><img src=x onerror=document.title='run'><!-- N2O & so on, as a long citation has it"
@@ -185,3 +187,34 @@ def test_pages_fit_a_phone_and_a_laptop(noted, browser_page):
             page.locator("[data-chain]").nth(1).click()
             assert page.locator("#trace").evaluate("box => box.scrollWidth <= box.clientWidth")
     assert page.inner_text(".state") == "Draft"
+
+
+def test_under_derive_the_trace_reaches_the_head_counts_and_harvests(site, browser_page, tmp_path):
+    heads = {"dairy_cattle": 4_321_000, "sheep": 8_765_000}
+    inputs = load_inputs(farm(tmp_path / "farm", heads, {"wheat": (555_000, 4_000_000)}))
+    of_soil, of_manure = soils.calculate(inputs), livestock.emissions(inputs)
+
+    def show(page):
+        by_source(page, of_soil)
+        page.by_year("manure", "3.B(b)", soils.totals(of_manure, "source"), "n2o_kg", "source", total=True)
+        direct = of_manure[~of_manure["indirect"]].rename(columns={"subsource": "animal"})
+        page.table("animals", "By animal", direct, ["animal", "n2o_kg"])
+        page.table("both", "Both", soils.totals(pd.concat([of_soil, of_manure])), ["year", "n2o_kg"])
+
+    page = site(inputs, show)
+    names = {table: [name for _, name, _ in opened(page, table)] for table in ("manure", "animals", "both")}
+    assert names["manure"][-1] == "Manure management, 3.B(b), 2020"
+    assert names["animals"] == ["Dairy cattle, 2020", "Sheep, 2020"]
+    assert names["both"] == ["Soils and manure management, 2020"]
+
+    cells = [name for table in ("emissions", "manure") for _, name, _ in opened(page, table)]
+    browser_page.goto((tmp_path / "chapter.html").as_uri())
+    trace = browser_page.locator("#trace")
+    for source, part in [("Manure", "N available: sheep"), ("Manure management", "N₂O, sheep")]:
+        browser_page.locator("[data-chain]").nth(cells.index(f"{source}, 2020")).click()
+        assert "Head count" not in trace.inner_text()
+        trace.locator("summary", has_text=part).click()
+        trace.get_by_text("8,765,000 head").first.wait_for()
+        browser_page.keyboard.press("Escape")
+    browser_page.locator("[data-chain]").nth(cells.index("Crop residues, 2020")).click()
+    assert "555,000 ha" in trace.inner_text()

@@ -14,9 +14,9 @@ function add(parent, tag, className, text) {
 const chemical = text => text.replace(/\b(N2O|NH3|CO2)\b/g, name => name.replace("2", "₂").replace("3", "₃"));
 
 function link(number) {
-  const [texts, parts, notes, isSource] = chains.links[number];
+  const [texts, parts, notes, isFolded] = chains.links[number];
   const [name, value, unit, how, status, citation, place] = texts.map(at => chains.texts[at]);
-  return { name, value, unit, how, status, citation, place, parts, isSource,
+  return { name, value, unit, how, status, citation, place, parts, isFolded,
            notes: (notes ?? []).map(at => chains.texts[at]) };
 }
 
@@ -28,7 +28,7 @@ function drawNotes(box, notes) {
   }
 }
 
-// A quantity is unfolded where it first occurs. Sources side by side start folded.
+// A quantity is unfolded where it first occurs. Sources, animals and crops side by side start folded.
 function draw(parent, number, seen, folded) {
   const step = link(number), isInput = !step.parts.length;
   const box = add(parent, isInput ? "div" : "details", "step");
@@ -43,8 +43,8 @@ function draw(parent, number, seen, folded) {
   const fill = shown => {
     drawNotes(box, step.notes);
     add(box, "p", "how", `= ${chemical(step.how)}`);
-    const sources = step.parts.filter(part => link(part).isSource).length;
-    for (const part of step.parts) draw(box, part, shown, sources > 1);
+    const folding = step.parts.filter(part => link(part).isFolded).length;
+    for (const part of step.parts) draw(box, part, shown, folding > 1);
   };
   if (folded || seen.has(number)) {
     box.addEventListener("toggle", () => fill(new Set()), { once: true });
