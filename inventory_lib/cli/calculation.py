@@ -80,7 +80,9 @@ def add_commands(commands: Commands) -> None:
 
     parser = add_subcommand(commands, "explain", explain)
     parser.add_argument("of_year", metavar="YEAR")
-    parser.add_argument("source", metavar="SOURCE", help="such as fertiliser, manure or grazing")
+    parser.add_argument(
+        "source", metavar="SOURCE", help="such as fertiliser, manure, grazing or manure_management"
+    )
     parser.add_argument("--text", action="store_true", help="write the indented text to a pipe too")
     add_inputs(parser)
     add_out(parser)

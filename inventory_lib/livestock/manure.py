@@ -112,7 +112,7 @@ class Manure:
         for herd in self.herds:
             animals = herd.animal.in_sentence
             managed = _total((flow.excreted for flow in herd.managed), f"N in managed manure: {animals}")
-            n2o = Sum([flow.n2o_n for flow in herd.flows if flow.losses]) * N2O_PER_N
+            n2o = _total((flow.n2o_n for flow in herd.flows if flow.losses), f"N2O-N: {animals}") * N2O_PER_N
             rows.append(
                 ManureEmission(DIRECT, herd.animal.name, managed, n2o.named(f"N2O, {animals}", "kg N2O"))
             )

@@ -110,7 +110,7 @@ def _of_herds(chain: Chain) -> Iterator[_Found]:
                     system = names.systems[flow.system].in_sentence.replace(",", "")
                     yield "loss_below_parts", year, f"{name}.{flow.system}", f"{animals} ({system})"
                 if flow.losses and flow.losses.leached.notation == "NE":
-                    subject = (ALL, "all animals") if manure.leached.notation == "NE" else (name, animals)
+                    subject = (ALL, "all animals") if "NE" in manure.leached.notation else (name, animals)
                     yield "leaching_not_estimated", year, *subject
 
 

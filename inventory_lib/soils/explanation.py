@@ -8,15 +8,25 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from inventory_lib.errors import InputError, unknown
+from inventory_lib.errors import InputError, quoted, unknown, year_ranges
 from inventory_lib.files.reading import Vocabulary
 from inventory_lib.files.statuses import joined_status
 from inventory_lib.inputs import Inputs
+from inventory_lib.inputs.chain.data import HEADS
 from inventory_lib.livestock.manure import SOURCES as MANURE_SOURCES
 from inventory_lib.livestock.tables import with_animals
 from inventory_lib.soils import equations
 from inventory_lib.soils.evaluation import evaluate
-from inventory_lib.terms import FigureTerm, Parameter, SourceNitrogen, Sum, Term, formula_text
+from inventory_lib.terms import (
+    ChainFigure,
+    FigureTerm,
+    Parameter,
+    Product,
+    SourceNitrogen,
+    Sum,
+    Term,
+    formula_text,
+)
 from inventory_lib.terms.input_terms import Parameters
 
 _SIGNS = (" + ", " − ", " × ", " / ")
@@ -150,6 +160,11 @@ def explain(inputs: Inputs, year: int, source: str) -> Explanation:
         shared = [balance.activity, *(share for share in balance.all_shares() if share.label)]
     else:
         # The head counts may have years that the soil's figures lack.
+        years = inputs.chain.years(HEADS)
+        if years and str(year).strip() not in map(str, years):
+            raise InputError(
+                f"year: there are no head counts for {quoted(year)}. Choose from {year_ranges(years)}."
+            )
         [(year, manure)] = with_animals(inputs.only([year])).manure.items()
         n2o = manure.n2o(name)
     if inputs.derive or name not in method.sources:
@@ -167,19 +182,29 @@ def explain(inputs: Inputs, year: int, source: str) -> Explanation:
 def _chain(term: Term, level: int, leave_out: set[Term], explained: set[Term] | None) -> Iterator[Step]:
     """The line of a term, and below it the lines of all that it is made of.
 
-    With a set of the terms that are `explained`, a term that comes again gets only its own line. That keeps a herd's
-    excretion from being spelled out under each of its systems.
+    With a set of the terms that are `explained`, a term that comes again gets one line, without its parts or its
+    citation. That keeps a herd's head count and excretion from being spelled out under each of its systems.
     """
     step = step_of(term, level)
-    if explained is not None and term.operands:
+    parts = list(shown_parts(term))
+    if explained is not None:
         if term in explained:
-            yield step._replace(how="as above")
+            yield step._replace(how="as above", citation="", place="")
             return
         explained.add(term)
+        parts = list(dict.fromkeys(parts))
+        if _is_empty_amount(term):
+            parts = [part for part in parts if part.notation]
     yield step
-    for part in dict.fromkeys(shown_parts(term)) if explained is not None else shown_parts(term):
+    for part in parts:
         if part not in leave_out:
             yield from _chain(part, level + 1, leave_out, explained)
+
+
+def _is_empty_amount(term: Term) -> bool:
+    """Whether a term is a product of the chain that has a notation key. Only the factor with that key explains it."""
+    is_empty = isinstance(term, Product) and bool(term.notation)
+    return is_empty and any(isinstance(leaf, ChainFigure) for leaf in term.leaves())
 
 
 def shown_parts(term: Term) -> Iterator[Term]:
