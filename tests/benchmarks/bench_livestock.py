@@ -10,7 +10,16 @@ from tests.benchmarks.measure import INVENTORY, Target, best, ratio, run, watche
 from tests.livestock.farms import farm
 
 YEARS = range(1990, 2025)
-SYSTEMS = ["pasture", "daily_spread", "lagoon", "liquid_crust", "pit", "solid_storage", "dry_lot", "deep_bedding"]
+SYSTEMS = [
+    "pasture",
+    "daily_spread",
+    "lagoon",
+    "liquid_crust",
+    "pit",
+    "solid_storage",
+    "dry_lot",
+    "deep_bedding",
+]
 KINDS = ["dairy_cattle", "other_cattle", "market_swine", "breeding_swine"]
 CROPS = ["wheat", "barley", "maize", "oats", "rye", "rice", "sorghum", "millet", "potato", "soybean"]
 

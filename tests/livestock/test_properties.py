@@ -101,7 +101,9 @@ def manure_by_hand(case, year):
         shares = {system: case.own(f"{animal}.{system}.share", year) or 0 for system in systems}
         if not any(shares.values()):
             shares = {system: rate(f"{system}.share") or 0 for system in systems}
-        head = {system: heads[year] * share / sum(shares.values()) for system, share in shares.items() if share}
+        head = {
+            system: heads[year] * share / sum(shares.values()) for system, share in shares.items() if share
+        }
         pasture = (head.pop("pasture", 0) + head.pop("burned", 0) / 2) * nex
         sums["pasture"] += pasture
         sums["sheep_pasture"] += pasture * (animal in SHEEP_AND_OTHERS)

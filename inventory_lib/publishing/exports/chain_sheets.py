@@ -24,12 +24,12 @@ HARVESTS, RESIDUE_RATES, RESIDUES, RESIDUE_TOTALS = (
     "Crop residues",
     "Residue totals",
 )
-_RATE_COLUMNS = "year rate value unit check meaning status citation"
+_RATE_COLUMNS = "year rate value unit meaning check status citation"
 # For each sheet, its description and its columns.
 _SHEETS = {
     ANIMALS: (
-        "The head counts, and what each kind of animal comes to over all its systems",
-        "year animal head nex sum_of_shares check pasture_n_kg managed_n_kg available_n_kg pasture_group "
+        "The head counts, the N that one animal excretes (nex, kg N a year), and the sums over its systems",
+        "year animal head nex sum_of_shares pasture_n_kg managed_n_kg available_n_kg pasture_group check "
         "status citation",
     ),
     ANIMAL_RATES: (
@@ -78,7 +78,7 @@ CHECKS = {
     APPLIED: "more removed than available",
     HARVESTS: _OUT_OF_RANGE,
     RESIDUE_RATES: _OUT_OF_RANGE,
-    RESIDUES: "more removed and burnt than there is",
+    RESIDUES: "too much removed or burnt",
 }
 
 
@@ -86,6 +86,8 @@ def add_chain(sheets: LiveSheets, chain: Chain) -> None:
     """Add the sheets of the animals and harvests. Call it before the soil's steps, which refer to their amounts."""
     for name, (description, columns) in _SHEETS.items():
         sheets.add_sheet(name, description, columns.split(), only_if_used=True, keys_by_cell=True)
+        sheets.sheets[name].frozen_columns = 3 if name == SYSTEMS else 0
+        sheets.sheets[name].least_widths = {"check": len(CHECKS[name])} if name in CHECKS else {}
     _add_rates(sheets, chain)
     for manure in chain.manure.values():
         for herd in manure.herds:
@@ -144,7 +146,7 @@ def _check(sheet: str, is_wrong: str, *terms: Term) -> Cells:
 def _input_cells(sheet: str, term: Term) -> Cells:
     """The cells of a row that holds one input, with a check on its range."""
     is_wrong = "OR({0}<0,{0}>1)" if term.unit == "fraction" else "{0}<0"
-    return {"value": term, "unit": term.unit} | citation_cells(term) | _check(sheet, is_wrong, term)
+    return {"value": term, "unit": term.unit, **citation_cells(term), **_check(sheet, is_wrong, term)}
 
 
 def _add_rates(sheets: LiveSheets, chain: Chain) -> None:
@@ -219,7 +221,7 @@ def _add_flows(sheets: LiveSheets, year: int, herd: Herd) -> None:
             fractions = (losses.volatilised, losses.leached, losses.n2o_n, losses.total)
             row.update(zip(("frac_gas", "frac_leach", "ef3", "frac_loss"), fractions, strict=True))
             row |= _check(SYSTEMS, "MAX({0}+{1}+{2},{3})>1+1E-9", *fractions)
-            row["n2o_kg"] = Sum([flow.n2o_n]) * N2O_PER_N
+            row["n2o_kg"] = flow.n2o_n * N2O_PER_N
         sheets.add(SYSTEMS, row)
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 
 from inventory_lib.inputs import Inputs
 from inventory_lib.publishing.exports import crt, primap2, workbook
+from inventory_lib.publishing.exports.chain_tables import CHAIN_TABLES, ChainTable
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +75,15 @@ def _write_workbook(path: Path, results: Results) -> list[str]:
     return notices
 
 
+def _export_of(table: ChainTable) -> Export:
+    return Export(
+        f"tables/livestock-{table.name}.csv",
+        f"{table.description}, for the years that can be calculated",
+        lambda path, results: table.write(path, results.inputs),
+        applies_to=table.applies_to,
+    )
+
+
 EXPORTS = (
     Export(
         workbook.WORKBOOK,
@@ -91,4 +101,5 @@ EXPORTS = (
         f"the results in the PRIMAP2 interchange format, described by {primap2.STEM}.yaml",
         lambda path, results: primap2.write_primap2(path.parent, results.table, results.inputs),
     ),
+    *map(_export_of, CHAIN_TABLES),
 )

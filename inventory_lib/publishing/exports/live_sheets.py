@@ -43,7 +43,7 @@ _NUMBER_FORMATS = {
     "n2o_n_kg_ha": "0.00",
     **dict.fromkeys(["activity", "head", "production_t", "dry_harvest_t", "tops_t", "roots_t"], WHOLE),
     **dict.fromkeys(["nex", "left_per_head"], "0.00"),
-    **dict.fromkeys(["sum_of_shares", "frac_loss", "fraction_left"], DECIMALS),
+    "sum_of_shares": DECIMALS,
 }
 
 
@@ -127,6 +127,8 @@ class LiveSheet:
         Whether each cell shows the notation key of its own term. Otherwise a row has one key, in its cell `notation`.
     rows
         The rows that have been added.
+    frozen_columns, least_widths
+        How many columns stay in view at the left, and the smallest width of some columns, in characters by heading.
     """
 
     name: str
@@ -135,6 +137,8 @@ class LiveSheet:
     only_if_used: bool
     keys_by_cell: bool
     rows: list[Cells] = field(default_factory=list)
+    frozen_columns: int = 0
+    least_widths: Mapping[str, int] = field(default_factory=dict)
 
     def values(self, heading: str) -> list[object]:
         """Return the values of one column, as they are before any input is changed."""
@@ -246,6 +250,9 @@ class LiveSheets:
                 continue
             percent_formats = {name: "0.00" for name in sheet.headings if name.endswith(("_pct", "_pp"))}
             writer = book.sheet(sheet.name, sheet.headings, 0, **_NUMBER_FORMATS, **percent_formats)
+            writer.frozen_columns = sheet.frozen_columns
+            for heading, width in sheet.least_widths.items():
+                writer.widen(sheet.headings.index(heading), width)
             for row_index in range(len(sheet.rows)):
                 writer.add(self._excel_row(sheet, row_index))
             written.append(sheet)

@@ -201,13 +201,17 @@ class SheetWriter:
                 self.worksheet.write_formula(self.rows, column, cell.text, cell_format, result)
             elif is_finite:
                 self.worksheet.write_number(self.rows, column, value, cell_format)
-            self._widths[column] = max(self._widths[column], len(f"{value:,.0f}") + 3)
+            self.widen(column, len(f"{value:,.0f}") + 3)
         elif isinstance(cell, Formula):
             self.worksheet.write_formula(self.rows, column, cell.text, None, value)
         elif cell is not pd.NA and cell:
             text = str(cell)
             self.worksheet.write_string(self.rows, column, self._cut_to_fit(text, column))
-            self._widths[column] = max(self._widths[column], min(len(text) + 2, _WIDEST))
+            self.widen(column, min(len(text) + 2, _WIDEST))
+
+    def widen(self, column: int, width: int) -> None:
+        """Make a column at least this many characters wide."""
+        self._widths[column] = max(self._widths[column], width)
 
     def _number_format(self, heading: str, value: float, notation: object) -> str:
         is_large = heading.endswith(("_kg", "_ha")) or (abs(value) >= 1e4 and heading != "year")

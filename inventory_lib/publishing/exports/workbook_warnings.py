@@ -38,7 +38,7 @@ def input_warnings(graph: Graph, fixed: dict[Term, Balance]) -> list[str]:
         problem = "is not estimated, and the rest of its method is not laid out. Do not type over its NE"
         years_by_warning[f"{balance.source} {problem}"].add(balance.year)
     for balance in graph.balances.values():
-        for variable in _variables_replaced_by_a_share(balance):
+        for variable in _variables_replaced_by_a_share(balance, graph.chain):
             warning = f"{variable} has no cell: the method takes a share in its place"
             years_by_warning[warning].add(balance.year)
         if balance.layout.from_crops:
@@ -89,12 +89,14 @@ def _not_estimated_figures(balance: Balance) -> set[Term]:
     return figures
 
 
-def _variables_replaced_by_a_share(balance: Balance) -> list[str]:
+def _variables_replaced_by_a_share(balance: Balance, chain: Chain | None) -> list[str]:
     """Return the variables for which the method has a default, and that this source's emission does not read."""
     defaults = balance.layout.where_missing
     if not defaults:
         return []
     variables_read = {figure.variable for emission in balance.emissions for figure in emission.n2o.figures()}
+    if chain:
+        variables_read.update(amount.variable for amount in chain.for_soils(balance.year))
     return [variable for variable in defaults if variable not in variables_read]
 
 
