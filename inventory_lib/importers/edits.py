@@ -85,7 +85,7 @@ def figure_rows(workspace: Workspace) -> list[FigureRow]:
     catalogues = load_catalogues(workspace)
     reads = MethodReads(method_if_sound(workspace, catalogues))
     rows = []
-    for table, kind in series_kinds(workspace, catalogues).items():
+    for table, kind in list(series_kinds(workspace, catalogues).items())[:3]:
         figures: dict[str, dict[int, Figure]] = defaultdict(dict)
         for figure in figures_of(stored_series(workspace, kind)):
             figures[figure.variable][figure.year] = figure
@@ -96,7 +96,7 @@ def figure_rows(workspace: Workspace) -> list[FigureRow]:
             )
             is_read = reads(table, name) and not is_left_out
             rows.append(
-                FigureRow(table, name, label_of(table, name, catalogues), unit, is_read, figures[name])
+                FigureRow(table, name, label_of(table, name, catalogues, kind), unit, is_read, figures[name])
             )
     return sorted(rows, key=lambda row: not row.is_read)
 
@@ -165,7 +165,7 @@ def plan_edits(
     removed: dict[str, list[Key]] = defaultdict(list)
     for edit in {(edit.table, edit.year, edit.name): edit for edit in edits}.values():
         _require_known(edit, kinds)
-        place = f"{label_of(edit.table, edit.name, catalogues)} of {edit.year}"
+        place = f"{label_of(edit.table, edit.name, catalogues, kinds[edit.table])} of {edit.year}"
         if edit.text is None:
             if old := stored.at(edit):
                 figures[edit.table].append(replace(old, place=place, text="", unit_applied="", unit_from=""))

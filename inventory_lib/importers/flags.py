@@ -12,8 +12,7 @@ from inventory_lib.errors import InputError, listing, year_ranges
 from inventory_lib.importers.merging import FigureChange
 from inventory_lib.importers.own_method.places import places_of_fraction
 from inventory_lib.importers.plausibility import Misfit, YearCheck, year_flag
-from inventory_lib.inputs.catalogues import Catalogues
-from inventory_lib.inputs.chain.names import animal_items
+from inventory_lib.inputs.catalogues import Catalogues, CensusItem
 from inventory_lib.inputs.limits import Limits, load_limits
 from inventory_lib.inputs.methods import Method, variables_read_in
 from inventory_lib.inputs.series import WHOLE_CENSUS, Figure
@@ -81,6 +80,7 @@ def flag_years(
     stored_years: Collection[int],
     workspace: Workspace,
     catalogues: Catalogues,
+    animals: Mapping[str, CensusItem],
     method: Method | None,
     warnings: SeriesNotices,
 ) -> None:
@@ -100,7 +100,7 @@ def flag_years(
             by_year[figure.year][table][figure.variable] = figure
 
     limits = _limits(workspace, method, warnings)
-    check = YearCheck(limits, catalogues, animal_items(workspace), method)
+    check = YearCheck(limits, catalogues, animals, method)
     outliers = {id(change.new) for change in changes if change.flags}
     this_year, base_year = datetime.now(UTC).year, workspace.settings.base_year
     for year, changed in sorted(changed_by_year.items()):

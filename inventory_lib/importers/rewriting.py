@@ -15,13 +15,15 @@ from inventory_lib.files.reading.numbers import unambiguous_text
 from inventory_lib.files.reading.table import tables_in
 from inventory_lib.files.reading.workbooks import is_workbook
 from inventory_lib.importers.merging import FigureChange
-from inventory_lib.inputs.series import Figure, SeriesKind
+from inventory_lib.inputs.series import NO_SOURCE, Figure, SeriesKind
 from inventory_lib.inputs.series_files import series_rows
 from inventory_lib.notices import listening
 
 # A figure's year and name.
 Key = tuple[int, str]
 _BOM = "\ufeff"
+# What is said of a figure beside its value, and what holds where a table has no such column.
+_DESCRIPTIONS = {"status": "reported", "source": "", "provisional": False}
 
 
 def _meaning(figure: Figure) -> tuple[object, ...]:
@@ -66,8 +68,7 @@ def _edited_text(table: Table, kind: SeriesKind, changes: Sequence[FigureChange]
     rows = [list(row) for row in cells.sheet.rows]
     columns = dict(header.columns)
     # An optional column is added only if a figure needs it.
-    defaults = {"status": "reported", "source": "", "provisional": False}
-    for name, default in defaults.items():
+    for name, default in _DESCRIPTIONS.items():
         if name not in columns and any(
             getattr(change.new, name) != default for change in changes if change.new
         ):
@@ -94,7 +95,7 @@ def _edited_text(table: Table, kind: SeriesKind, changes: Sequence[FigureChange]
         row += [""] * (len(rows[header.row]) - len(row))
         texts = _cell_texts(figure, kind, decimal_comma)
         for name, column in columns.items():
-            if change.action != "describe" or name in defaults:
+            if change.action != "describe" or name in _DESCRIPTIONS:
                 row[column] = texts[name]
     _hand_down_years(rows, columns["year"], sorted(row_of.values()), removed)
 
@@ -114,9 +115,25 @@ def _hand_down_years(rows: list[list[str]], column: int, figure_rows: list[int],
             rows[below][column] = "".join(rows[above][column : column + 1])
 
 
-def _plain_text(tables: list[Table], kind: SeriesKind, merged: Mapping[Key, Figure]) -> str:
-    """The merged series as CSV text in the usual layout, with the user's own columns from `tables`."""
-    frame = kind.for_file(kind.frame(merged.values()))
+def _harvest_rows(areas: Mapping[Key, Figure], production: Mapping[Key, Figure]) -> pd.DataFrame:
+    """A row for each year and crop. A column such as `production_status` is there only if some production needs it."""
+    rows = []
+    for year, crop in sorted(areas.keys() | production.keys(), key=lambda key: key[::-1]):
+        area, harvest = areas.get((year, crop)), production.get((year, crop))
+        row: dict[str, object] = {"year": year, "crop": crop}
+        row["area_ha"], row["production_t"] = (
+            figure.stored_text if figure else "" for figure in (area, harvest)
+        )
+        for name in _DESCRIPTIONS:
+            row[name] = getattr(area or harvest, name)
+            if harvest and (own := getattr(harvest, name)) != row[name]:
+                row[f"production_{name}"] = NO_SOURCE if own == "" else own
+        rows.append(row)
+    return pd.DataFrame(rows)
+
+
+def _plain_text(tables: list[Table], kind: SeriesKind, frame: pd.DataFrame) -> str:
+    """The rows of `frame` as CSV text, with the user's own columns from `tables`."""
     user_columns: dict[str, dict[Key, str]] = {}
     for table in tables:
         cells = table.cells
@@ -177,7 +194,7 @@ def rewritten(
         A warning if the layout cannot be kept.
     """
     if path is None or before is None:
-        return _plain_text([], kind, merged), []
+        return _plain_text([], kind, kind.for_file(kind.frame(merged.values()))), []
     left_out: list[str] = []
     with listening(left_out.append):
         tables = tables_in(before, path.name, [kind.layout], decimal)
@@ -190,14 +207,42 @@ def rewritten(
             # A unit in a heading or title may not fit the new figures, so the result is checked before it is used.
             if _reads_back(text, path.name, kind, merged):
                 return text, []
+    frame = kind.for_file(kind.frame(merged.values()))
+    return _plain_text(tables, kind, frame), [_layout_warning(path, kind, left_out)]
+
+
+def rewritten_harvests(
+    path: Path | None,
+    before: bytes | None,
+    kind: SeriesKind,
+    areas: Mapping[Key, Figure],
+    production: Mapping[Key, Figure],
+    decimal: str | None,
+) -> tuple[str, list[str]]:
+    """Do as `rewritten` for data/harvests, which holds two series and is always written as a plain table.
+
+    `kind` is that of the harvested areas.
+    """
+    frame = _harvest_rows(areas, production)
+    if path is None or before is None:
+        return _plain_text([], kind, frame), []
+    left_out: list[str] = []
+    with listening(left_out.append):
+        tables = tables_in(before, path.name, [kind.layout], decimal)
+    is_plain = before.removeprefix(_BOM.encode()).startswith(b"year,crop,area_ha,production_t")
+    keeps_all = is_plain and all("unknown: column" in notice for notice in left_out)
+    return _plain_text(tables, kind, frame), [] if keeps_all else [_layout_warning(path, kind, left_out)]
+
+
+def _layout_warning(path: Path, kind: SeriesKind, left_out: Sequence[str]) -> str:
+    """Say that a file becomes a plain table. `left_out` has the notices from reading it."""
     lost = [
         quoted(notice.partition(": not read")[0])
         for notice in left_out
         if ": not read" in notice and "unknown: column" not in notice
     ]
     also = f", and {listing(lost, 'and')}," if lost else ""
-    warning = (
+    return (
         f"{path.name} becomes a plain table in {Path(kind.stem).name}.csv, with its figures and their own columns. "
         f"Its layout{also} will be in the kept copy only."
     )
-    return _plain_text(tables, kind, merged), [warning]

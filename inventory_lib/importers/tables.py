@@ -1,5 +1,6 @@
 """The series that figures are brought into, and reading them from a user's own table."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -7,9 +8,10 @@ import pandas as pd
 
 from inventory_lib.errors import InputError, listing
 from inventory_lib.inputs.catalogues import Catalogues, load_catalogues
-from inventory_lib.inputs.chain.names import animal_items
+from inventory_lib.inputs.chain.data import chain_kinds
+from inventory_lib.inputs.chain.names import Category, ChainNames
 from inventory_lib.inputs.methods import Method, load_method
-from inventory_lib.inputs.series import SeriesKind, activity_kind, animal_kind, crop_kind, figures_of
+from inventory_lib.inputs.series import SeriesKind, activity_kind, crop_kind, figures_of
 from inventory_lib.inputs.series_files import read_kinds
 from inventory_lib.inputs.workspace import Workspace
 from inventory_lib.notices import notify
@@ -18,13 +20,19 @@ from inventory_lib.notices import notify
 BY_USER = "described_by_user"
 
 
-def series_kinds(workspace: Workspace, catalogues: Catalogues | None = None) -> dict[str, SeriesKind]:
-    """Return how each input series is read, by its name: activity, crop_areas and animal_numbers."""
+def series_kinds(
+    workspace: Workspace, catalogues: Catalogues | None = None, new_animals: Sequence[Category] = ()
+) -> dict[str, SeriesKind]:
+    """Return how each input series is read, by its name.
+
+    These are activity, crop_areas, animal_numbers, harvested_areas, production and own_rates. `new_animals` are known
+    as well as the workspace's own, for an update that adds them.
+    """
     catalogues = catalogues or load_catalogues(workspace)
     return {
         "activity": activity_kind(catalogues.variables),
         "crop_areas": crop_kind(catalogues.crop_items),
-        "animal_numbers": animal_kind(animal_items(workspace)),
+        **chain_kinds(workspace, ChainNames.load(workspace, new_animals), new_animals),
     }
 
 
@@ -36,10 +44,12 @@ def method_if_sound(workspace: Workspace, catalogues: Catalogues) -> Method | No
         return None
 
 
-def label_of(table: str, name: str, catalogues: Catalogues) -> str:
-    """Return what a reader calls a variable, crop, animal or reporting line, such as "Fertiliser N"."""
+def label_of(table: str, name: str, catalogues: Catalogues, kind: SeriesKind) -> str:
+    """Return what a reader calls a variable, crop, animal, rate or reporting line, such as "Fertiliser N"."""
     if table == "activity":
         return catalogues.variables[name].label
+    if kind.label:
+        return kind.label(name)
     words = name.replace("_", " ")
     return f"Reported emission ({words})" if table == "reported" else words[:1].upper() + words[1:]
 
@@ -62,7 +72,9 @@ def read_any_series(path: Path, workspace: Workspace, decimal: str | None) -> di
         The tables `activity`, `crop_areas` and `animal_numbers`. One that the file lacks is empty. A status
         or citation that the file does not give is "".
     """
-    kinds = {name: replace(kind, default_status="") for name, kind in series_kinds(workspace).items()}
+    kinds = {
+        name: replace(kind, default_status="") for name, kind in list(series_kinds(workspace).items())[:3]
+    }
     frames = read_kinds(path, list(kinds.values()), decimal, workspace.settings.names, any_kind=True)
     tables = dict(zip(kinds, frames, strict=True))
     # A blank amount or animal number was left for later. A blank crop stays, since its year is incomplete.

@@ -24,9 +24,12 @@ from inventory_lib.importers.merging import (
     repeated_descriptions,
     value_text,
 )
-from inventory_lib.importers.rewriting import Key, rewritten
+from inventory_lib.importers.new_animals import ANIMALS, with_animals
+from inventory_lib.importers.rewriting import Key, rewritten, rewritten_harvests
 from inventory_lib.importers.tables import BY_USER, label_of, method_if_sound, series_kinds
 from inventory_lib.inputs.catalogues import load_catalogues
+from inventory_lib.inputs.chain.data import AREAS, PRODUCTION
+from inventory_lib.inputs.chain.names import Category, animal_items
 from inventory_lib.inputs.inventory import data_sets_in
 from inventory_lib.inputs.reference import reported_series_kind
 from inventory_lib.inputs.series import Figure, figures_of
@@ -154,6 +157,7 @@ def plan_update(
     *,
     origin: str = "",
     removed: Mapping[str, Collection[Key]] | None = None,
+    new_animals: Sequence[Category] = (),
 ) -> Update:
     """Work out how new figures would change the stored series. Nothing is written.
 
@@ -165,13 +169,16 @@ def plan_update(
     workspace
         The workspace that holds the series.
     new
-        The new figures, by table: "activity", "crop_areas", "animal_numbers" or "reported".
+        The new figures, by table: "activity", "crop_areas", "animal_numbers", "harvested_areas", "production",
+        "own_rates" or "reported".
     decimal
         "point" or "comma", for numbers in the stored files that do not show which.
     origin
         Where the figures come from, for the history, such as "census.csv" or "the estimate".
     removed
         By table, the year and name of each stored figure to take out.
+    new_animals
+        Rows to add to parameters/chain/animals.csv along with the figures, which may use their names.
 
     Returns
     -------
@@ -179,7 +186,7 @@ def plan_update(
         The changes, their effect and the warnings about them. Its `write` stores them.
     """
     removed = removed or {}
-    planner = _Planner(workspace, decimal, with_reported="reported" in new)
+    planner = _Planner(workspace, decimal, new_animals, with_reported="reported" in new)
     for table in dict.fromkeys([*new, *removed]):
         planner.add_table(table, new.get(table), removed.get(table, ()))
     return planner.update(origin)
@@ -188,11 +195,19 @@ def plan_update(
 class _Planner:
     """Merges one table after another, and collects the changes, the warnings and the new text of each file."""
 
-    def __init__(self, workspace: Workspace, decimal: str | None, *, with_reported: bool) -> None:
+    def __init__(
+        self,
+        workspace: Workspace,
+        decimal: str | None,
+        new_animals: Sequence[Category],
+        *,
+        with_reported: bool,
+    ) -> None:
         self._workspace = workspace
         self._decimal = decimal
         self._catalogues = load_catalogues(workspace)
-        self._kinds = series_kinds(workspace, self._catalogues)
+        self._kinds = series_kinds(workspace, self._catalogues, new_animals)
+        self._new_animals = new_animals
         if with_reported or workspace.own_table("data/reported"):
             self._kinds["reported"] = reported_series_kind(workspace)
         self._changes: list[FigureChange] = []
@@ -201,16 +216,16 @@ class _Planner:
         self._stored: dict[str, list[Figure]] = {}
         self._merged: dict[str, dict[Key, Figure]] = {}
         self._warnings = SeriesNotices()
-        self._texts: dict[str, tuple[str | None, bytes | None]] = {}
+        # By the table's name in the workspace, its file and the content that the figures were read from.
+        self._files: dict[str, tuple[Path | None, bytes | None]] = {}
 
     def add_table(self, table: str, series: pd.DataFrame | None, removed: Collection[Key]) -> None:
-        """Merge new figures into one stored series and take others out. Prepare its file if anything changes."""
+        """Merge new figures into one stored series and take others out."""
         kind = self._kinds[table]
         series = kind.frame([]) if series is None else series
         if series.empty and not removed:
             return
-        path = self._workspace.own_table(kind.stem)
-        before = read_bytes(path) if path else None
+        self._remember_file(kind.stem)
         stored = self._load(table)
         if table == "activity":
             _refuse_mixing(stored, series)
@@ -219,26 +234,53 @@ class _Planner:
         changes = self._merge(table, incoming, by_user=BY_USER in series)
         flag_outliers(changes, self._stored[table], incoming, self._warnings)
         for key in sorted(merged.keys() & removed):
-            changes.append(
-                FigureChange(table, label_of(table, key[1], self._catalogues), merged.pop(key), None)
-            )
+            changes.append(FigureChange(table, self._label(table, key[1]), merged.pop(key), None))
         if not changes:
             return
         self._changes += changes
         if BY_USER in series:
             self._changes_by_user += changes
-        if not merged:
-            # Without its file, a series is as it is in a new workspace.
-            self._texts[kind.stem] = (None, before)
-            return
+        if table == "crop_areas" and merged:
+            for warning in crop_warnings(
+                kind.frame(merged.values()), {change.figure.year for change in changes}
+            ):
+                self._warnings.add(warning)
 
-        local_kind = replace(kind, territory=tuple(self._workspace.settings.names))
-        text, warnings = rewritten(path, before, local_kind, merged, changes, self._decimal)
-        self._texts[kind.stem] = (text, before)
-        if table == "crop_areas":
-            warnings += crop_warnings(kind.frame(merged.values()), {change.figure.year for change in changes})
-        for warning in warnings:
-            self._warnings.add(warning)
+    def _label(self, table: str, name: str) -> str:
+        return label_of(table, name, self._catalogues, self._kinds[table])
+
+    def _remember_file(self, stem: str) -> tuple[Path | None, bytes | None]:
+        """Return a table's file and its content as they were when it was first asked for."""
+        if stem not in self._files:
+            path = self._workspace.own_table(stem)
+            self._files[stem] = (path, read_bytes(path) if path else None)
+        return self._files[stem]
+
+    def _new_texts(self) -> dict[str, tuple[str | None, bytes | None]]:
+        """Make the text of each file that changes. Without figures it is None, as in a new workspace."""
+        texts: dict[str, tuple[str | None, bytes | None]] = {}
+        for table in dict.fromkeys(
+            AREAS if change.table == PRODUCTION else change.table for change in self._changes
+        ):
+            kind = replace(self._kinds[table], territory=tuple(self._workspace.settings.names))
+            path, before = self._files[kind.stem]
+            text, warnings = None, list[str]()
+            if table == AREAS:
+                for unread in {AREAS, PRODUCTION} - self._merged.keys():
+                    self._load(unread)
+                areas, production = self._merged[AREAS], self._merged[PRODUCTION]
+                if areas or production:
+                    text, warnings = rewritten_harvests(path, before, kind, areas, production, self._decimal)
+            elif merged := self._merged[table]:
+                changes = [change for change in self._changes if change.table == table]
+                text, warnings = rewritten(path, before, kind, merged, changes, self._decimal)
+            texts[kind.stem] = (text, before)
+            for warning in warnings:
+                self._warnings.add(warning)
+        if self._new_animals and self._changes:
+            path, before = self._remember_file(ANIMALS)
+            texts[ANIMALS] = (with_animals(path, self._new_animals), before)
+        return texts
 
     def _load(self, table: str) -> pd.DataFrame:
         """Read a stored series, as the start of its merged one."""
@@ -263,7 +305,7 @@ class _Planner:
                 if not replaces:
                     continue
             merged[key] = figure
-            changes.append(FigureChange(table, label_of(table, key[1], self._catalogues), old, figure, given))
+            changes.append(FigureChange(table, self._label(table, key[1]), old, figure, given))
         return changes
 
     def _warn_of_unknown(self, figure: Figure, replaces: bool) -> None:
@@ -276,6 +318,7 @@ class _Planner:
     def update(self, origin: str) -> Update:
         """Check the changes against all tables, calculate their effect, and return the preview."""
         workspace, catalogues, changes = self._workspace, self._catalogues, self._changes
+        texts = self._new_texts()
         for table in self._kinds.keys() - self._stored.keys() if changes else ():
             # A fault in another table must not keep these figures out. The next calculation names it.
             with suppress(InputError), listening(lambda _: None):
@@ -283,7 +326,8 @@ class _Planner:
         method = method_if_sound(workspace, catalogues)
         merged = {table: figures.values() for table, figures in self._merged.items()}
         stored_years = {figure.year for figures in self._stored.values() for figure in figures}
-        flag_years(changes, merged, stored_years, workspace, catalogues, method, self._warnings)
+        animals = animal_items(workspace, self._new_animals)
+        flag_years(changes, merged, stored_years, workspace, catalogues, animals, method, self._warnings)
         effect = effect_of(changes, self._stored, merged, workspace, catalogues, method)
         warnings = [
             *self._warnings.texts(),
@@ -303,7 +347,7 @@ class _Planner:
             effect.table,
             effect.text,
             _description(changes, origin),
-            self._texts,
+            texts,
         )
 
     def _preview_row(self, change: FigureChange) -> dict[str, object]:

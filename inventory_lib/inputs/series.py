@@ -1,7 +1,7 @@
 """Yearly series: activity data, crop areas and animal numbers."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any, cast
@@ -29,6 +29,8 @@ from inventory_lib.notices import notify
 WHOLE_CENSUS = 0.8
 # The place of a figure that a what-if has set.
 WHAT_IF = "what-if"
+# In a column such as `production_source`: this figure has no citation, though the other one of its row has.
+NO_SOURCE = "-"
 # Headings that a column of values may have.
 _VALUE_HEADINGS = ("value", "waarde", "hoeveelheid", "amount", "obs_value")
 
@@ -144,7 +146,10 @@ class SeriesKind:
     default_status
         The status of a figure that is given none. An import reads with "", to tell that apart.
     beside
-        The columns of another series that shares this one's table, and is read in its own turn.
+        The value column of another series that shares this one's table, and is read in its own turn. After it
+        come columns such as `production_status`, which describe only the series with that title.
+    label
+        Gives what a reader calls a name, where that is more than the name itself.
     """
 
     title: str
@@ -156,6 +161,7 @@ class SeriesKind:
     territory: tuple[str, ...] = ()
     default_status: str = DEFAULT_STATUS
     beside: tuple[Column, ...] = ()
+    label: Callable[[str], str] | None = None
 
     @cached_property
     def layout(self) -> Layout:

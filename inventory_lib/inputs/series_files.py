@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import chain
+from itertools import chain, compress
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -23,7 +24,7 @@ from inventory_lib.files.reading.numbers import holds_number, read_year
 from inventory_lib.files.reading.sheet import Formatted, format_words, read_bytes
 from inventory_lib.files.reading.table import check_duplicates, sheets_for, tables_on
 from inventory_lib.inputs.citation_sheet import add_citations, split_off_citations
-from inventory_lib.inputs.series import FIELDS, Columns, Figure, SeriesKind, in_order
+from inventory_lib.inputs.series import FIELDS, NO_SOURCE, Columns, Figure, SeriesKind, in_order
 from inventory_lib.inputs.workspace import Workspace
 
 # If half of a table's counts are this large, they are not in thousands: no country has so many herds of 250 million.
@@ -210,33 +211,49 @@ def _columns(table: Table, kind: SeriesKind, conversions: list[Conversion]) -> C
             as_typed[index] = f"{numbers[index]:.15g} {units_applied[index]}"
     _check_ranges(table, kind, values, target_units, as_typed)
     origins = {PLAIN_COUNT: COUNT_UNDER_TITLE} if table.cells.has_unknown_title else {}
-    return {
+    columns = {
         "year": table.data["year"],
         "variable": names,
         "value": values.tolist(),
         "unit": target_units,
         "notation": notations,
-        "status": table.data["status"],
-        "source": table.data["source"],
-        "provisional": _provisional_flags(table, column).tolist(),
+        "status": _described(table, kind, "status"),
+        "source": _described(table, kind, "source"),
+        "provisional": _provisional_flags(table, kind).tolist(),
         "given": as_typed,
         "place": table.cells.places(column),
         "text": texts,
         "unit_applied": units_applied,
         "unit_from": [origins.get(conversion.origin, conversion.origin) for conversion in conversions],
     }
+    if not kind.beside:
+        return columns
+    # A row that is only there for the other series holds no figure of this one.
+    is_own = [
+        bool(text or not other) for text, other in zip(texts, table.data[kind.beside[0].name], strict=True)
+    ]
+    return {name: list(compress(cells, is_own)) for name, cells in columns.items()}
 
 
-def _provisional_flags(table: Table, column: str) -> NDArray[np.bool_]:
+def _described(table: Table, kind: SeriesKind, name: str) -> list[Any]:
+    """The column `status`, `source` or `provisional`. A cell under such as `production_status` goes before it."""
+    own_cells = table.data.get(f"{kind.title}_{name}")
+    if own_cells is None:
+        return list(table.data[name])
+    pairs = zip(own_cells, table.data[name], strict=True)
+    return [shared if own == "" else "" if own == NO_SOURCE else own for own, shared in pairs]
+
+
+def _provisional_flags(table: Table, kind: SeriesKind) -> NDArray[np.bool_]:
     """Whether each figure is provisional: by the column of that name, or by a mark on its year or its value."""
     year_texts = table.cells.text["year"]
     has_star = {}
     for text in set(year_texts):
         year_and_star = read_year(text)
         has_star[text] = year_and_star is not None and year_and_star[1]
-    provisional = np.array(table.data["provisional"], bool)
+    provisional = np.array(_described(table, kind, "provisional"), bool)
     provisional |= np.array(list(map(has_star.get, year_texts)), bool)
-    for index, reading in table.readings[column].items():
+    for index, reading in table.readings[kind.value.name].items():
         provisional[index] |= reading.provisional
     return provisional
 

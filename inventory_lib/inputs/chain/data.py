@@ -1,13 +1,16 @@
 """A workspace's head counts, harvests and own rates, which the chain calculates with."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import pandas as pd
 
 from inventory_lib.files.reading import Column
+from inventory_lib.files.reading.layout import PROVISIONAL, SOURCE, STATUS
 from inventory_lib.inputs.chain.defaults import Defaults
 from inventory_lib.inputs.chain.names import (
+    Category,
     ChainNames,
     RateVocabulary,
     animal_items,
@@ -32,11 +35,16 @@ def harvest_kinds(names: ChainNames) -> dict[str, SeriesKind]:
     area = value_column("area_ha", "area", "area harvested", area_ha="ha")
     production = value_column("production_t", "production", production_t="t")
 
+    # These say what differs for the production, in a row whose status, source and provisional are those of the area.
+    descriptions = [
+        replace(column, name=f"{PRODUCTION}_{column.name}", aliases=(), default="")
+        for column in (STATUS, SOURCE, PROVISIONAL)
+    ]
+
     def kind(title: str, value: Column, unit: str, other: Column) -> SeriesKind:
-        beside = Column(other.name, aliases=other.aliases, default="")
-        return SeriesKind(
-            title, "data/harvests", crop, value, dict.fromkeys(names.crops, unit), beside=(beside,)
-        )
+        beside = (Column(other.name, aliases=other.aliases, default=""), *descriptions)
+        units, label = dict.fromkeys(names.crops, unit), partial(_harvest_label, title, names)
+        return SeriesKind(title, "data/harvests", crop, value, units, beside=beside, label=label)
 
     return {
         AREAS: kind("harvested areas", area, "ha", production),
@@ -44,17 +52,25 @@ def harvest_kinds(names: ChainNames) -> dict[str, SeriesKind]:
     }
 
 
+def _harvest_label(title: str, names: ChainNames, crop: str) -> str:
+    return f"{'Production' if title == PRODUCTION else 'Area harvested'}: {names.crops[crop].in_sentence}"
+
+
 def own_rates_kind(names: ChainNames) -> SeriesKind:
     """Describe the series of a team's own rates: a `value` for each `rate`, such as dairy_cattle.nex."""
     vocabulary = RateVocabulary("rate", dict.fromkeys(names.rate_units, ()), names=names)
     rate = Column("rate", "name", ("rates",), vocabulary=vocabulary)
-    return SeriesKind("own rates", "data/own_rates", rate, value_column("value"), names.rate_units)
+    return SeriesKind(
+        "own rates", "data/own_rates", rate, value_column("value"), names.rate_units, label=names.label
+    )
 
 
-def chain_kinds(workspace: Workspace, names: ChainNames) -> dict[str, SeriesKind]:
-    """Return how each series of the chain is read, by the name of its table."""
+def chain_kinds(
+    workspace: Workspace, names: ChainNames, new_animals: Sequence[Category] = ()
+) -> dict[str, SeriesKind]:
+    """Return how each series of the chain is read, by the name of its table. `names` has any `new_animals`."""
     return {
-        HEADS: animal_kind(animal_items(workspace)),
+        HEADS: animal_kind(animal_items(workspace, new_animals)),
         **harvest_kinds(names),
         OWN_RATES: own_rates_kind(names),
     }

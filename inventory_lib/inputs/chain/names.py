@@ -4,7 +4,7 @@ A rate is named by what it is of, and then by what it is: `dairy_cattle.nex`, `d
 `wheat.removed`. With `all` in place of the animal or crop, it holds for each one that has no rate of its own.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -69,6 +69,7 @@ MANURE_RATES = {
     "ef5": Quantity("Factor for leached N (EF5)", PER_KG_N),
 }
 RATES = ANIMAL_RATES | SYSTEM_RATES | CROP_RATES | MANURE_RATES
+_RATE_ENDINGS = tuple(map(fold, RATES))
 # The rates that may be NE, not estimated. Without any other, the nitrogen cannot be followed.
 MAY_BE_NE = ("frac_leach", "bedding")
 
@@ -121,17 +122,25 @@ def wholes_of(categories: Mapping[str, Category], name: str) -> Iterator[str]:
         yield name
 
 
-def _read(workspace: Workspace, kind: str) -> dict[str, Category]:
-    """Read the list of one kind, such as 'crop'. A workspace's rows add to the bundled ones, or replace them."""
-    texts = ("label", "part_of", "counts_as", "loss_group", "pasture_group", "other_names")
-    columns = (Column(kind), STATUS, *(Column(name, default="") for name in texts))
-    layout = Layout(f"{kind}s", columns, key=(kind,))
+def list_layout(kind: str) -> Layout:
+    """Describe the columns of the list of one kind, such as 'crop'."""
+    texts = [Column(name, default="") for name in ("label", "part_of", "counts_as")]
+    last_texts = [Column(name, default="") for name in ("loss_group", "pasture_group", "other_names")]
+    return Layout(f"{kind}s", (Column(kind), *texts, STATUS, *last_texts), key=(kind,))
+
+
+def _read(workspace: Workspace, kind: str, added: Sequence[Category] = ()) -> dict[str, Category]:
+    """Read the list of one kind, such as 'crop'. A workspace's rows add to the bundled ones, or replace them.
+
+    `added` are rows that an import is about to store.
+    """
+    layout = list_layout(kind)
     categories = {}
     for source in dict.fromkeys([Workspace(BUNDLED), Workspace(workspace.root)]):
         for row in records(source, f"{FOLDER}/{kind}s", layout):
             name = row.pop(kind)
             categories[name] = Category(name, **row | {"label": row["label"] or _label_from(name)})
-    return categories
+    return categories | {category.name: category for category in added}
 
 
 def _label_from(name: str) -> str:
@@ -164,9 +173,9 @@ def load_categories(workspace: Workspace, kind: str) -> dict[str, Category]:
     return categories
 
 
-def load_animals(workspace: Workspace) -> dict[str, Category]:
+def load_animals(workspace: Workspace, added: Sequence[Category] = ()) -> dict[str, Category]:
     """Read the animals of the chain, and add those of the census. Such an animal counts as the one it is part of."""
-    animals = _read(workspace, "animal")
+    animals = _read(workspace, "animal", added)
     for name, item in census_items(workspace, "parameters/animal_names").items():
         if name not in animals:
             animals[name] = Category(name, _label_from(name), item.part_of, item.part_of, "assumed")
@@ -186,10 +195,10 @@ def load_animals(workspace: Workspace) -> dict[str, Category]:
     return {name: with_groups(animal) for name, animal in animals.items()}
 
 
-def animal_items(workspace: Workspace) -> dict[str, CensusItem]:
+def animal_items(workspace: Workspace, added: Sequence[Category] = ()) -> dict[str, CensusItem]:
     """Read every animal that a table of head counts may name: those of the census, then those of the chain."""
     items = census_items(workspace, "parameters/animal_names")
-    for name, animal in _read(workspace, "animal").items():
+    for name, animal in _read(workspace, "animal", added).items():
         item = items.get(name) or CensusItem(name, part_of=animal.part_of, counts_as=name)
         items[name] = replace(item, other_names="|".join([item.other_names, *animal.spellings]))
     raise_problems(
@@ -226,10 +235,12 @@ class ChainNames:
     crops: dict[str, Category]
 
     @classmethod
-    def load(cls, workspace: Workspace) -> "ChainNames":
-        """Read the three lists of a workspace."""
+    def load(cls, workspace: Workspace, new_animals: Sequence[Category] = ()) -> "ChainNames":
+        """Read the three lists of a workspace. `new_animals` are rows that an import is about to store."""
         return cls(
-            load_animals(workspace), load_categories(workspace, "system"), load_categories(workspace, "crop")
+            load_animals(workspace, new_animals),
+            load_categories(workspace, "system"),
+            load_categories(workspace, "crop"),
         )
 
     @cached_property
@@ -269,6 +280,10 @@ class RateVocabulary(Vocabulary):
     """Recognises the name of a rate, and says which of its parts is wrong."""
 
     names: ChainNames | None = None
+
+    def find(self, text: str) -> str | None:
+        """Look up the name of a rate. The many names are only folded once a text ends as one of them does."""
+        return super().find(text) if fold(text).endswith(_RATE_ENDINGS) else None
 
     def complaint(self, text: str) -> str:
         """Word the message for a rate that is not known: an unknown animal, crop, system or quantity."""

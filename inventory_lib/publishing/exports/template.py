@@ -72,7 +72,7 @@ def template(workspace: Workspace, year: int | str | None = None) -> tuple[str, 
     InputError
         If `year` is not a year, or is left out while the workspace has no figures.
     """
-    kinds = series_kinds(workspace)
+    kinds = dict(list(series_kinds(workspace).items())[:3])
     stored = {name: stored_series(workspace, kind) for name, kind in kinds.items()}
     new_year = _choose_year(workspace, year, stored["activity"])
     catalogues = load_catalogues(workspace)
