@@ -3,8 +3,11 @@
 import pandas as pd
 
 from inventory_lib import soils
+from inventory_lib.chapters import derived_text
 from inventory_lib.inputs import Inputs
+from inventory_lib.inputs.settings import LIVESTOCK, MANURE_REMOVALS
 from inventory_lib.reporting import Page, charts
+from inventory_lib.soils.derived import derived_figures
 
 
 def finding(page: Page, net: pd.DataFrame) -> None:
@@ -51,14 +54,20 @@ def series_over_time(page: Page, inputs: Inputs) -> None:
     page, inputs
         The chapter's page and inputs.
     """
+    if basis := derived_text.basis_text(inputs):
+        page.text(f"{basis} {derived_text.POINTER}")
+        derived_text.unused_figures(page, inputs)
     if len(inputs.years) > 1:
+        activity = soils.activity_used(inputs)
         read = inputs.method.variables_read()
+        if LIVESTOCK in inputs.derive:
+            read = read | set(MANURE_REMOVALS)
         labels = {
             name: variable.label if name in read else f"{variable.label} (not used)"
             for name, variable in inputs.catalogues.variables.items()
         }
         caption = "The series over time. Orange marks a year whose figure is not reported"
-        page.figure("activity", caption, charts.activity_panels(inputs.activity, labels))
+        page.figure("activity", caption, charts.activity_panels(activity, labels))
 
 
 def crop_bases(page: Page, overlap: pd.DataFrame) -> None:
@@ -105,8 +114,15 @@ def weaker_inputs(page: Page, inputs: Inputs, soft: pd.DataFrame) -> None:
         The table of `soft_inputs`.
     """
     when = page.year(inputs.year)
+    is_derived = bool(derived_figures(inputs.only([inputs.year])))
+    if is_derived:
+        page.text(
+            "What the rates behind the derived amounts can do to the total is in the chapter on uncertainty."
+        )
     if soft.empty:
-        page.text(f"Every series that the method reads for {when} is a reported figure.")
+        page.text(
+            f"Every {'other ' * is_derived}series that the method reads for {when} is a reported figure."
+        )
         return
     page.figure(
         "soft_inputs", f"The total of {when} with each weaker input at its limits", charts.tornado(soft)

@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from inventory_lib import review, soils
+from inventory_lib.chapters import derived_text
 from inventory_lib.chapters.source_text import in_sentence
 from inventory_lib.errors import listing
 from inventory_lib.inputs import Inputs, literature
@@ -18,13 +19,21 @@ from inventory_lib.reporting.wording import short_emission
 from inventory_lib.review.report_sections import Sections
 from inventory_lib.soils.unreported import AMOUNT, DEDUCTION, MULTIPLIER, TOGETHER
 from inventory_lib.terms import in_words
+from inventory_lib.uncertainty.chain_propagation import with_derived_amounts
 
 # A series of at most this many years stands whole in the text, and is not repeated in the annex.
 _SHORT_SERIES = 12
 _LATEST_YEARS = 3
 
 
-def summary(page: Page, inputs: Inputs, by_source: pd.DataFrame, tier1: "pd.Series[Any]", base: int) -> None:
+def summary(
+    page: Page,
+    inputs: Inputs,
+    by_source: pd.DataFrame,
+    tier1: "pd.Series[Any]",
+    base: int,
+    uncertainties: UncertaintySet | None = None,
+) -> None:
     """Give the report year's emission, its trend and uncertainty, and its largest source.
 
     Parameters
@@ -37,6 +46,8 @@ def summary(page: Page, inputs: Inputs, by_source: pd.DataFrame, tier1: "pd.Seri
         The last row, the total, of the table from `uncertainty.tier1`.
     base
         The base year.
+    uncertainties
+        The set for category 3.B(b), which is given too if livestock is derived. By default the method's own.
     """
     latest = by_source[by_source["year"] == inputs.year].set_index("source")
     n2o_kg = latest["n2o_kg"].sum()
@@ -63,6 +74,10 @@ def summary(page: Page, inputs: Inputs, by_source: pd.DataFrame, tier1: "pd.Seri
         indirect_kg = latest["n2o_kg"][inputs.method.indirect].sum()
         sentences.append(f"Indirect emissions make up {indirect_kg / n2o_kg:.0%}.")
     page.text(" ".join(sentences))
+    derived_text.manure_summary(page, inputs, base, uncertainties)
+    if basis := derived_text.basis_text(inputs):
+        page.text(basis)
+    derived_text.crops_left_out(page, inputs)
 
 
 def standing(page: Page, inputs: Inputs, team: Sections, unreported: pd.DataFrame) -> None:
@@ -228,6 +243,8 @@ def emissions_by_year(page: Page, by_source: pd.DataFrame, base: int) -> None:
 def national_share(page: Page, inputs: Inputs, shares: pd.DataFrame, base: int) -> None:
     """Give the share of the national total in a sentence, a chart and a table of selected years.
 
+    If livestock is derived, a section on category 3.B(b) follows.
+
     Parameters
     ----------
     page, inputs
@@ -248,6 +265,7 @@ def national_share(page: Page, inputs: Inputs, shares: pd.DataFrame, base: int) 
         chart = charts.lines(shares, "share_pct")
         page.figure("national_share", "Share of the national greenhouse gas total", chart)
         _shares_table(page, *_for_text("national_share", "Share of the national total", shares, base))
+    derived_text.manure_series(page, inputs)
 
 
 def whole_series(page: Page, by_source: pd.DataFrame, shares: pd.DataFrame, base: int) -> None:
@@ -331,7 +349,9 @@ def trend(page: Page, inputs: Inputs, by_source: pd.DataFrame, drivers: pd.DataF
             by_factor,
         )
     not_estimated = by_source[by_source["year"].isin([base, inputs.year]) & (by_source["notation"] == "NE")]
-    if len(in_one_year := not_estimated["source"].drop_duplicates(keep=False)):
+    if inputs.derive:
+        derived_text.flag_trend(page, inputs, base)
+    elif len(in_one_year := not_estimated["source"].drop_duplicates(keep=False)):
         names = plain(", ".join(map(in_words, in_one_year)))
         page.text(f"> Part of this trend is no real change. Not estimated in one of the two years: {names}.")
 
@@ -377,6 +397,7 @@ def causes(page: Page, inputs: Inputs, team: Sections, base: int) -> None:
         team.causes("causes", f"Causes of the change from {base} to {when}", change)
     if year_before != base:
         page.text(f"#### Since {page.year(year_before)}")
+        derived_text.flag_trend(page, inputs, year_before)
         change = review.compare_years(inputs, year_before, inputs.year)
         team.causes(
             "recent_causes", f"Causes of the change from {year_before} to {when}", change, drawn=False
@@ -414,7 +435,10 @@ def uncertainty_table(
     ]
     caption = f"Uncertainty of the level in {page.year(inputs.year)}{since}"
     page.table("annual_uncertainty", caption, by_category, [*keys, *columns, "trend_uncertainty_pp"])
+    derived_text.in_tier1(page, uncertainties)
     in_table = set(by_category[keys].to_numpy().flat)
+    if inputs.derive:
+        uncertainties = with_derived_amounts(uncertainties, soils.calculate(inputs), base, inputs.year)
     assumed = [
         in_words(name)
         for name, entry in {**uncertainties.categories, **uncertainties.sources}.items()
@@ -424,6 +448,7 @@ def uncertainty_table(
         page.text(f"These rest on an assumed uncertainty: {plain(', '.join(assumed))}.")
     if (set_name or inputs.method.uncertainty) == "protocol":
         page.printed("tier1", "Combined uncertainty beside the protocol's", by_category, "category")
+    derived_text.manure_uncertainty(page, inputs, base, uncertainties)
 
 
 def consistency(page: Page, inputs: Inputs, overview: pd.DataFrame, findings: pd.DataFrame) -> None:

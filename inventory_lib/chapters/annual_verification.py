@@ -83,6 +83,8 @@ def against_submissions(page: Page, inputs: Inputs, team: Sections, compared: pd
         "same table, a match shows that the same factor was used, and a gap that another factor or fraction was. "
         "Only a match marked *independent* tests the calculation."
     )
+    if inputs.derive:
+        page.text("Where N is derived from animals or harvests, a gap also holds the difference in that N.")
     pair = {"n2o_kg": "Calculated", "reported_n2o_kg": "Reported"}
     sources = last[~last["subtotal"]].rename(columns={"name": "source"})
     chart = charts.grouped_bars(sources, "source", pair, "Emission")

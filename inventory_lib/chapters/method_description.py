@@ -8,6 +8,7 @@ from itertools import groupby
 
 import pandas as pd
 
+from inventory_lib.chapters import derived_text
 from inventory_lib.chapters.source_text import NamedValue, SourceText, in_sentence
 from inventory_lib.errors import year_ranges
 from inventory_lib.files.statuses import joined_status
@@ -19,6 +20,7 @@ from inventory_lib.inputs.periods import by_period, span
 from inventory_lib.inputs.series import Figure, figures_of
 from inventory_lib.reporting import Page
 from inventory_lib.reporting.wording import label, number, plain, with_subscripts
+from inventory_lib.soils.derived import activity_used, derived_figures
 from inventory_lib.soils.input_terms import CROP_RATES
 from inventory_lib.soils.ipcc_defaults import Default, defaults_for, origin_of_cited, origin_of_yearly
 from inventory_lib.soils.parameter_tables import period_name
@@ -62,7 +64,9 @@ class MethodDescription:
         self.citations: list[str] = []
         yearly = inputs.method.variables_read("rate", "default", "split", "factor", "correction")
         self._figures: dict[str, list[Figure]] = defaultdict(list)
-        for figure in figures_of(inputs.activity[inputs.activity["variable"].isin(yearly)]):
+        self._derived = derived_figures(inputs)
+        activity = activity_used(inputs)
+        for figure in figures_of(activity[activity["variable"].isin(yearly)]):
             self._figures[figure.variable].append(figure)
 
     def introduction(self) -> None:
@@ -77,6 +81,11 @@ class MethodDescription:
         sentences.append(f"The GWP of N₂O is {gwp.value:g} ({plain(gwp.citation)}).")
         self.citations.append(gwp.citation)
         self._page.text(" ".join(sentences))
+        if basis := derived_text.basis_text(self._inputs):
+            edition = self._inputs.chain.defaults.edition
+            self.citations.append(edition.title)
+            self._page.text(f"{basis} {plain(edition.note)} {derived_text.POINTER}")
+            derived_text.unused_figures(self._page, self._inputs)
 
     def sources(self, by_source: pd.DataFrame) -> None:
         """Add a subsection for each source.
@@ -113,7 +122,7 @@ class MethodDescription:
         for period, layout in sorted(source.layouts.items(), key=lambda item: _span_of(item[0])):
             layout_span = _span_of(period)
             if years := self._years_in(layout_span):
-                texts[layout_span] = SourceText(self._inputs, layout, years)
+                texts[layout_span] = SourceText(self._inputs, layout, years, self._derived)
                 for named in texts[layout_span].values():
                     defaults = defaults_for(name, layout, named.role, named.keys)
                     for row, row_span in self._rows(named, layout_span, defaults):
@@ -184,6 +193,8 @@ class MethodDescription:
         statuses = joined_status(figure.status for figure in figures)
         origin = origin_of_yearly(values, variable.unit, statuses, defaults) if figures else "not used"
         citation = f"The series “{with_subscripts(variable.label)}”" + (" in the annex" if figures else "")
+        if figures and all((figure.year, name) in self._derived for figure in figures):
+            origin, citation = "derived", figures[0].source
         return _Row(named.name, value, variable.unit, origin, citation)
 
     def crop_rates(self) -> None:

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from inventory_lib import review, soils
+from inventory_lib.chapters import derived_text
 from inventory_lib.errors import InputError
 from inventory_lib.inputs import Inputs
 from inventory_lib.reporting import Page, charts
@@ -28,6 +29,7 @@ def latest_change(page: Page, inputs: Inputs, team: Sections) -> Comparison | No
     trend = review.compare_years(inputs, inputs.years[-2], inputs.year)
     years = f"{trend.previous} to {page.year(inputs.year)}"
     page.text(f"From {years} the total changed by **{trend.totals['change_pct'].iloc[0]:+.1f}%**.")
+    derived_text.flag_trend(page, inputs, inputs.years[-2])
     team.causes("trend_causes", f"Causes of the change from {years}", trend)
     return trend
 
@@ -103,6 +105,7 @@ def key_sources(page: Page, inputs: Inputs, ranked: pd.DataFrame, base: int) -> 
     if "trend" in set(ranked["criterion"]):
         caption += f", and by trend since {base}"
     page.table("key_categories", caption, ranked, in_workbook=True)
+    derived_text.flag_trend(page, inputs, base)
 
 
 def preliminary_year(page: Page, inputs: Inputs, year: int) -> None:

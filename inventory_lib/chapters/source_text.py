@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from inventory_lib.errors import listing, year_ranges
 from inventory_lib.inputs import Inputs
 from inventory_lib.inputs.periods import Value, by_period, units_of
+from inventory_lib.inputs.series import Figure
 from inventory_lib.inputs.sources import REST, SOIL, UNSPLIT, Amount, ByPart, Keys, Source
 from inventory_lib.reporting.wording import label, plain, with_subscripts
 from inventory_lib.units import N_PER_HA, PER_HA
@@ -68,6 +69,8 @@ class SourceText:
         The source in that period.
     years
         The inventory years that fall in the period.
+    derived
+        The amounts that are derived from animals or harvests, by year and variable.
 
     Attributes
     ----------
@@ -75,7 +78,14 @@ class SourceText:
         Markdown that says what the activity is, with its equation if it is more than one figure.
     """
 
-    def __init__(self, inputs: Inputs, layout: Source, years: list[int]) -> None:
+    def __init__(
+        self, inputs: Inputs, layout: Source, years: list[int], derived: Mapping[tuple[int, str], Figure]
+    ) -> None:
+        self._derived = derived
+        # A variable that is derived in every year is never missing.
+        self._where_missing_used = [
+            name for name in layout.where_missing if any((year, name) not in derived for year in years)
+        ]
         self._inputs, self._layout, self._years = inputs, layout, years
         self._units = inputs.method.variable_units
         self._symbols_used: Counter[str] = Counter()
@@ -164,6 +174,10 @@ class SourceText:
     def _remarks(self) -> Iterator[str]:
         """The sentences on an activity that few sources need."""
         layout = self._layout
+        for name in dict.fromkeys(name for _, name, _ in layout.names()):
+            if years := [year for year in self._years if (year, name) in self._derived]:
+                when = "The" if years == self._years else f"In {year_ranges(years)} the"
+                yield f"{when} {plain(self._label(name))} is {in_sentence(self._derived[years[0], name].source)}."
         for variable in layout.deductions:
             if variable in layout.where_missing:
                 yield (
@@ -232,7 +246,7 @@ class SourceText:
         if any(self._units[variable] != "fraction" for variable in variables):
             before = ", before deductions" if layout.deductions else ""
             text += f". A share in kg N is divided by the N that it is a part of{before}"
-        if any(variable in layout.where_missing for variable in variables):
+        if any(variable in self._where_missing_used for variable in variables):
             text += ". Where the data has no figure, a share that is set in the method takes its place"
         return text + "."
 
@@ -266,7 +280,7 @@ class SourceText:
             elif role == "split":
                 yield NamedValue(role, keys, value, "Share of " + " in ".join(self._parts_of_share(keys)))
                 for entry in by_period(value).values():
-                    if isinstance(entry, str) and entry in layout.where_missing:
+                    if isinstance(entry, str) and entry in self._where_missing_used:
                         yield self._where_missing(entry, "Share")
             elif role == "factor":
                 parts = self._parts_along(layout.factors, keys[1:]) if layout.shares else []

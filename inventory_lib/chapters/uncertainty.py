@@ -3,6 +3,7 @@
 import pandas as pd
 
 from inventory_lib import soils
+from inventory_lib.chapters import derived_text
 from inventory_lib.errors import InputError, listing
 from inventory_lib.inputs import Inputs, load_uncertainties
 from inventory_lib.inputs.uncertainties import UncertaintySet, uncertainty_set_names
@@ -31,6 +32,7 @@ _HEADINGS = {
 _WHOLE_NUMBERS = dict.fromkeys(
     ["ad_uncertainty_pct", "ef_uncertainty_pct", "cross_term_pct", "combined_uncertainty_pct"], 0
 )
+_MOST_BARS = 25
 _SIMULATED = {
     "point": "Point value",
     "mean": "Mean",
@@ -125,6 +127,7 @@ def level_table(page: Page, table: pd.DataFrame, uncertainties: UncertaintySet, 
             page.remarks(
                 [f"The row {in_words(name)} holds {held}: they share a factor, so they err together."]
             )
+    derived_text.in_tier1(page, uncertainties)
     cross_term = ["cross_term_pct"]
     if not uncertainties.cross_term:
         page.text("This set of uncertainties has no cross term, so $X$ is zero.")
@@ -200,6 +203,38 @@ def simulated_tables(
         page.table(
             f"monte_carlo_{quantity}", caption, table, headings=headings, decimals=dict.fromkeys(headings, 1)
         )
+    if len(both := simulation.with_manure_management()):
+        page.text(
+            "One draw of a herd's head count, excretion, shares and losses moves its manure, its grazing, the "
+            "indirect sources and manure management, 3.B(b), together. The last row is for information: the two "
+            "categories are reported apart."
+        )
+        headings = {f"{end}_n2o_kg": _SIMULATED[end] for end in ("low", "high")} | {
+            "n2o_kg": _SIMULATED["point"]
+        }
+        caption = f"Manure management and soils from the same draws, {page.year(year)}"
+        page.table(
+            "monte_carlo_manure", caption, both, headings=headings, decimals=dict.fromkeys(headings, 1)
+        )
+
+
+def tornado(page: Page, simulation: Simulation, year: int) -> None:
+    """Draw the total with one input at a time at its limits. Of very many inputs only the widest are drawn.
+
+    Parameters
+    ----------
+    page
+        The chapter's page.
+    simulation
+        From `monte_carlo`.
+    year
+        The report year.
+    """
+    table = simulation.tornado()
+    caption = f"The total of {page.year(year)} with one input at a time at its limits"
+    if len(table) > _MOST_BARS:
+        caption += f": the {_MOST_BARS} widest of {len(table)}"
+    page.figure("tornado", caption, charts.tornado(table.head(_MOST_BARS)))
 
 
 def under_other_sets(

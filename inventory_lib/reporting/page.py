@@ -42,6 +42,8 @@ from inventory_lib.reporting.wording import (
 )
 from inventory_lib.soils import Explanation
 from inventory_lib.soils.completeness import omissions, omissions_text
+from inventory_lib.soils.derived import changes_of_basis
+from inventory_lib.soils.evaluation import evaluate
 from inventory_lib.soils.trial import in_trial
 from inventory_lib.units import PER_KG_N
 
@@ -497,6 +499,22 @@ class Page:
                 f"> **Part of the change since {base_year} is no real change**, since the two totals do not cover "
                 f"the same sources. That of {base_year} lacks {plain(lacking_in_base_year) or 'none'}."
             )
+        self.change_of_basis(base_year or year)
+
+    def change_of_basis(self, base_year: int) -> None:
+        """Warn if the report year and an earlier one do not derive their N from the same animals and crops.
+
+        Parameters
+        ----------
+        base_year
+            The year that a trend starts from.
+        """
+        if self._inputs and self._inputs.derive:
+            graph = evaluate(self._inputs.only([base_year, self._inputs.year]))
+            if changes := "; ".join(changes_of_basis(graph)):
+                self.text(
+                    f"> **Part of the change since {base_year} is a change of basis**: {plain(changes)}."
+                )
 
     def remarks(self, lines: list[str] | tuple[str, ...]) -> None:
         """Show messages as a bulleted list.

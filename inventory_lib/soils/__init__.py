@@ -74,6 +74,7 @@ from inventory_lib.soils.comparisons import (
     deviation_ranges,
 )
 from inventory_lib.soils.crops import crop_nitrogen, crop_overlap, crop_parameters
+from inventory_lib.soils.derived import activity_used
 from inventory_lib.soils.explanation import Explanation, explain
 from inventory_lib.soils.fractions import method_fractions
 from inventory_lib.soils.indirect import indirect_paths
@@ -99,6 +100,7 @@ from inventory_lib.soils.unreported import unreported_shares
 __all__ = [
     "Explanation",
     "StepInputs",
+    "activity_used",
     "calculate",
     "change_pct",
     "compare_gwp",

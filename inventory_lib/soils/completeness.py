@@ -9,8 +9,11 @@ import pandas as pd
 
 from inventory_lib.errors import listing, year_ranges
 from inventory_lib.inputs import Inputs
+from inventory_lib.inputs.chain.data import HEADS
 from inventory_lib.inputs.schemes import OTHER
 from inventory_lib.inputs.series import Figure, figures_of
+from inventory_lib.inputs.settings import DERIVABLE, RESIDUES
+from inventory_lib.soils.derived import derived_in
 from inventory_lib.soils.evaluation import evaluate
 from inventory_lib.soils.graph import Graph
 from inventory_lib.soils.reporting_lines import balances_by_line, keys_without_source, reported_for
@@ -30,8 +33,8 @@ class Omission:
     label
         The same for use in a sentence.
     cause
-        'stated' if the data says NE, 'no data' for an optional source without data, and 'no source' for a reporting
-        line that the method has no source for.
+        'stated' if the data says NE, 'no data' for an optional source without data or an animal or crop that is left
+        out, and 'no source' for a reporting line that the method has no source for.
     figures
         The figures that say NE, or the emission that a submission gave for the line.
     """
@@ -61,7 +64,11 @@ def omissions(inputs: Inputs) -> list[Omission]:
 
 def omissions_in(graph: Graph, reported: pd.DataFrame) -> list[Omission]:
     """As `omissions`, for a calculation that is already made. `reported` comes from `reported_for`."""
-    return [*_sources_not_estimated(graph), *_lines_without_source(graph, reported)]
+    return [
+        *_sources_not_estimated(graph),
+        *_left_out_of_chain(graph),
+        *_lines_without_source(graph, reported),
+    ]
 
 
 def _sources_not_estimated(graph: Graph) -> Iterator[Omission]:
@@ -75,6 +82,31 @@ def _sources_not_estimated(graph: Graph) -> Iterator[Omission]:
             label = f"a part of {label} ({listing((figure.variable for figure in lacking), 'and')})"
         stated = tuple(figure for figure in lacking if figure.is_not_estimated)
         yield Omission(balance.year, balance.source, label, "stated" if stated else "no data", stated)
+
+
+def _left_out_of_chain(graph: Graph) -> Iterator[Omission]:
+    """The animals and crops that derived amounts lack. Crops without defaults are many, and get one name together."""
+    chain = graph.chain
+    if chain is None:
+        return
+    names, seen = chain.data.names, set()
+    calculated = {crop.crop.name for residues in chain.residues.values() for crop in residues.crops}
+    for balance in graph.balances.values():
+        year, labels = balance.year, []
+        for derived in derived_in(balance):
+            if derived.variable in DERIVABLE[RESIDUES]:
+                for crop in (area.variable for area in chain.residues[year].left_out if area.value != 0):
+                    has_rates = crop in calculated or chain.data.defaults.find(f"{crop}.dry")
+                    words = names.crops[crop].in_sentence if has_rates else "crops without defaults"
+                    labels.append(f"the residues of {words}")
+            else:
+                for animal, head in chain.data.of(HEADS, year).items():
+                    if head.is_not_estimated:
+                        labels.append(f"the manure of {names.animals[animal].in_sentence}")
+        for label in labels:
+            if (year, label) not in seen:
+                seen.add((year, label))
+                yield Omission(year, balance.source, label, "no data")
 
 
 def _lines_without_source(graph: Graph, reported: pd.DataFrame) -> Iterator[Omission]:

@@ -8,6 +8,7 @@ import pandas as pd
 from inventory_lib.files.statuses import joined_status
 from inventory_lib.inputs import Inputs
 from inventory_lib.soils import equations
+from inventory_lib.soils.derived import activity_used
 
 # The column of `crop_nitrogen` for each value that `from_crops` can have in a method file.
 CROP_COLUMNS = {"fixation": "fixation_n_kg", "residues": "residue_n_kg"}
@@ -98,7 +99,7 @@ def crop_overlap(inputs: Inputs) -> pd.DataFrame:
         and `splice`, which is true in a year whose basis differs from that of the year before.
     """
     from_areas = crop_nitrogen(inputs).groupby("year")[list(CROP_COLUMNS.values())].sum()
-    series = inputs.activity.set_index(["variable", "year"])["value"].to_dict()
+    series = activity_used(inputs).set_index(["variable", "year"])["value"].to_dict()
     rows = [
         {
             "year": year,

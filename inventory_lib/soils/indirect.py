@@ -8,7 +8,7 @@ import pandas as pd
 from inventory_lib.inputs import Inputs
 from inventory_lib.soils.evaluation import evaluate
 from inventory_lib.soils.graph import Balance
-from inventory_lib.terms import FigureTerm, Product, SourceNitrogen, Sum, Term
+from inventory_lib.terms import Derived, FigureTerm, Product, SourceNitrogen, Sum, Term
 
 
 def indirect_paths(inputs: Inputs) -> pd.DataFrame:
@@ -59,22 +59,28 @@ def _added(term: Term, multiplier: float = 1.0) -> Iterator[tuple[Term, float]]:
     if isinstance(term, Product):
         amount, *rates = term.operands
         yield from _added(amount, multiplier * Product(rates).value)
-    elif isinstance(term, Sum) and not isinstance(term, SourceNitrogen):
+    elif isinstance(term, Sum) and not isinstance(term, SourceNitrogen | Derived):
         for part in term.operands[: term.added]:
             yield from _added(part, multiplier)
     elif term.value > 0:
         yield term, term.value * multiplier
 
 
+def _is_same(one: Term, other: Term) -> bool:
+    if isinstance(one, FigureTerm) and isinstance(other, FigureTerm):
+        return one.figure == other.figure
+    return one is other
+
+
 def _origin(term: Term, direct: list[Balance]) -> str:
     """The role that a figure, or another source's N, has among the direct sources."""
     if isinstance(term, SourceNitrogen):
         return "net" if any(term.operands[0] is balance.net for balance in direct) else "own"
-    if not isinstance(term, FigureTerm):
+    if not isinstance(term, FigureTerm | Derived):
         return "own"
     for balance in direct:
         for entry in balance.entries:
-            if isinstance(entry.basis, FigureTerm) and entry.basis.figure == term.figure:
+            if _is_same(entry.basis, term):
                 if entry.role in ("gaseous_loss", "removal"):
                     return entry.role
                 # The supply of a source without deductions is its net N.

@@ -7,7 +7,6 @@ to the calculation.
 """
 
 import json
-import math
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -16,7 +15,7 @@ import pandas as pd
 
 from inventory_lib.inputs.sources import dependencies
 from inventory_lib.soils.graph import Balance, Graph
-from inventory_lib.terms import Derived, Product, Ratio, SourceNitrogen, Sum, Term
+from inventory_lib.terms import Product, SourceNitrogen, Sum, Term
 
 _ATTRIBUTE = "nitrogen_origins"
 
@@ -77,35 +76,6 @@ def recorded_graph(result: pd.DataFrame) -> Graph | None:
         if isinstance(record, _RecordWithGraph) and recorded_origins(result) is not None
         else None
     )
-
-
-def derived_slopes(term: Term) -> dict[Derived, float]:
-    """How much a term rises per kg N of each derived amount that it reads itself, and not through another source."""
-    if isinstance(term, Derived):
-        return {term: 1.0}
-    values = [operand.value for operand in term.operands]
-    weights: list[float] = []
-    if isinstance(term, Sum) and not isinstance(term, SourceNitrogen):
-        weights = [sign for sign, _ in term.signed()]
-    elif isinstance(term, Product):
-        weights = [math.prod(values[:index] + values[index + 1 :]) for index in range(len(values))]
-    elif isinstance(term, Ratio) and values[1]:
-        weights = [1 / values[1], -term.value / values[1]]
-    slopes: dict[Derived, float] = defaultdict(float)
-    for weight, operand in zip(weights, term.operands, strict=False):
-        for derived, slope in derived_slopes(operand).items():
-            slopes[derived] += weight * slope
-    return slopes
-
-
-def derived_share(balance: Balance) -> float:
-    """The fraction of a source's gross N that is a derived amount, and not a typed one or a part of either."""
-    supplies = Sum(
-        [entry.amount for entry in balance.entries if entry.role == "gross" and entry.rate is None]
-    )
-    derived_kg = [slope * derived.value for derived, slope in derived_slopes(supplies).items()]
-    gross_kg = balance.sums["gross"].value
-    return math.fsum(derived_kg) / gross_kg if gross_kg else float(bool(derived_kg))
 
 
 def recorded_origins(result: pd.DataFrame) -> Origins | None:

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Collection, Iterator
 from functools import partial
 
 import pandas as pd
@@ -9,11 +10,14 @@ import pandas as pd
 from inventory_lib.errors import year_ranges
 from inventory_lib.files.statuses import joined_status
 from inventory_lib.inputs import Inputs
+from inventory_lib.inputs.chain.data import AREAS, HEADS, OWN_RATES, PRODUCTION
 from inventory_lib.inputs.methods import Method, variables_read_in
 from inventory_lib.inputs.periods import ValueByPeriod, by_period, span
 from inventory_lib.inputs.series import Figure, figures_of
+from inventory_lib.inputs.settings import DERIVABLE, LIVESTOCK, MANURE_REMOVALS, RESIDUES
 from inventory_lib.inputs.sources import Part, Source
 from inventory_lib.soils.calculation import KEYS
+from inventory_lib.soils.derived import derived_figures
 from inventory_lib.soils.graph import Factor
 from inventory_lib.soils.input_terms import SoilParameters
 from inventory_lib.terms import FigureTerm, Parameter, citation_of, in_words
@@ -178,12 +182,25 @@ def series_overview(inputs: Inputs) -> pd.DataFrame:
     -------
     DataFrame
         A row for each variable and group of `years` with one `status` and `citation`, and one for the crop areas.
-        `input` is its label, and `used` says whether the method reads it in those years.
+        `input` is its label, and `used` says whether the method reads it in those years. A derived amount has its own
+        row, and so have the tables that it comes from. A typed figure that it replaces is not used.
     """
     read = {year: variables_read_in(inputs.method, year) for year in set(inputs.activity["year"])}
+    derived = derived_figures(inputs)
+    removals = {
+        (year, name)
+        for year, variable in derived
+        if variable == "manure_applied_n"
+        for name in MANURE_REMOVALS
+    }
     groups: dict[str, dict[tuple[str, str, bool, bool], list[int]]] = defaultdict(lambda: defaultdict(list))
-    for figure in figures_of(inputs.activity):
-        used = figure.variable in read[figure.year]
+    for figure in [*derived.values(), *figures_of(inputs.activity)]:
+        key = figure.year, figure.variable
+        used = (
+            figure is derived[key]
+            if key in derived
+            else figure.variable in read[figure.year] or key in removals
+        )
         groups[figure.variable][figure.status, figure.source, figure.provisional, used].append(figure.year)
     rows = []
     for name, variable in inputs.catalogues.variables.items():
@@ -203,4 +220,23 @@ def series_overview(inputs: Inputs) -> pd.DataFrame:
                 "; ".join(citations),
             )
         )
+    rows += _tables_of_chain(inputs, derived)
     return pd.DataFrame(rows, columns=["input", "years", "used", "status", "citation"])
+
+
+def _tables_of_chain(
+    inputs: Inputs, derived: Collection[tuple[int, str]]
+) -> Iterator[tuple[str, str, bool, str, str]]:
+    """A row of `series_overview` for each table of the chain, over the years in which an amount is derived from it."""
+    for table, label, parts in (
+        (HEADS, "Head counts", [LIVESTOCK]),
+        (AREAS, "Areas harvested", [RESIDUES]),
+        (PRODUCTION, "Production", [RESIDUES]),
+        (OWN_RATES, "Own rates", [LIVESTOCK, RESIDUES]),
+    ):
+        years = {year for year, variable in derived if any(variable in DERIVABLE[part] for part in parts)}
+        if figures := [figure for year in years for figure in inputs.chain.of(table, year).values()]:
+            # What follows the first comma of a citation names the row of one animal or crop.
+            citations = sorted({figure.source.split(", ")[0] for figure in figures} - {""})
+            status = joined_status(figure.status for figure in figures)
+            yield label, year_ranges(figure.year for figure in figures), True, status, "; ".join(citations)

@@ -17,7 +17,7 @@ from inventory_lib.soils.calculation import MARKS
 from inventory_lib.soils.evaluation import evaluate
 from inventory_lib.soils.graph import Balance, Graph
 from inventory_lib.soils.summaries import change_pct, totals
-from inventory_lib.terms import Sum, in_words, joined_notation
+from inventory_lib.terms import ChainFigure, Sum, in_words, joined_notation
 from inventory_lib.units import PER_HA, PER_KG_N
 
 # The balances that count in each line, by year and line.
@@ -210,7 +210,8 @@ def compare_submitted(
         The submitted emissions, from `inventory_lib.inputs.submitted(inputs.workspace)`.
     classes
         What agreement proves, by submission, line and period, from `evidence_classes` in `inputs/reference.py`. A line
-        that it does not list is no test, since its activity data came from the same submission.
+        that it does not list is no test, since its activity data came from the same submission. A line that
+        rests on derived N is a comparison, whatever is listed.
 
     Returns
     -------
@@ -224,7 +225,16 @@ def compare_submitted(
     both = both[(both["n2o_kg"] != 0) | (both["reported_n2o_kg"].fillna(0) != 0)]
     class_rows = [] if classes is None else classes.to_dict("records")
 
+    by_line = balances_by_line(evaluate(inputs), inputs.method.scheme) if inputs.derive else {}
+    derived_lines = {
+        (year, line.name)
+        for (year, line), balances in by_line.items()
+        if any(isinstance(leaf, ChainFigure) for leaf in _n2o(balances).leaves())
+    }
+
     def match(year: int, name: str, citation: str) -> str:
+        if (year, name) in derived_lines:
+            return "comparison: N derived from animals or harvests"
         for row in class_rows:
             if (
                 row["line"] == name

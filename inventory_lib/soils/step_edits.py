@@ -20,7 +20,7 @@ import pandas as pd
 from inventory_lib.errors import InputError, listing
 from inventory_lib.files.statuses import joined_status
 from inventory_lib.soils.graph import Balance, Graph
-from inventory_lib.terms import FigureTerm
+from inventory_lib.terms import Derived, FigureTerm
 
 Row = dict[Any, Any]
 
@@ -137,10 +137,10 @@ def is_independent(balance: Balance, graph: Graph) -> bool:
     return True
 
 
-def _figures_in(balance: Balance) -> set[FigureTerm]:
+def _figures_in(balance: Balance) -> set[FigureTerm | Derived]:
     """The figures that a source's entries start from. Crop areas are left out, since the tables give only their N."""
     operands = [part for entry in balance.entries for part in [entry.basis, *entry.basis.operands]]
-    return {operand for operand in operands if isinstance(operand, FigureTerm)}
+    return {operand for operand in operands if isinstance(operand, FigureTerm | Derived)}
 
 
 def _by_source(rows: Iterable[Row]) -> dict[tuple[int, str], list[Row]]:

@@ -19,6 +19,7 @@ from inventory_lib.soils.graph import Balance, Entry
 from inventory_lib.soils.input_terms import CROP_AREAS
 from inventory_lib.soils.steps import part_shares, term_row
 from inventory_lib.terms import (
+    Derived,
     FigureTerm,
     Product,
     Ratio,
@@ -138,7 +139,7 @@ class StepInputs:
             [
                 (balance, entry)
                 for balance, entry in self._supplied_entries()
-                if entry.name != CROP_AREAS and not isinstance(entry.amount, FigureTerm)
+                if entry.name != CROP_AREAS and not isinstance(entry.amount, FigureTerm | Derived)
             ]
         )
 
@@ -383,7 +384,7 @@ def _amounts(entries: list[tuple[Balance, Entry]]) -> pd.DataFrame:
     for balance, entry in entries:
         for amount, rate in _amounts_of(balance, entry):
             names = {"source": balance.source, "variable": entry.name, "label": entry.label}
-            citation = amount.figure.source if isinstance(amount, FigureTerm) else "Calculated"
+            citation = citation_of(amount) if isinstance(amount, FigureTerm | Derived) else "Calculated"
             figures = {"input": amount.label, "value": amount.value, "unit": amount.unit, "rate": rate}
             rows.append(names | figures | _marks(amount) | {"citation": citation})
     return _table(rows, [*_TERM, "input", "value", "unit", "rate", *_MARKS])
@@ -401,7 +402,7 @@ def _amounts_of(balance: Balance, entry: Entry) -> Iterator[tuple[Term, float]]:
         return
     rate = entry.rate.value if entry.rate else 1.0
     signed = [(1, basis)]
-    if isinstance(basis, Sum) and not isinstance(basis, SourceNitrogen):
+    if isinstance(basis, Sum) and not isinstance(basis, SourceNitrogen | Derived):
         signed = list(basis.signed())
     for sign, amount in signed:
         # Within a sum, a figure in kg NH3 has already been multiplied by 14/17.

@@ -33,7 +33,7 @@ from inventory_lib.soils.graph import Balance, Emission, Entry, Role
 from inventory_lib.soils.input_terms import CROP_AREAS, SoilParameters
 from inventory_lib.soils.nitrogen import ROUNDING
 from inventory_lib.soils.step_edits import StepTable, has_checksums, is_independent, refuse_edit
-from inventory_lib.terms import FigureTerm, Parameter, Product, Ratio, Term, citation_of
+from inventory_lib.terms import Derived, FigureTerm, Parameter, Product, Ratio, Term, citation_of
 from inventory_lib.terms.problems import Problem, refuse
 from inventory_lib.units import PER_HA
 
@@ -113,6 +113,8 @@ def term_row(balance: Balance, entry: Entry) -> dict[str, Any]:
     typed = place = ""
     if isinstance(basis, FigureTerm):
         citation, typed, place = basis.figure.source, basis.figure.given, basis.figure.place
+    elif isinstance(basis, Derived):
+        citation = basis.citation
     elif isinstance(basis, Parameter):
         citation = f"No figure in the data, so a share of the gross amount: {basis.cited.citation}"
     elif entry.name == CROP_AREAS:

@@ -18,7 +18,7 @@ from inventory_lib.inputs.sources import UNSPLIT
 from inventory_lib.soils.evaluation import evaluate
 from inventory_lib.soils.graph import Balance, Emission, Graph
 from inventory_lib.soils.input_terms import CROP_AREA
-from inventory_lib.terms import FigureTerm, Product, Ratio, SourceNitrogen, Sum, Term, in_words
+from inventory_lib.terms import Derived, FigureTerm, Product, Ratio, SourceNitrogen, Sum, Term, in_words
 from inventory_lib.units import N2O_PER_N, PER_HA
 
 # The kinds of input, and the name of the row that holds all of one kind.
@@ -126,7 +126,7 @@ def _subtracted(total: Sum) -> list[Term]:
     """The single amounts that a sum takes off. The losses of a source come as one sum, which is opened."""
     amounts: list[Term] = []
     for operand in total.operands[total.added :]:
-        is_group = isinstance(operand, Sum) and not isinstance(operand, SourceNitrogen)
+        is_group = isinstance(operand, Sum) and not isinstance(operand, SourceNitrogen | Derived)
         amounts += operand.operands if is_group else [operand]
     return amounts
 
@@ -149,7 +149,7 @@ def _pieces(term: Term, multiplier: float = 1.0, rates: tuple[Term, ...] = ()) -
     if isinstance(term, Product):
         amount, *own_rates = term.operands
         yield from _pieces(amount, multiplier * Product(own_rates).value, (*rates, *own_rates))
-    elif isinstance(term, Sum):
+    elif isinstance(term, Sum) and not isinstance(term, Derived):
         supplies, deductions = _supplies_and_deductions(term)
         if deductions:
             supplied = math.fsum(sign * supply.value for sign, supply in supplies)
@@ -165,7 +165,7 @@ def _deductions(term: Term, multiplier: float = 1.0) -> Iterator[tuple[Term, flo
     if isinstance(term, Product):
         amount, *rates = term.operands
         yield from _deductions(amount, multiplier * Product(rates).value)
-    elif isinstance(term, Sum):
+    elif isinstance(term, Sum) and not isinstance(term, Derived):
         supplies, deductions = _supplies_and_deductions(term)
         for deduction in deductions:
             yield deduction, deduction.value * multiplier

@@ -16,6 +16,7 @@ from typing import Self
 
 from inventory_lib.files.yaml_files import Cited
 from inventory_lib.inputs.series import Figure
+from inventory_lib.inputs.settings import DERIVABLE, RESIDUES
 from inventory_lib.units import N2O_PER_N, N_PER_NH3
 
 # Constants that a formula shows as a fraction.
@@ -203,6 +204,14 @@ class Derived(Sum):
     def __init__(self, variable: str, add: Sequence[Term], subtract: Sequence[Term] = ()) -> None:
         super().__init__(add, subtract)
         self.variable = variable
+        # However firm its inputs are, nobody has reported this amount.
+        self.statuses = self.statuses - {"reported"} | {"derived"}
+
+    @property
+    def citation(self) -> str:
+        """Where it comes from, for the place in which a typed figure has its citation."""
+        basis = "harvests" if self.variable in DERIVABLE[RESIDUES] else "head counts"
+        return f"Derived from {basis}; see the chapter livestock"
 
 
 class Product(Term):
@@ -233,6 +242,8 @@ def citation_of(term: Term) -> str:
         return term.figure.source
     if isinstance(term, Parameter):
         return term.cited.citation
+    if isinstance(term, Derived):
+        return term.citation
     citations = [citation_of(operand) for operand in term.operands]
     return "; ".join(dict.fromkeys(citation for citation in citations if citation))
 

@@ -19,8 +19,9 @@ from inventory_lib.livestock.evaluation import Chain
 from inventory_lib.livestock.herds import Herd
 from inventory_lib.livestock.manure import DEPOSITION, DIRECT, LEACHING
 from inventory_lib.livestock.systems import ROUNDING
+from inventory_lib.soils.derived import derived_slopes
 from inventory_lib.soils.graph import Graph
-from inventory_lib.soils.origins import derived_slopes, recorded_graph, recorded_origins
+from inventory_lib.soils.origins import recorded_graph, recorded_origins
 from inventory_lib.terms import ChainDefault, ChainFigure, Term
 from inventory_lib.uncertainty.distributions import Beta, UncertainInput, multiplier, relative_sd
 from inventory_lib.uncertainty.polynomials import CONSTANT, Polynomial, added, multiplied, scaled

@@ -17,8 +17,8 @@ from inventory_lib.inputs.settings import LIVESTOCK
 from inventory_lib.inputs.uncertainties import CategoryUncertainty, UncertaintySet
 from inventory_lib.livestock.evaluation import evaluate
 from inventory_lib.livestock.manure import SOURCES
+from inventory_lib.soils.derived import derived_share
 from inventory_lib.soils.graph import Balance
-from inventory_lib.soils.origins import derived_share
 from inventory_lib.uncertainty.chain import INDIRECT, ChainModel, graph_behind
 from inventory_lib.uncertainty.distributions import Z95, Beta, Lognormal, Normal
 from inventory_lib.uncertainty.polynomials import Polynomial, added

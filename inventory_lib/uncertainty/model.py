@@ -23,8 +23,9 @@ from inventory_lib.errors import InputError, year_ranges
 from inventory_lib.files.yaml_files import Cited
 from inventory_lib.inputs.uncertainties import CategoryUncertainty, SourceUncertainty, UncertaintySet
 from inventory_lib.livestock.manure import DIRECT
+from inventory_lib.soils.derived import derived_share
 from inventory_lib.soils.graph import Graph
-from inventory_lib.soils.origins import Origins, derived_share, recorded_origins
+from inventory_lib.soils.origins import Origins, recorded_origins
 from inventory_lib.terms import Term
 from inventory_lib.uncertainty.chain import INDIRECT, ChainModel, graph_behind
 from inventory_lib.uncertainty.distributions import (

@@ -322,7 +322,7 @@ def activity_panels(activity: pd.DataFrame, labels: dict[str, str]) -> Figure:
     used_styles: set[str] = set()
     for name, axes in zip(names, panels, strict=False):
         series = activity[activity["variable"] == name]
-        unit, statuses = series["unit"].iloc[0], sorted(set(series["status"]))
+        unit, statuses = series["unit"].iloc[0], sorted({*series["status"].str.split(", ").sum()})
         divisor, prefix = _activity_scale(unit)
         used_styles |= _draw_by_status(axes, series, divisor)
         year_axis(axes, activity["year"].tolist(), ticks=3)
