@@ -181,6 +181,11 @@ def with_published_removals(inputs: Inputs) -> pd.DataFrame:
     return kind.frame([*typed, *(figure for figure in removals if figure.year not in years)])
 
 
+def manure_gaps(workspace: Workspace) -> pd.DataFrame:
+    """Read each `gap` between the chain on the bundled rates and the inventory's own model, with its `effect`."""
+    return _read_reference(workspace, "manure_gaps", Layout("gaps", (Column("gap"), Column("effect"))))
+
+
 def evidence_classes(workspace: Workspace, method: Method) -> pd.DataFrame:
     """Read how far agreement between a method and a bundled submission is a real test of that method.
 

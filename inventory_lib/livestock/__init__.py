@@ -20,9 +20,11 @@ so whatever reads that graph reaches the head counts. Read the modules in this o
 `residues`      The N in crop residues, from area and production.
 `evaluation`    Puts those together for every year.
 `tables`        The results as tables. `remarks` says what a reader should know about them.
+`steps`         What each step of the chapter starts from, in the years that `coverage` finds.
 ==============  ==========================================================================================
 """
 
+from inventory_lib.livestock.steps import StepInputs
 from inventory_lib.livestock.tables import applied_nitrogen, calculate, emissions, residue_nitrogen
 
-__all__ = ["applied_nitrogen", "calculate", "emissions", "residue_nitrogen"]
+__all__ = ["StepInputs", "applied_nitrogen", "calculate", "emissions", "residue_nitrogen"]

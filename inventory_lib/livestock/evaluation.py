@@ -70,7 +70,8 @@ def evaluate(inputs: Inputs, parts: Collection[str] = tuple(DERIVABLE), *, stric
     `parts` names "livestock", "residues" or both. Unless `strict`, faults are listed in `problems` and not raised.
     """
     problems: list[Problem] = []
-    figures = Figures(replace(inputs, activity=with_published_removals(inputs)), problems, {})
+    activity = with_published_removals(inputs) if LIVESTOCK in parts else inputs.activity
+    figures = Figures(replace(inputs, activity=activity), problems, {})
     parameters = Parameters(inputs.method, problems, {})
     chain = _evaluated(inputs, inputs.chain, parts, figures, parameters, problems)
     if strict:

@@ -172,7 +172,7 @@ def _of_own_rates(chain: Chain) -> Iterator[_Found]:
                 if not term.figures():
                     yield "own_rate_gap", year, wanted, wanted
         used_names = {figure.variable for term in used.values() for figure in term.figures()}
-        for name, figure in own.items():
+        for name in own:
             is_calculated = year in (
                 chain.residues if name.rpartition(".")[2] in CROP_RATES else chain.manure
             )

@@ -200,7 +200,8 @@ def applied_table(chain: Chain) -> pd.DataFrame:
                 "status": _status(manure.applied, manure.pasture),
             }
         )
-    return pd.DataFrame(rows)
+    amounts = ["available_n_kg", *_REMOVAL_COLUMNS.values(), "applied_n_kg", "pasture_n_kg"]
+    return pd.DataFrame(rows, columns=["year", *amounts, "status"])
 
 
 def residue_nitrogen(inputs: Inputs) -> pd.DataFrame:

@@ -24,7 +24,7 @@ from inventory_lib.publishing.guard import Guard
 from inventory_lib.publishing.hand_out import ARCHIVE, write_archive
 from inventory_lib.publishing.running.cache import Cache, Executed, digest
 from inventory_lib.publishing.running.chapter_notices import take_notices
-from inventory_lib.publishing.running.chapters import check_parameters, load_chapters
+from inventory_lib.publishing.running.chapters import check_parameters, load_chapters, with_data
 from inventory_lib.publishing.running.execution import Failure, Job, Run, Runner
 from inventory_lib.publishing.team_texts import TeamTexts, collect_texts
 from inventory_lib.review import Register, annotations
@@ -124,6 +124,7 @@ class ReportPlan:
         # These two calls are made only for the errors that they raise.
         inputs.base_year(requested.get("base_year"))
         soils.calculate(inputs)
+        chosen = with_data(chosen, inputs, are_named=bool(chapters or space.settings.chapters))
         filed = filing(inputs, submission, parameters=requested)
         values = _notebook_parameters(space, inputs, requested)
         # A chapter does not know the paths that were passed to others, so it is told where the report stands.
@@ -187,7 +188,7 @@ def make_report(
     chapters
         The names of the notebooks to run, such as ["annual-report"]. The folder then keeps its other chapters,
         marked where they are out of date. By default, the chapters that the workspace's settings list, or else
-        all standard chapters that fit its territory.
+        all standard chapters that fit its territory and its data.
     parameters
         Notebook parameters by name, such as {"year": 2021}. Each goes to every chapter that takes it. A value of
         None counts as not given.

@@ -74,6 +74,7 @@ _UNIT_ENDINGS = {
 _KNOWN_COLUMNS = {
     "emission_factor": Format("kg N₂O-N/kg N"),
     "implied_factor": Format("kg N₂O-N/kg N", 4),
+    "n_rate": Format("g N/kg/day"),
     "ammonia_kg": Format("million kg NH₃", 1, KG_PER_GG, "kg NH₃"),
     **dict.fromkeys(["mb_ratio", "cbs_ratio", "measured_ratio"], Format("kg N/kg P₂O₅", 2)),
     **dict.fromkeys(["subsource_share", "soil_share"], Format("fraction", 3)),
@@ -122,6 +123,8 @@ _HEADINGS = {
     "gwp_set": "Set",
     "subsource_share": "Subsource share",
     "soil_share": "Soil share",
+    "direct_n2o_kg": "Direct N₂O",
+    "n_rate": "Excretion rate",
 }
 # Columns that hold our own codes. Any other text is the user's and is shown as typed.
 CODE_COLUMNS = frozenset(

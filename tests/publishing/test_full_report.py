@@ -16,7 +16,7 @@ from inventory_lib.publishing.running.chapters import CHAPTERS
 from tests.releases import surface
 from tests.samples import activity_text, pdf_text
 
-SOIL_CHAPTERS = [name for name in CHAPTERS if name != "manure-distribution"]
+SOIL_CHAPTERS = [name for name in CHAPTERS if name not in ("livestock", "manure-distribution")]
 
 
 @pytest.fixture(scope="module")

@@ -20,13 +20,17 @@ from inventory_lib.inputs.notebook_parameters import (
     passed_paths,
     read_defaults,
 )
-from inventory_lib.inputs.settings import BUNDLED, FILE, bundled
+from inventory_lib.inputs.settings import BUNDLED, DERIVABLE, FILE, LIVESTOCK, bundled
+from inventory_lib.livestock import StepInputs
+from inventory_lib.livestock.coverage import parts_with_data
+from inventory_lib.notices import notify
 from inventory_lib.publishing.running.sharing import may_share
 from inventory_lib.reporting.wording import plain
 
 CHAPTERS = (
     "factors",
     "activity-data",
+    "livestock",
     "work-process",
     "uncertainty",
     "quality-control",
@@ -70,6 +74,12 @@ class Chapter:
     warnings: tuple[str, ...] = ()
     default_paths: tuple[NamedPath, ...] = ()
 
+    @property
+    def follows_chain(self) -> bool:
+        """Whether it is the chapter on animals and harvests, and not an older one of a team's own with that name."""
+        chain_tags = {f"if-{part}" for part in DERIVABLE}
+        return self.name == LIVESTOCK and any(chain_tags & set(tags(cell)) for cell in self.notebook["cells"])
+
     def named_files(self, parameters: Mapping[str, Any]) -> dict[str, Path]:
         """Return the files that it is pointed to, by these parameters or else by its own defaults."""
         defaults = [named for named in self.default_paths if named.parameter not in parameters]
@@ -90,6 +100,8 @@ class Chapter:
         warning if it uses the library but has no parameter for a setting that this run changes.
         """
         absent_tags = {f"if-{step}" for step, present in inputs.applies.items() if not present}
+        if self.follows_chain:
+            absent_tags |= {f"if-{part}" for part in DERIVABLE.keys() - parts_with_data(inputs)}
         cells = [cell for cell in self.notebook["cells"] if absent_tags.isdisjoint(tags(cell))]
         warnings = self.warnings
         if self.name not in CHAPTERS and any("inventory_lib" in cell["source"] for cell in cells):
@@ -202,6 +214,23 @@ def load_chapters(workspace: Workspace, names: Sequence[str] | None = None) -> l
     else:
         ordered = [name for name in CHAPTERS if name not in of_other_territory]
     return [_read_chapter(workspace, name, files[name]) for name in ordered]
+
+
+def with_data(chapters: Sequence[Chapter], inputs: Inputs, *, are_named: bool) -> list[Chapter]:
+    """Leave out the chapter livestock if no year of it can be calculated, or say why if the chapters `are_named`."""
+    if not any(chapter.follows_chain for chapter in chapters):
+        return list(chapters)
+    try:
+        if parts_with_data(inputs):
+            return list(chapters)
+        if are_named:
+            StepInputs(inputs)  # raises the error that says what is lacking
+    except InputError as error:
+        # A workspace that derives its figures has met any such fault before now.
+        if are_named:
+            raise
+        notify(f"The chapter livestock is left out. {error}")
+    return [chapter for chapter in chapters if not chapter.follows_chain]
 
 
 def _read_chapter(workspace: Workspace, name: str, path: Path) -> Chapter:

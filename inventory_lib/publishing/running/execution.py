@@ -29,6 +29,7 @@ _LONGEST_FIRST = (
     "annual-report",
     "stable-losses",
     "activity-data",
+    "livestock",
     "organic-soils",
     "quality-control",
     "uncertainty",

@@ -1,4 +1,4 @@
-"""The nitrogen flow diagram."""
+"""The nitrogen flow diagrams: that of the soil, and that of manure."""
 
 import textwrap
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from inventory_lib.reporting.charts.style import INK, colours, new_figure
+from inventory_lib.reporting.charts.style import GREEN, GREY, INK, ORANGE, colours, new_figure
 from inventory_lib.reporting.wording import amount, label, with_subscripts
 
 # Where a source's gross nitrogen can go, each with its title in the diagram.
@@ -21,6 +21,9 @@ _FATES = {
 _GAP = 0.13
 # The height of a line of text, in inches.
 _LINE_HEIGHT = 0.16
+# The most kinds of animal that get a bar of their own.
+_MOST_ANIMALS = 6
+_HOUSING, _PASTURE, _APPLIED = "Housing and storage", "Left on pasture", "Applied to the soil"
 
 
 @dataclass
@@ -199,6 +202,94 @@ def nitrogen_flows(net: pd.DataFrame, indirect: pd.DataFrame | None = None) -> F
     for node in separate_origins.values():
         axes.text(node.x - 0.04, node.top - line_height / 3, node.text, va="bottom", fontsize=9)
     axes.set_xlim(-0.36, 1.46 if indirect_sources else 1.42)
+    axes.invert_yaxis()
+    axes.set_axis_off()
+    return figure
+
+
+def _manure_ends(flows: pd.DataFrame, applied: pd.DataFrame) -> dict[str, float]:
+    """Return the kg N that leaves housing and storage, by where it goes. What is below zero comes in."""
+    lost, used = flows.sum(numeric_only=True), applied.sum(numeric_only=True)
+    ends = {
+        "Volatilised": lost["volatilised_n_kg"],
+        "Leached": lost["leached_n_kg"],
+        "N₂O-N": lost["n2o_n_kg"],
+        "Other loss" if lost["other_loss_n_kg"] > 0 else "Other loss below zero": lost["other_loss_n_kg"],
+        "Net export" if used["exported_n_kg"] > 0 else "Net import": used["exported_n_kg"],
+        "Processed": used["processed_n_kg"],
+        "Feed, fuel and building": used["feed_n_kg"] + used["fuel_n_kg"] + used["construction_n_kg"],
+        _APPLIED: used["applied_n_kg"],
+        "Bedding": -lost["bedding_n_kg"],
+    }
+    noise_kg = 1e-9 * lost["excreted_n_kg"]
+    return {title: n_kg for title, n_kg in ends.items() if abs(n_kg) > noise_kg}
+
+
+def manure_flows(flows: pd.DataFrame, applied: pd.DataFrame) -> Figure:
+    """Draw a flow diagram of one year's manure nitrogen, from the animals to the soil.
+
+    A net import enters on the left, like bedding. So does the other loss if it adds up to less than zero.
+
+    Parameters
+    ----------
+    flows, applied
+        The rows of one year from `livestock.calculate` and from `livestock.applied_nitrogen`, in kg N.
+
+    Returns
+    -------
+    Figure
+        The diagram, for `Page.figure`.
+
+    Examples
+    --------
+    >>> from inventory_lib import livestock, load_inputs
+    >>> inputs = load_inputs(method="nema-2024").only([2016])
+    >>> figure = manure_flows(livestock.calculate(inputs), livestock.applied_nitrogen(inputs))
+    >>> figure.axes[0].texts[0].get_text().splitlines()[0]
+    'Dairy cows'
+    """
+    ranked = flows.groupby("animal")["excreted_n_kg"].sum().sort_values(ascending=False)
+    ranked = ranked[ranked > 0]
+    named = ranked.index if len(ranked) <= _MOST_ANIMALS else ranked.index[: _MOST_ANIMALS - 1]
+    title = flows["animal"].map({name: label(name) for name in named}).fillna("All other animals")
+    place = flows["system"].map({"pasture": _PASTURE}).fillna(_HOUSING)
+    excreted = flows["excreted_n_kg"].groupby([title, place]).sum()
+    ends = _manure_ends(flows, applied)
+
+    # Each band is (from, to, kg N), in order from top to bottom.
+    incoming = [(name, _HOUSING, -n_kg) for name, n_kg in ends.items() if n_kg < 0]
+    animals = [*map(label, named), "All other animals"]
+    incoming += [(name, to, excreted.get((name, to), 0)) for name in animals for to in (_HOUSING, _PASTURE)]
+    bands = pd.DataFrame([band for band in incoming if band[2] > 0], columns=["start", "end", "n_kg"])
+    starts = {
+        name: _Node(str(name), n_kg)
+        for name, n_kg in bands.groupby("start", sort=False)["n_kg"].sum().items()
+    }
+    places = {name: _Node(str(name), n_kg) for name, n_kg in bands.groupby("end")["n_kg"].sum().items()}
+    outgoing = {name: _Node(name, n_kg) for name, n_kg in ends.items() if n_kg > 0}
+
+    figure, (axes,) = new_figure(5.6, fitted=False)
+    figure.subplots_adjust(0, 0, 1, 1)
+    gap = _GAP * bands["n_kg"].sum()
+    _draw_column(axes, list(starts.values()), 0, gap)
+    _draw_column(axes, list(places.values()), 0.5, 2 * gap)
+    if outgoing:
+        # These end level with housing and storage, which leaves room below for the text of the pasture.
+        height = sum(node.n_kg + gap for node in outgoing.values()) - gap
+        bottom = places[_HOUSING].top + places[_HOUSING].n_kg if _HOUSING in places else 0
+        _draw_column(axes, list(outgoing.values()), 1, gap, bottom + gap - height)
+    colour = colours(map(str, starts))
+    for start, end, n_kg in bands.itertuples(index=False):
+        _draw_band(axes, starts[start], places[end], n_kg, colour[start], 0.7)
+    for name, node in outgoing.items():
+        shade = GREEN if name == _APPLIED else ORANGE if name == "N₂O-N" else GREY
+        _draw_band(axes, places[_HOUSING], node, node.n_kg, shade, 0.45)
+
+    for node in starts.values():
+        axes.text(-0.02, node.top + node.n_kg / 2, node.text, ha="right", va="center", fontsize=9)
+    for node in [*places.values(), *outgoing.values()]:
+        axes.text(node.x + 0.02, node.top + node.n_kg * 0.6, node.text, va="center", fontsize=9)
+    axes.set_xlim(-0.36, 1.36)
     axes.invert_yaxis()
     axes.set_axis_off()
     return figure

@@ -1,0 +1,168 @@
+"""The part of the chapter livestock that sets the chain beside the reported figures."""
+
+from collections.abc import Iterator, Mapping
+
+import pandas as pd
+
+from inventory_lib import soils
+from inventory_lib.inputs.chain.names import CROP_RATES
+from inventory_lib.inputs.reference import manure_gaps, submitted_manure
+from inventory_lib.inputs.series import figures_of
+from inventory_lib.inputs.settings import bundled
+from inventory_lib.livestock import StepInputs
+from inventory_lib.livestock.evaluation import Chain
+from inventory_lib.livestock.manure import DEPOSITION, DIRECT, LEACHING
+from inventory_lib.reporting import Page, charts
+from inventory_lib.reporting.wording import amount, number
+from inventory_lib.terms import ChainFigure
+
+_APPLIED, _PASTURE = "Manure N applied", "N on pasture"
+_EXCRETION = ("nex", "n_rate", "mass")
+# For each amount: its title, and the rates that decide it. If those are the team's own, so is the reported figure.
+_AMOUNTS = {
+    "excreted_n": ("N excreted", _EXCRETION),
+    "housing_excretion_n": ("N in housing", (*_EXCRETION, "share")),
+    "pasture_excretion_n": (_PASTURE, (*_EXCRETION, "share")),
+    "pasture_n": ("N on pasture, table 3.B(b)", (*_EXCRETION, "share")),
+    "volatilised_n": ("N volatilised", ("frac_gas",)),
+    "leached_n": ("N leached", ("frac_leach",)),
+    "manure_applied_n": (_APPLIED, (*_EXCRETION, "share", "frac_gas", "frac_loss")),
+    "crop_residue_n": ("N in crop residues", tuple(CROP_RATES)),
+    "direct_n2o": ("Direct N2O", ("ef3",)),
+    "deposition_n2o": ("N2O from deposition", ("frac_gas",)),
+    "leaching_n2o": ("N2O from leaching", ("frac_leach",)),
+}
+
+
+def _calculated(chain: Chain) -> Iterator[tuple[int, Mapping[str, float]]]:
+    """The amounts of each year's manure and residues, by their names in `_AMOUNTS`."""
+    for year, manure in chain.manure.items():
+        terms = {
+            "housing_excretion_n": manure.housing,
+            "pasture_excretion_n": manure.pasture,
+            "pasture_n": manure.pasture,
+            "volatilised_n": manure.volatilised,
+            "leached_n": manure.leached,
+            "manure_applied_n": manure.applied,
+            "direct_n2o": manure.n2o(DIRECT),
+            "deposition_n2o": manure.n2o(DEPOSITION),
+            "leaching_n2o": manure.n2o(LEACHING),
+        }
+        amounts = {name: term.value for name, term in terms.items()}
+        yield year, amounts | {"excreted_n": manure.housing.value + manure.pasture.value}
+    # The residue N of the 2010 protocol has no roots, and so cannot be compared.
+    if chain.inputs.method.data != next(iter(bundled().data)):
+        for year, residues in chain.residues.items():
+            yield year, {"crop_residue_n": residues.nitrogen.value}
+
+
+def _reported(chain: Chain) -> dict[tuple[int, str], float]:
+    """The typed figures of the soil and the submitted totals of table 3.B(b), where they are above zero."""
+    # The soil has a volatilised_n and a leached_n of its own, which are other amounts.
+    typed = [
+        figure
+        for figure in figures_of(chain.inputs.activity)
+        if figure.variable not in ("volatilised_n", "leached_n")
+    ]
+    reported = {(figure.year, figure.variable): figure.value for figure in typed}
+    for row in submitted_manure(chain.inputs).to_dict("records"):
+        reported |= {(row["year"], str(name).removesuffix("_kg")): value for name, value in row.items()}
+    return {key: value for key, value in reported.items() if value > 0}
+
+
+def _what_it_shows(chain: Chain, name: str, year: int) -> str:
+    """Say what agreement proves, from whose rates are behind the amount."""
+    rates = [
+        term for key, term in chain.rates_used(year).items() if key.rpartition(".")[2] in _AMOUNTS[name][1]
+    ]
+    own = [isinstance(term, ChainFigure) for term in rates if term.value]
+    if not any(own):
+        return "Comparison"
+    if name == "manure_applied_n":
+        return "Balance"
+    return "Arithmetic" if all(own) else "Partly arithmetic"
+
+
+def beside_reported(page: Page, steps: StepInputs) -> None:
+    """Set the chain beside the typed figures and the submitted table 3.B(b), and say what each agreement proves.
+
+    Parameters
+    ----------
+    page, steps
+        The chapter's page and step inputs.
+    """
+    chain, reported = steps.chain, _reported(steps.chain)
+    rows = [
+        (year, name, _AMOUNTS[name][0], value, reported[year, name])
+        for year, amounts in _calculated(chain)
+        for name, value in amounts.items()
+        if (year, name) in reported
+    ]
+    if not rows:
+        page.text("The workspace has no reported figures for these amounts, so nothing confirms them.")
+        return
+    both = pd.DataFrame(rows, columns=["year", "name", "quantity", "calculated", "reported"])
+    both["difference_pct"] = soils.change_pct(both["reported"], both["calculated"])
+    summary = []
+    for name in filter(set(both["name"]).__contains__, _AMOUNTS):
+        series = both[both["name"] == name]
+        last, column = series.iloc[-1], "n2o_kg" if name.endswith("n2o") else "n_kg"
+        ends = dict.fromkeys(number(end, 1) for end in series["difference_pct"].agg(["min", "max"]))
+        summary.append(
+            {
+                "quantity": last["quantity"],
+                "year": last["year"],
+                "calculated": amount(last["calculated"], column, digits=3),
+                "reported": amount(last["reported"], column, digits=3),
+                "difference_pct": last["difference_pct"],
+                "in_all_years": f"{' to '.join(ends)}%",
+                "what_it_shows": _what_it_shows(chain, name, last["year"]),
+            }
+        )
+    page.table("livestock_reconciliation", "The chain beside the reported figures", pd.DataFrame(summary))
+    drawn = both[both["quantity"].isin([_APPLIED, _PASTURE])]
+    if drawn["year"].nunique() > 1:
+        drawn = drawn.rename(columns={"calculated": "calculated_n_kg", "reported": "reported_n_kg"})
+        chart = charts.paired_panels(
+            drawn, "quantity", {"calculated_n_kg": "Chain", "reported_n_kg": "Reported"}
+        )
+        page.figure("livestock_reconciliation", "Manure and pasture N, calculated and reported", chart)
+    units = dict.fromkeys(["calculated", "reported"], "kg")
+    page.table(
+        "livestock_reconciliation_by_year", "The same for each year", both.drop(columns="name"), units=units
+    )
+
+
+def beside_published(page: Page, steps: StepInputs) -> None:
+    """Set the chain beside the submission that the bundled rates are from, and name what it lacks.
+
+    Parameters
+    ----------
+    page, steps
+        The chapter's page and step inputs. Nothing is shown for another territory.
+    """
+    chain = steps.chain
+    rows = [
+        (year, manure.n2o(DIRECT).value, manure.applied.value)
+        for year, manure in chain.manure.items()
+        if all(isinstance(herd.nex, ChainFigure) for herd in manure.herds)
+    ]
+    frame = pd.DataFrame(rows, columns=["year", "direct_n2o_kg", "applied_n_kg"])
+    compared = page.printed(
+        "manure_management", "The chain beside the submission that its rates are from", frame, "year"
+    )
+    for (quantity, citation, reason), series in compared.groupby(
+        ["quantity", "citation", "reason"], sort=False
+    ):
+        page.say(
+            "{quantity} differs by **{deviation_pct}** from {citation}. {reason}.",
+            quantity=quantity,
+            deviation_pct=series["deviation_pct"],
+            citation=citation,
+            reason=reason,
+        )
+    if len(compared):
+        gaps = manure_gaps(chain.inputs.workspace)
+        page.table(
+            "livestock_gaps", "Where this calculation falls short of the inventory's", gaps, if_empty=""
+        )
