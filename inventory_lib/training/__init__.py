@@ -7,6 +7,7 @@ from inventory_lib.training.answers import check
 from inventory_lib.training.boxes import ask
 from inventory_lib.training.exercises import lesson_inputs, spoilt_inputs
 from inventory_lib.training.hints import give_hints_in_a_lesson
+from inventory_lib.training.livestock_exercises import dairy_farm
 from inventory_lib.training.practice import Practice, PracticeYear
 from inventory_lib.training.practice_review import PracticeReview
 from inventory_lib.training.practice_year import todays_inputs
@@ -19,6 +20,7 @@ __all__ = [
     "PracticeYear",
     "ask",
     "check",
+    "dairy_farm",
     "lesson_inputs",
     "spoilt_inputs",
     "todays_inputs",
