@@ -1,7 +1,7 @@
 """Commands that get data into a workspace."""
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 
 import pandas as pd
@@ -39,9 +39,16 @@ def add_commands(commands: Commands) -> Commands:
     Returns the subcommands of `import`, so that another module can add its own file format.
     """
     formats = group(commands, "import", "Add the figures of a file to the workspace.")
-    for name, run in {"table": import_table, "crt": import_crt, "nfr": import_nfr}.items():
+    for name, run in {
+        "table": import_table,
+        "crt": import_crt,
+        "nfr": import_nfr,
+        "faostat": import_faostat,
+    }.items():
         parser = add_subcommand(formats, name, run)
-        parser.add_argument("file", metavar="FILE", type=Path, nargs="+" if run is import_crt else None)
+        parser.add_argument(
+            "file", metavar="FILE", type=Path, nargs="+" if name in ("crt", "faostat") else None
+        )
         if run is import_crt:
             parser.add_argument(
                 "--activity-unit",
@@ -83,6 +90,7 @@ def update(
     notices: Iterable[str] = (),
     *,
     origin: str,
+    removed: Mapping[str, Collection[tuple[int, str]]] | None = None,
 ) -> None:
     """Show what new figures would change in the workspace, and write them if the user agrees.
 
@@ -98,6 +106,8 @@ def update(
         Messages from reading the figures, which are printed first.
     origin
         Where the figures come from, for the history.
+    removed
+        By table, the year and name of each stored figure to take out.
     """
     from inventory_lib.importers.updates import plan_update
 
@@ -105,7 +115,7 @@ def update(
         say(f"Note: {notice}")
     if options.write:
         workspace.require_editable()
-    plan = plan_update(workspace, new, options.decimal, origin=origin)
+    plan = plan_update(workspace, new, options.decimal, origin=origin, removed=removed)
     output_table(plan.changes, options)
     for notice in plan.notices:
         say(f"Note: {notice}")
@@ -186,6 +196,17 @@ def import_nfr(options: Options) -> None:
     workspace = workspace_of(options)
     imported = read_nfr(options.file, workspace, options.decimal)
     update(workspace, imported.tables, options, imported.notices, origin=options.file.name)
+
+
+def import_faostat(options: Options) -> None:
+    """Take head counts, harvests and fertiliser N from FAOSTAT's downloads and bulk files."""
+    from inventory_lib.importers.any_file import origin_of
+    from inventory_lib.importers.faostat import read_faostat
+
+    workspace = workspace_of(options)
+    imported = read_faostat(options.file, workspace, options.decimal)
+    origin = origin_of(options.file)
+    update(workspace, imported.tables, options, imported.notices, origin=origin, removed=imported.removed)
 
 
 def export_table(options: Options) -> None:

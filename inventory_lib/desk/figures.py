@@ -151,7 +151,9 @@ class Figures(Tab):
                 ),
                 progress=self._preview.show_progress,
             )
-        update = plan_update(workspace, imported.tables, decimal, origin=origin_of(paths))
+        update = plan_update(
+            workspace, imported.tables, decimal, origin=origin_of(paths), removed=imported.removed
+        )
         return figure_proposal(update, imported.notices, from_file=True)
 
     def _estimate(self) -> Proposal:

@@ -11,6 +11,8 @@ from inventory_lib.files.reading.other_kinds import commands_for
 from inventory_lib.files.reading.sheet import Sheet, read_bytes
 from inventory_lib.files.reading.table import sheets_in
 from inventory_lib.importers.crt import read_crt
+from inventory_lib.importers.faostat import read_faostat
+from inventory_lib.importers.faostat.downloads import is_bulk_file
 from inventory_lib.importers.merging import value_text
 from inventory_lib.importers.nfr import read_nfr
 from inventory_lib.importers.statline import read_statline
@@ -25,6 +27,7 @@ from inventory_lib.notices import listening
 _KIND_OF_COMMAND = {
     "import crt": "crt",
     "import nfr": "nfr",
+    "import faostat": "faostat",
     "note import": "comments",
     "import table": "table",
 }
@@ -34,13 +37,14 @@ _IN_WORDS = {
     "crt": "a CRF or CRT workbook",
     "nfr": "an NFR workbook",
     "statline": "a download from StatLine",
+    "faostat": "a download from FAOSTAT",
     _CODE_LIST: "a code list from StatLine",
     "comments": "a report's results with comments",
 }
 
 
 def kind_of_files(paths: Sequence[Path]) -> str:
-    """Tell from their content what these files are: "table", "crt", "nfr", "statline" or "comments".
+    """Tell from their content what these files are: "table", "crt", "nfr", "statline", "faostat" or "comments".
 
     The last is a copy of a report's results.xlsx. A file that looks like nothing else counts as a table, whose reader
     says what it lacks. Raises `InputError` for a mix of kinds, a Tier 1 table, or code lists without their data.
@@ -70,7 +74,7 @@ def read_files(
     Parameters
     ----------
     paths
-        Tables, CRF or CRT workbooks, NFR workbooks, or StatLine downloads with any code lists.
+        Tables, CRF or CRT workbooks, NFR workbooks, FAOSTAT downloads, or StatLine downloads with any code lists.
     workspace
         The workspace that they are meant for.
     decimal
@@ -97,6 +101,8 @@ def read_files(
         raise InputError(
             f"{files[0].name}: this is {_IN_WORDS[kind]}. It holds no figures to import, only notes."
         )
+    if kind == "faostat":
+        return read_faostat(files, workspace, decimal)
 
     def read(path: Path) -> Imported:
         if kind == "nfr":
@@ -141,6 +147,8 @@ def _sorted_out(paths: Sequence[Path]) -> tuple[str, list[Path], list[Path]]:
 
 
 def _kind_of(path: Path) -> str:
+    if is_bulk_file(path):
+        return "faostat"
     content = read_bytes(path)
     if path.suffix.lower() in (".json", ".zip") or content.lstrip(b"\xef\xbb\xbf \r\n").startswith(b'{"'):
         sheets, _ = statline_sheets(path, is_code_list)

@@ -1,7 +1,7 @@
 """What the importers of official workbooks share."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import pandas as pd
@@ -28,10 +28,13 @@ class Imported:
         The new figures by the name of their table, such as "activity", as `plan_update` takes them.
     notices
         What the user should know about them.
+    removed
+        By table, the year and name of each stored figure that they make obsolete.
     """
 
     tables: dict[str, pd.DataFrame]
     notices: list[str]
+    removed: dict[str, list[tuple[int, str]]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

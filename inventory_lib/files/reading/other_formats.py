@@ -34,6 +34,7 @@ _SIGNATURES = {
 # The same by a member of a zip archive.
 _MEMBERS = {
     r"xl/workbook\.bin": ("a binary Excel workbook (xlsb)", "Open it in Excel, and save it as xlsx."),
+    r".*_E_.*All_Data.*\.csv": ("a zip archive from FAOSTAT", "Use 'inventory import faostat' for it."),
     r"word/.*": ("a Word document", _COPY),
     r"ppt/.*": ("a PowerPoint presentation", _COPY),
     r"Index/.*\.iwa": ("a file of Apple's Numbers or Pages", "Export the table to Excel, as xlsx."),

@@ -20,7 +20,9 @@ _WORKBOOKS = {
         ["nemissions", "bysource"],
     ),
 }
+_FAOSTAT = [r"area|country", r"item", r"element", r"unit"]
 _TABLES = {
+    "import faostat": ("a download from FAOSTAT", _FAOSTAT),
     "import statline": (
         "a download from StatLine",
         # The last two are StatLine's topics, which come with their groups: 'Akkerbouw/Oppervlakte/Haver'.
@@ -35,7 +37,6 @@ _TABLES = {
         [r"variable|variabele|animal|diersoort|crop|gewas", r"value|waarde|head|aantal|areaha|[12]\d{3}"],
     ),
 }
-_FAOSTAT = [r"elementcode", r"itemcode.*"]
 
 
 def _has_all(patterns: Sequence[str], texts: set[str]) -> bool:
@@ -53,6 +54,11 @@ def _refuse(kinds: Mapping[str, tuple[str, list[str]]], texts: set[str], name: s
         raise InputError(f"{name}: this is {kinds[found][0]}. Use 'inventory {found}' for it.")
 
 
+def is_faostat_header(row: Sequence[str]) -> bool:
+    """Whether a row has the headings that every table from FAOSTAT has."""
+    return _has_all(_FAOSTAT, set(map(fold, row)))
+
+
 def commands_for(sheets: Sequence[Sheet]) -> list[str]:
     """List the commands whose kind of file these sheets look like, such as "import crt". The likeliest is first."""
     texts = _texts(sheets)
@@ -61,17 +67,15 @@ def commands_for(sheets: Sequence[Sheet]) -> list[str]:
 
 
 def refuse_official_workbook(sheets: Sequence[Sheet], name: str) -> None:
-    """Raise `InputError` for a workbook that has a command of its own, though parts of it look like a series."""
-    if any(sheet.title for sheet in sheets):
-        _refuse(_WORKBOOKS, _texts(sheets), name, "import table")
+    """Raise `InputError` for a file that has a command of its own, though parts of it look like a series."""
+    # A team's own table may have FAOSTAT's four headings, but not its codes or flags as well.
+    faostat = {
+        "import faostat": (_TABLES["import faostat"][0], [*_FAOSTAT, r"domain|flag|elementcode|itemcode.*"])
+    }
+    kinds = _WORKBOOKS | faostat if any(sheet.title for sheet in sheets) else faostat
+    _refuse(kinds, _texts(sheets), name, "import table")
 
 
 def refuse_other_kind(sheets: Sequence[Sheet], name: str, command: str) -> None:
     """Raise `InputError` if the file `name`, which `command` could not read, is of a kind that another one takes."""
-    texts = _texts(sheets)
-    if _has_all(_FAOSTAT, texts):
-        raise InputError(
-            f"{name}: this is a download from FAOSTAT, which cannot be read as it is. Copy the figures that you need "
-            "into the workbook of 'inventory template'."
-        )
-    _refuse(_WORKBOOKS | _TABLES, texts, name, command)
+    _refuse(_WORKBOOKS | _TABLES, _texts(sheets), name, command)

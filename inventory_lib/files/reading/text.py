@@ -50,6 +50,11 @@ def code_page(encoding: str | None) -> Iterator[None]:
         _chosen_encoding.reset(token)
 
 
+def chosen_encoding() -> str | None:
+    """Return the encoding that `code_page` has set, or None."""
+    return _chosen_encoding.get()
+
+
 def _guess_code_page(content: bytes) -> str:
     """Guess the code page of text that is not UTF-8.
 
