@@ -280,6 +280,13 @@ def test_separate_imports_in_any_order_end_as_one_joint_import(take, enter, orde
     assert state() == joint
 
 
+def test_areas_and_production_may_come_apart(take):
+    assert "lack an area or a production: 'Wheat' (2020)" in take(WHEAT[:1])
+    assert calculate(load_inputs(".")).set_index("source").at["crop_residues", "notation"] == "NE"
+    take(WHEAT[1:])
+    assert stored("harvests")[["area_ha", "production_t"]].values.tolist() == [["100", "400"]]
+
+
 def test_a_teams_figures_stay_and_a_year_that_cannot_be_compared_is_named(take, write, inventory):
     take(as_csv(long_rows(FARM, (2020, 2021))))
     own = write("year,variable,value,unit\n2020,compost_n,5,kg N\n2021,compost_n,6,kg N\n")

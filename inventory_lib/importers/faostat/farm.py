@@ -112,9 +112,9 @@ class Farm:
         self, observations: Sequence[Observation], stored: Stored, names: ChainNames, workspace: Workspace
     ) -> None:
         self._stored, self._names, self._workspace = stored, names, workspace
-        self._note_missing(observations)
         # An item that has no value in any year is most often one that the country does not have.
         present = {observation.item for observation in _known(observations)}
+        self._note_missing(observations, present)
         self._observations = [observation for observation in observations if observation.item in present]
         if any(observation.flag == NO_FLAG for observation in _known(observations)):
             notify(
@@ -123,14 +123,19 @@ class Farm:
             )
 
     @staticmethod
-    def _note_missing(observations: Sequence[Observation]) -> None:
-        missing = defaultdict(list)
-        for observation in observations:
-            if math.isnan(observation.value) and observation.element != YIELD:
-                missing[quoted(observation.item)].append(observation.year)
-        if missing:
+    def _note_missing(observations: Sequence[Observation], present: set[str]) -> None:
+        """Name the missing values: first those of items that have no value at all, then the gaps in a series."""
+        missing = [one for one in observations if math.isnan(one.value) and one.element != YIELD]
+        if absent := sorted({quoted(one.item) for one in missing if one.item not in present}):
+            notify(f"Not taken, since FAOSTAT has only missing values for them: {listing(absent, 'and')}.")
+        gaps = defaultdict(list)
+        for one in missing:
+            if one.item in present:
+                gaps[quoted(one.item)].append(one.year)
+        if gaps:
             notify(
-                f"FAOSTAT has missing values, which are left out and not taken as zero: {_with_years(missing)}."
+                f"Values are missing, and not taken as zero, for {_with_years(gaps)}. Those years cover less than "
+                "the others, so fill the gaps before you compare them."
             )
 
     def _groups(self, *elements: str) -> dict[Key, list[Observation]]:
