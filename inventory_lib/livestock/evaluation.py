@@ -2,19 +2,22 @@
 
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from inventory_lib.inputs import Inputs
 from inventory_lib.inputs.chain.data import AREAS, HEADS, PRODUCTION, ChainData
 from inventory_lib.inputs.reference import with_published_removals
 from inventory_lib.inputs.settings import DERIVABLE, FILE, LIVESTOCK, RESIDUES, bundled
 from inventory_lib.livestock.herds import herds_of
-from inventory_lib.livestock.manure import Manure, manure_of
+from inventory_lib.livestock.manure import Manure, indirect_sources, manure_of
 from inventory_lib.livestock.rates import Rates
 from inventory_lib.livestock.residues import Residues, residues_of
 from inventory_lib.livestock.systems import Systems
-from inventory_lib.terms import ChainDefault, ChainFigure, Derived, Term
+from inventory_lib.terms import ChainDefault, ChainFigure, Derived, Term, leaves_of
 from inventory_lib.terms.input_terms import Figures, Parameters
 from inventory_lib.terms.problems import Problem, refuse
+
+_RATE_TERMS = (ChainFigure, ChainDefault)
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,9 +40,13 @@ class Chain:
     residues: Mapping[int, Residues]
     problems: list[Problem]
 
+    @cached_property
+    def _variables_read(self) -> set[str]:
+        return self.inputs.method.variables_read()
+
     def for_soils(self, year: int) -> Iterator[Derived]:
         """The amounts of a year that can stand in for the figures which the method reads."""
-        read = self.inputs.method.variables_read()
+        read = self._variables_read
         if year in self.manure:
             yield from self.manure[year].for_soils(read)
         if year in self.residues and self.residues[year].nitrogen.variable in read:
@@ -60,8 +67,8 @@ class Chain:
                     terms += [flow.share, flow.bedding_rate, flow.losses.other if flow.losses else None]
         if residues := self.residues.get(year):
             terms += [rate for crop in residues.crops for rate in crop.rates.values()]
-        leaves = (leaf for term in terms if term for leaf in term.leaves())
-        return {leaf.key: leaf for leaf in leaves if isinstance(leaf, ChainFigure | ChainDefault)}
+        leaves = leaves_of(term for term in terms if term)
+        return {leaf.key: leaf for leaf in leaves if isinstance(leaf, _RATE_TERMS)}
 
 
 def evaluate(inputs: Inputs, parts: Collection[str] = tuple(DERIVABLE), *, strict: bool = True) -> Chain:
@@ -118,11 +125,11 @@ def _evaluated(
     problems: list[Problem],
 ) -> Chain:
     rates = Rates(data, problems)
-    systems = Systems(rates)
+    systems, indirect = Systems(rates), indirect_sources(inputs.method)
     manure, residues = {}, {}
     for year in data.years(HEADS) if LIVESTOCK in parts else ():
         if herds := herds_of(year, rates, systems):
-            manure[year] = manure_of(year, herds, rates, inputs, figures, parameters)
+            manure[year] = manure_of(year, herds, rates, indirect, figures, parameters)
     for year in data.years(AREAS, PRODUCTION) if RESIDUES in parts else ():
         residues[year] = residues_of(year, rates)
     return Chain(inputs, data, manure, residues, problems)

@@ -1,13 +1,13 @@
 """All herds of one year: the N on pasture, the N that is applied, and the N2O of manure management."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from inventory_lib.inputs import Inputs
 from inventory_lib.inputs.chain.names import ALL, SHEEP_OTHER
+from inventory_lib.inputs.methods import Method
 from inventory_lib.inputs.settings import MANURE_REMOVALS
-from inventory_lib.inputs.sources import UNSPLIT
+from inventory_lib.inputs.sources import UNSPLIT, Source
 from inventory_lib.livestock.herds import Herd
 from inventory_lib.livestock.rates import Rates
 from inventory_lib.livestock.systems import ROUNDING
@@ -140,9 +140,14 @@ class Manure:
 
 
 def manure_of(
-    year: int, herds: list[Herd], rates: Rates, inputs: Inputs, figures: Figures, parameters: Parameters
+    year: int,
+    herds: list[Herd],
+    rates: Rates,
+    indirect: Mapping[str, Mapping[str, Source]],
+    figures: Figures,
+    parameters: Parameters,
 ) -> Manure:
-    """Add up the herds of a year, and take off the manure that is not spread."""
+    """Add up the herds of a year, and take off the manure that is not spread. `indirect` is from `indirect_sources`."""
     any_head = herds[0].head
     available = _total(
         (herd.available for herd in herds if herd.managed), "N available from housing and storage"
@@ -166,9 +171,9 @@ def manure_of(
 
     ef4, ef5 = (
         rates.own(year, f"{ALL}.{name}")
-        or _soil_factor(line, year, inputs, figures, parameters)
+        or _soil_factor(sources, year, figures, parameters)
         or rates.required(year, f"{ALL}.{name}", any_head)
-        for name, line in (("ef4", "deposition"), ("ef5", "leaching"))
+        for name, sources in indirect.items()
     )
     return Manure(year, herds, available, removals, applied, ef4, ef5)
 
@@ -186,13 +191,21 @@ def _too_much_removed(year: int, available: Term, removals: dict[str, Term]) -> 
     return Problem("losses", year, "manure", message, figures, available.value, removed, "kg N")
 
 
+def indirect_sources(method: Method) -> dict[str, dict[str, Source]]:
+    """The method's sources of deposition and of leaching from soils, by the factor ('ef4' or 'ef5') and by name."""
+    lines = {name: method.line_of(name).name for name in method.indirect}
+    return {
+        factor: {name: method.sources[name] for name in lines if lines[name] == line}
+        for factor, line in (("ef4", "deposition"), ("ef5", "leaching"))
+    }
+
+
 def _soil_factor(
-    line: str, year: int, inputs: Inputs, figures: Figures, parameters: Parameters
+    sources: Mapping[str, Source], year: int, figures: Figures, parameters: Parameters
 ) -> Term | None:
     """The method's factor for deposition or leaching from soils, if it has just one. The IPCC uses it here too."""
-    method = inputs.method
-    names = [name for name in method.indirect if method.line_of(name).name == line]
-    layout = method.sources[names[0]].in_year(year) if len(names) == 1 else None
+    names = list(sources)
+    layout = sources[names[0]].in_year(year) if len(names) == 1 else None
     if layout is None or layout.correction or layout.splits or not layout.factor:
         return None
     return parameters.term(

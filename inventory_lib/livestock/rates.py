@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from functools import cache
 
 from inventory_lib.errors import listing
 from inventory_lib.files.yaml_files import Cited
@@ -30,6 +31,8 @@ class Rates:
     def __init__(self, data: ChainData, problems: list[Problem]) -> None:
         self.data = data
         self.problems = problems
+        self._figures = data.figures[OWN_RATES]
+        self._subjects: dict[int, set[str]] = {}
         self._defaults: dict[str, ChainDefault | None] = {}
         self._own: dict[tuple[int, str], ChainFigure] = {}
 
@@ -44,8 +47,8 @@ class Rates:
 
     def own(self, year: int, name: str) -> ChainFigure | None:
         """The team's own rate of this name in a year, or else the one for all animals or crops, or else None."""
-        figures = self.data.of(OWN_RATES, year)
-        figure = figures.get(name) or figures.get(f"{ALL}.{name.partition('.')[2]}") if figures else None
+        figures = self._figures.get(year)
+        figure = figures.get(name) or figures.get(_for_all(name)) if figures else None
         if figure is None:
             return None
         if (year, name) not in self._own:
@@ -61,6 +64,13 @@ class Rates:
                 term.value = 0.0
             self._own[year, name] = term
         return self._own[year, name]
+
+    def has_own_losses(self, year: int, name: str) -> bool:
+        """Whether the team gives more than a share for an animal in a system, such as 'sheep.dry_lot', in a year."""
+        if year not in self._subjects:
+            names = (name.rpartition(".") for name in self._figures.get(year, ()))
+            self._subjects[year] = {subject for subject, _, quantity in names if quantity != "share"}
+        return name in self._subjects[year] or _for_all(name) in self._subjects[year]
 
     def default(self, name: str) -> ChainDefault | None:
         """The default of a rate, or None if there is none."""
@@ -117,6 +127,12 @@ class Rates:
                 message += f"({whole.given}). "
             message += f"Give either {name} alone, or all of its parts without it."
             self.problems.append(Problem("twice", whole.year, name, message, [whole, *parts]))
+
+
+@cache
+def _for_all(name: str) -> str:
+    """The name of the same rate for all animals or crops."""
+    return f"{ALL}.{name.partition('.')[2]}"
 
 
 def _can_be_used(figure: Figure, quantity: str) -> bool:

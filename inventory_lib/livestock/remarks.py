@@ -16,6 +16,7 @@ from inventory_lib.inputs.settings import DERIVABLE, LIVESTOCK, RESIDUES
 from inventory_lib.livestock.evaluation import Chain
 from inventory_lib.livestock.rates import share_of
 from inventory_lib.livestock.systems import ROUNDING
+from inventory_lib.terms import ChainFigure
 from inventory_lib.units import KG_PER_T
 
 
@@ -163,22 +164,28 @@ def _of_own_rates(chain: Chain) -> Iterator[_Found]:
     ever_own = {name for row in chain.data.figures[OWN_RATES].values() for name in row}
     if not ever_own:
         return
+    # For the name of a default, the own rates that take its place in other years.
+    in_other_years: dict[str, set[str]] = {}
     for year in sorted({*chain.manure, *chain.residues}):
         used = chain.rates_used(year)
         own = chain.data.of(OWN_RATES, year)
+        used_names = set()
         for name, term in used.items():
-            stands_for = name.rpartition(".")[0] + ".nex" if name.endswith(".n_rate") else name
-            for wanted in {name, stands_for, f"{ALL}.{name.partition('.')[2]}"} & ever_own:
-                if not term.figures():
-                    yield "own_rate_gap", year, wanted, wanted
-        used_names = {figure.variable for term in used.values() for figure in term.figures()}
-        for name in own:
+            if isinstance(term, ChainFigure):
+                used_names.add(term.figure.variable)
+                continue
+            if name not in in_other_years:
+                stands_for = name.rpartition(".")[0] + ".nex" if name.endswith(".n_rate") else name
+                in_other_years[name] = {name, stands_for, f"{ALL}.{name.partition('.')[2]}"} & ever_own
+            for wanted in in_other_years[name]:
+                yield "own_rate_gap", year, wanted, wanted
+        for name in (name for name in own if name not in used_names):
             is_calculated = year in (
                 chain.residues if name.rpartition(".")[2] in CROP_RATES else chain.manure
             )
             # A system that is empty this year keeps its rates for other years.
             share = own.get(f"{name.rpartition('.')[0]}.share")
-            if is_calculated and name not in used_names and not (share and share.value == 0):
+            if is_calculated and not (share and share.value == 0):
                 yield "own_rate_unused", year, name, name
 
 

@@ -124,20 +124,27 @@ class Flow:
 
 
 class Systems:
-    """Makes the flows of the manure systems. Years with the same rates share the terms of their losses."""
+    """Makes the flows of the manure systems. The years that have only defaults for a system share its losses."""
 
     def __init__(self, rates: Rates) -> None:
         self._rates = rates
-        self._losses: dict[tuple[Term | None, ...], Losses] = {}
+        self._by_default: dict[str, tuple[Losses, Term | None]] = {}
 
     def flow(self, head: ChainFigure, nex: Term, system: str, share: Term) -> Flow:
         """The flow through one system of the herd whose head count is `head`."""
-        name = f"{head.figure.variable}.{system}"
-        about = self._rates.data.names.about(f"{name}.share")
+        rates, year, name = self._rates, head.figure.year, f"{head.figure.variable}.{system}"
+        about = rates.data.names.about(f"{name}.share")
         if system in (PASTURE, BURNED):
             return Flow(system, about, head, nex, share)
-        bedding = self._rates.find(head.figure.year, f"{name}.bedding")
-        return Flow(system, about, head, nex, share, self._losses_of(name, about, head), bedding)
+        has_own_rates = rates.has_own_losses(year, name)
+        if not has_own_rates and name in self._by_default:
+            return Flow(system, about, head, nex, share, *self._by_default[name])
+        problems_before = len(rates.problems)
+        losses, bedding = self._losses_of(name, about, head), rates.find(year, f"{name}.bedding")
+        # A fault must be found again in each year that it holds for.
+        if not has_own_rates and len(rates.problems) == problems_before:
+            self._by_default[name] = losses, bedding
+        return Flow(system, about, head, nex, share, losses, bedding)
 
     def _losses_of(self, name: str, about: str, head: ChainFigure) -> Losses:
         """The losses of an animal in a system. `name` is such as 'dairy_cattle.solid_storage'."""
@@ -149,20 +156,14 @@ class Systems:
         total: Term | None = rates.own(year, f"{name}.frac_loss")
         if total is None and rates.own(year, f"{name}.n2_ratio") is None:
             total = rates.default(f"{name}.frac_loss")
-        n2_ratio = None if total else rates.required(year, f"{name}.n2_ratio", head)
-
-        key = (volatilised, leached, n2o_n, total, n2_ratio)
-        if key not in self._losses:
-            if total is None:
-                assert n2_ratio
-                added = Sum([volatilised, leached, n2o_n, Product([n2o_n, n2_ratio])])
-                total = added.named(f"Fraction lost in all: {about}", "fraction")
-            self._losses[key] = Losses(volatilised, leached, n2o_n, total)
-        losses = self._losses[key]
+        if total is None:
+            n2 = Product([n2o_n, rates.required(year, f"{name}.n2_ratio", head)])
+            total = Sum([volatilised, leached, n2o_n, n2]).named(f"Fraction lost in all: {about}", "fraction")
+        losses = Losses(volatilised, leached, n2o_n, total)
 
         lost = max(losses.total.value, volatilised.value + leached.value + n2o_n.value)
         if lost > 1 + ROUNDING:
-            figures = [figure for term in key if term for figure in term.figures()]
+            figures = Sum([volatilised, leached, n2o_n, total]).figures()
             message = (
                 f"in {year} the losses of {about} add up to {lost:.4g} times the N that is there. "
                 f"Lower frac_gas, frac_leach, ef3 or n2_ratio of {name}."

@@ -1,6 +1,8 @@
 """The chain as tables of results."""
 
 import math
+from copy import copy
+from functools import cache
 
 import pandas as pd
 
@@ -31,8 +33,12 @@ _REMOVAL_COLUMNS = {
 }
 
 
+# Thousands of rows have the same few sets of statuses.
+_joined_status = cache(joined_status)
+
+
 def _status(*terms: Term) -> str:
-    return joined_status(frozenset().union(*(term.statuses for term in terms)))
+    return _joined_status(frozenset().union(*[term.statuses for term in terms]))
 
 
 def with_animals(inputs: Inputs) -> Chain:
@@ -96,7 +102,8 @@ def flow_table(chain: Chain) -> pd.DataFrame:
     rows = []
     for year, manure in chain.manure.items():
         for herd in manure.herds:
-            for flow in herd.flows:
+            # A flow keeps the terms of its amounts. Those of a copy are freed at once, which saves a large herd time.
+            for flow in map(copy, herd.flows):
                 amounts = [getattr(flow, name) for name in FLOW_AMOUNTS.values()]
                 head, n2o_kg = herd.head.value * flow.share.value, flow.n2o_n.value * N2O_PER_N
                 values = [amount.value for amount in amounts]

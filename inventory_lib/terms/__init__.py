@@ -21,6 +21,7 @@ from inventory_lib.units import N2O_PER_N, N_PER_NH3
 
 # Constants that a formula shows as a fraction.
 _AS_FRACTION = {N2O_PER_N: "44/28", N_PER_NH3: "14/17"}
+_NO_STATUS: frozenset[str] = frozenset()
 
 
 def in_words(name: str) -> str:
@@ -63,7 +64,7 @@ class Term:
         self.notation = notation
         self.label = ""
         self.unit = ""
-        self.statuses: frozenset[str] = frozenset()
+        self.statuses: frozenset[str] = _NO_STATUS
         self.provisional = False
         for operand in operands:
             # Most terms have the statuses of one of their operands, and can share that set.
@@ -88,10 +89,7 @@ class Term:
 
     def leaves(self) -> Iterator["Term"]:
         """The figures, parameters and constants that it rests on, once for each time that they are used."""
-        if not self.operands:
-            yield self
-        for operand in self.operands:
-            yield from operand.leaves()
+        return leaves_of([self])
 
     def figures(self) -> list[Figure]:
         """The figures of the data that it rests on, each once."""
@@ -234,6 +232,17 @@ class Ratio(Term):
 
     def __init__(self, part: Term, whole: Term) -> None:
         super().__init__(part.value / whole.value if whole.value else 0.0, [part, whole], part.notation)
+
+
+def leaves_of(terms: Iterable[Term]) -> Iterator[Term]:
+    """The figures, parameters and constants that some terms rest on, in order, once for each time that they are used."""
+    waiting = list(terms)[::-1]
+    while waiting:
+        term = waiting.pop()
+        if term.operands:
+            waiting += term.operands[::-1]
+        else:
+            yield term
 
 
 def citation_of(term: Term) -> str:

@@ -5,7 +5,7 @@ A rate is named by what it is of, and then by what it is: `dairy_cattle.nex`, `d
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -233,6 +233,7 @@ class ChainNames:
     animals: dict[str, Category]
     systems: dict[str, Category]
     crops: dict[str, Category]
+    _about: dict[str, str] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @classmethod
     def load(cls, workspace: Workspace, new_animals: Sequence[Category] = ()) -> "ChainNames":
@@ -262,6 +263,11 @@ class ChainNames:
 
     def about(self, name: str) -> str:
         """Say in words what a rate is of: 'dairy cattle, pasture' for `dairy_cattle.pasture.share`."""
+        if name not in self._about:
+            self._about[name] = self._worded(name)
+        return self._about[name]
+
+    def _worded(self, name: str) -> str:
         subject, *systems, quantity = name.split(".")
         is_of_crop = quantity in CROP_RATES
         if subject == ALL:
@@ -282,7 +288,9 @@ class RateVocabulary(Vocabulary):
     names: ChainNames | None = None
 
     def find(self, text: str) -> str | None:
-        """Look up the name of a rate. The many names are only folded once a text ends as one of them does."""
+        """Look up the name of a rate. The many names are only folded once a text is another spelling of one."""
+        if text in self.spellings:
+            return text
         return super().find(text) if fold(text).endswith(_RATE_ENDINGS) else None
 
     def complaint(self, text: str) -> str:
