@@ -235,7 +235,7 @@ class Ratio(Term):
 
 
 def leaves_of(terms: Iterable[Term]) -> Iterator[Term]:
-    """The figures, parameters and constants that some terms rest on, in order, once for each time that they are used."""
+    """The figures, parameters and constants that some terms rest on, in order and as often as they are used."""
     waiting = list(terms)[::-1]
     while waiting:
         term = waiting.pop()
