@@ -1,7 +1,7 @@
 """The tables of `inventory livestock` as CSV files, for a report whose workspace has head counts or harvests."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 
@@ -12,7 +12,8 @@ from inventory_lib.files.csv_text import csv_text
 from inventory_lib.inputs import Inputs
 from inventory_lib.inputs.settings import LIVESTOCK, RESIDUES
 from inventory_lib.livestock import tables
-from inventory_lib.livestock.evaluation import Chain, evaluate
+from inventory_lib.livestock.coverage import calculable
+from inventory_lib.livestock.evaluation import Chain
 
 
 @dataclass(frozen=True)
@@ -36,29 +37,23 @@ class ChainTable:
 
     def applies_to(self, inputs: Inputs) -> bool:
         """Return whether at least one inventory year can be calculated."""
-        return _sound_years(inputs, self.part) is not None
+        chain = _calculable(inputs)
+        return bool(chain and (chain.manure if self.part == LIVESTOCK else chain.residues))
 
     def write(self, path: Path, inputs: Inputs) -> None:
         """Write the rows of the years that can be calculated."""
-        chain = _sound_years(inputs, self.part)
+        chain = _calculable(inputs)
         assert chain
         path.write_bytes(csv_text(self.make(chain)).encode())
 
 
-@lru_cache(maxsize=2)
-def _sound_years(inputs: Inputs, part: str) -> Chain | None:
-    """Evaluate one part of the chain, and keep the inventory years without a problem. None if there is none."""
+@lru_cache(maxsize=1)
+def _calculable(inputs: Inputs) -> Chain | None:
+    """The chain of the years that can be calculated. A fault in data that is not derived from stops no report."""
     try:
-        chain = evaluate(inputs.only(inputs.years), [part], strict=False)
+        return calculable(inputs)
     except InputError:
-        # A fault in data that the inventory does not use must not stop its report.
-        if part in inputs.derive:
-            raise
         return None
-    faulty = {problem.year for problem in chain.problems}
-    manure = {year: manure for year, manure in chain.manure.items() if year not in faulty}
-    residues = {year: residues for year, residues in chain.residues.items() if year not in faulty}
-    return replace(chain, manure=manure, residues=residues) if manure or residues else None
 
 
 CHAIN_TABLES = (

@@ -4,6 +4,7 @@
 """
 
 import math
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -16,10 +17,10 @@ from inventory_lib.importers.crt_table import IN_THE_TABLE, INPUT_COLUMNS, INPUT
 from inventory_lib.inputs import Inputs
 from inventory_lib.inputs.methods import variables_read_in
 from inventory_lib.inputs.schemes import Scheme, load_scheme
-from inventory_lib.inputs.series import WHAT_IF, Figure, figures_of
-from inventory_lib.livestock.evaluation import evaluate
+from inventory_lib.inputs.series import Figure, figures_of
 from inventory_lib.publishing.exports.sheets import VALUES_COLOUR, Book
 from inventory_lib.soils.completeness import omissions, omissions_text
+from inventory_lib.soils.derived import derived_figures
 from inventory_lib.units import KG_PER_GG, KG_PER_T, PER_KG_N, scaled
 
 FILE = "crt-3d.xlsx"
@@ -64,24 +65,10 @@ def write_crt(path: Path, inputs: Inputs) -> None:
 def _figures_used(inputs: Inputs) -> list[Figure]:
     """Return the activity data, with each amount that is derived from animals or harvests in place of a typed one."""
     figures = {(figure.year, figure.variable): figure for figure in figures_of(inputs.activity)}
-    if inputs.derive:
-        chain = evaluate(inputs.only(inputs.years), inputs.derive)
-        for year in inputs.years:
-            for amount in chain.for_soils(year):
-                key = (year, amount.variable)
-                if key not in figures or figures[key].place != WHAT_IF:
-                    status = weakest_status(["derived", *amount.statuses])
-                    source = "Calculated from head counts and harvests; see results.xlsx"
-                    figures[key] = Figure(
-                        *key,
-                        amount.value,
-                        amount.unit,
-                        amount.notation,
-                        status,
-                        source,
-                        amount.provisional,
-                        amount.notation,
-                    )
+    for key, figure in derived_figures(inputs).items():
+        # A figure that is read back has one status, and is NE only if it was typed so.
+        status = weakest_status(["derived", *filter(None, figure.status.split(", "))])
+        figures[key] = replace(figure, status=status, given=figure.notation)
     return list(figures.values())
 
 
