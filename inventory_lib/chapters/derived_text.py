@@ -93,7 +93,7 @@ def crops_left_out(page: Page, inputs: Inputs) -> None:
             (area for area in residues.left_out if area.value > 0), key=lambda area: -area.value
         )
     }
-    named = [f"{name} ({share_pct:.2g}%)".replace("1e+02", "100") for name, share_pct in shares_pct.items()]
+    named = [f"{name} ({share_pct:.1f}%)" for name, share_pct in shares_pct.items()]
     if len(named) > _MOST_NAMED:
         named[_MOST_NAMED - 1 :] = [f"{len(named) - _MOST_NAMED + 1} smaller crops"]
     if named:
@@ -158,7 +158,7 @@ def manure_summary(page: Page, inputs: Inputs, base: int, uncertainties: Uncerta
         if differences:
             text += f" **Part of that is no real change**: {plain('; '.join(differences))}."
     elif base != inputs.year:
-        text += f" It has no trend, since it has no emission for {base}."
+        text += f" It has no trend, since {base} has no head counts of animals whose manure is stored."
     if chain.manure[inputs.year].leached.notation == "NE":
         text += " Leaching from stored manure is not estimated (NE)."
     page.text(text)

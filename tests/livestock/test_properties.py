@@ -190,8 +190,8 @@ def test_the_result_and_explain_equal_plain_sums(cases, seed):
         assert steps.query("quantity == 'N2O'")["value"].item() == close_to(n2o_kg), source
 
 
-def assert_workbook_agrees(path, inputs):
-    sheets = assert_agrees(path, inputs)
+def assert_workbook_agrees(path, inputs, exported=None):
+    sheets = assert_agrees(path, inputs, exported=exported)
     flows = livestock.calculate(inputs)
     amounts = [name for name in flows if name.endswith("_kg")]
     assert_same(sheets["Manure systems"][amounts].fillna(0), flows)
@@ -219,7 +219,7 @@ def test_a_spreadsheet_program_agrees_also_after_inputs_are_changed(cases, tmp_p
             for name, value in changes.items():
                 inputs = inputs.with_values(name, {2020: value})
         book.save(path)
-        expected[path.name] = inputs
+        expected[path.name] = inputs, case.inputs
     folder = recalculated(tmp_path, expected)
-    for name, inputs in expected.items():
-        assert_workbook_agrees(folder / name, inputs)
+    for name, (inputs, exported) in expected.items():
+        assert_workbook_agrees(folder / name, inputs, exported)

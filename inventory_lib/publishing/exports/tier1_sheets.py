@@ -161,9 +161,14 @@ def _build_rows(
     )
     *results, total_result = tier1(categories).to_dict("records")
 
+    remark = ""
+    if uncertainties.chain:
+        remark = (
+            ". Those that are propagated hold for the exported figures, and do not follow a change typed here"
+        )
     sheets.add_sheet(
         _INPUT_SHEET,
-        f"Half-widths of 95% intervals, and whether both years share the error: {uncertainties.title}",
+        f"Half-widths of 95% intervals, and whether both years share the error: {uncertainties.title}{remark}",
         ["entry", "of", "uncertainty_pct", "correlated", "status", "citation"],
     )
     overrides: dict[str, str] = {}

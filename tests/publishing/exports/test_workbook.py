@@ -170,7 +170,7 @@ def assert_same(sheet, expected):
             assert sheet[name].astype(object).fillna("").tolist() == expected[name].tolist(), name
 
 
-def assert_agrees(path, inputs, factor_pct=None):
+def assert_agrees(path, inputs, factor_pct=None, exported=None):
     with pd.ExcelFile(path) as book:
         names = [name for name in book.sheet_names if name[1] != " " or name == "N emissions"]
         sheets = pd.read_excel(book, names, keep_default_na=False, na_values=[""])
@@ -183,6 +183,10 @@ def assert_agrees(path, inputs, factor_pct=None):
         assert_same(sheets["crf_4d"], soils.crf_table(result, inputs, inputs.year))
     given = load_uncertainties(inputs.workspace, inputs.method)
     table = uncertainty.category_table(result, given, inputs.base_year(), inputs.year)
+    if exported:
+        # The uncertainties of derived N are inputs of the workbook, and stay as they were exported.
+        before = uncertainty.category_table(soils.calculate(exported), given, inputs.base_year(), inputs.year)
+        table.update(before[["ad_uncertainty_pct", "ef_uncertainty_pct"]])
     table["ef_uncertainty_pct"] = factor_pct or table["ef_uncertainty_pct"]
     tier1 = uncertainty.tier1(table).rename(columns={"base_emission": "base_n2o_kg", "emission": "n2o_kg"})
     whole = sheets["Tier 1"]
