@@ -26,6 +26,12 @@ possible_factor_per_ha: {low: 0.1, high: 80, citation: "Assumed: well beyond the
 reported_total_gap: {value: 10, unit: "%", status: assumed, citation: "The Dutch method differs from its submission by up to 9.3%"}
 reported_line_gap: {value: 2, unit: times, status: assumed, citation: "Chosen for this project"}
 
+# How far the N of table 3.D may lie from that of table 3.B(b): by how much the larger may exceed the smaller.
+manure_balance:
+  same_figure: {value: 0.5, unit: "%", status: assumed, citation: "Chosen for this project: room for rounding"}
+  applied_gap: {value: 10, unit: "%", status: assumed, citation: "The table may lack the N2; Slovenia's gap is up to 7%"}
+  chain_gap: {value: 50, unit: "%", status: assumed, citation: "The default losses leave up to 21% less than three countries report"}
+
 # Each as a share of another variable, both as N (an area as ha). These also work on a single year.
 ratios:
   nh3_fertiliser: {of: fertiliser_n, low: 0.015, high: 0.10, citation: &around "Assumed: a wide margin around the Dutch series of 1990-2012"}

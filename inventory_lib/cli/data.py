@@ -178,7 +178,7 @@ def import_table(options: Options) -> None:
 
 
 def import_crt(options: Options) -> None:
-    """Take activity data, fractions and reported emissions from table 3.D of CRF and CRT workbooks."""
+    """Take activity data, animals and reported emissions from tables 3.D and 3.B(b) of CRF and CRT workbooks."""
     from inventory_lib.importers.any_file import origin_of
     from inventory_lib.importers.crt import read_crt
 

@@ -29,6 +29,7 @@ _FILES = {
     "annual-report.docx": "Annual report in Word",
     "results.xlsx": "Results in Excel",
     "crt-3d.xlsx": "Table 3.D in Excel",
+    "crt-3b.xlsx": "Table 3.B(b) in Excel",
     "hand-out.zip": "All that is safe to hand out",
 }
 

@@ -84,6 +84,7 @@ PATHS = {
     "data/crop_areas.*": "the crop areas",
     "data/animal_numbers.*": "the animal numbers",
     "data/reported.*": "the reported emissions",
+    "data/reported_manure.*": "the reported totals of manure management",
     "data/replaced*": "the kept copies",
     "data/reference*": "the reference data",
     "data/studies*": "the data of the studies",

@@ -155,8 +155,8 @@ def _kind_of(path: Path) -> str:
         if not sheets[0].title:
             return _CODE_LIST if is_code_list(sheets[0]) else "statline"
     # An official workbook has some eighty sheets, of which one tells enough.
-    table_3d = workbook_sheets(path, lambda title: title.replace(" ", "") == "Table3.D")
-    if table_3d and commands_for(table_3d)[:1] != ["import table"]:
+    official = workbook_sheets(path, lambda title: title.replace(" ", "") in ("Table3.D", "Table3.B(b)"))
+    if official and commands_for(official)[:1] != ["import table"]:
         return "crt"
     sheets = sheets_in(content, path.name, lambda sheet: bool(commands_for([sheet])) or is_code_list(sheet))
     return _kind_of_sheets(sheets, path.name)

@@ -1,6 +1,7 @@
-"""Import table 3.D of CRF and CRT workbooks: activity data, fractions and reported emissions."""
+"""Import CRF and CRT workbooks. This module reads table 3.D, and hands table 3.B(b) to `crt_manure`."""
 
 import math
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -9,8 +10,12 @@ from inventory_lib import units
 from inventory_lib.errors import InputError, listing, quoted, unknown, year_ranges
 from inventory_lib.files.reading import fold
 from inventory_lib.files.reading.numbers import read_number, read_year
+from inventory_lib.files.reading.sheet import Sheet
+from inventory_lib.importers.crt_manure import ManureReader
+from inventory_lib.importers.crt_manure_table import CODE as MANURE_CODE
+from inventory_lib.importers.crt_manure_table import is_manure_table
 from inventory_lib.importers.crt_rows import ACTIVITY_UNITS, Row, activity_to_store, check_rows
-from inventory_lib.importers.crt_table import CrtTable, Heading
+from inventory_lib.importers.crt_table import CrtTable, Heading, listed_inputs
 from inventory_lib.importers.submissions import (
     FigureCell,
     Imported,
@@ -60,34 +65,21 @@ class _Reader:
         self.reported: list[Figure] = []
         self.notices = SeriesNotices()
 
-    def tables_in(self, path: Path) -> list[CrtTable]:
-        """Find table 3.D in a workbook.
-
-        An official workbook has one table. Our own export has one for each year, on a sheet named after the year.
-        """
-        code = self.scheme.total.code
-        sheets = workbook_sheets(
-            path, lambda title: fold(title) == fold(f"Table{code}") or bool(read_year(title))
-        )
+    def tables_on(self, sheets: Sequence[Sheet]) -> list[CrtTable]:
+        """Find table 3.D among the sheets of a workbook."""
         tables = [CrtTable(sheet, self.scheme) for sheet in sheets]
-        if tables := [table for table in tables if len(table.rows) > len(self.scheme.lines) // 2]:
-            return tables
-        refuse_file_of_other_command(path, "import crt")
-        raise InputError(
-            f"{path.name}: holds no table {code}. Name a CRF workbook of 2015 or later or a CRT "
-            f"workbook, which have it on the sheet 'Table{code}'."
-        )
+        return [table for table in tables if len(table.rows) > len(self.scheme.lines) // 2]
 
     def read(self, table: CrtTable) -> None:
         """Check one year's table, and add its figures to `activity` and `reported`."""
         self._require_all_lines(table)
         heading = self._checked_heading(table)
         year = heading.year
-        source = self._citation(heading)
+        source = heading.citation(self.scheme.total.code)
         provisional = "yes" if heading.is_preliminary else ""
 
         activity_cells = self._activity_cells(table, source, provisional)
-        exported_inputs = table.own_inputs(activity_cells)
+        exported_inputs = listed_inputs(table.sheet, activity_cells)
         is_own_export = exported_inputs is not None
         cells = exported_inputs
         if not cells:
@@ -123,11 +115,6 @@ class _Reader:
             self.notices.add(doubt, ("territory", *heading.country), heading.year)
         claim_year(heading.year, table.sheet, self._sheet_of_year)
         return heading
-
-    def _citation(self, heading: Heading) -> str:
-        """The source that is stored with each figure: the country, the submission and the table."""
-        parts = [*heading.country[:1], heading.submission, f"table {self.scheme.total.code}"]
-        return ", ".join(part for part in parts if part)
 
     def _figures_by_name(
         self, table: CrtTable, year: int, cells: list[FigureCell], kind: SeriesKind
@@ -332,6 +319,36 @@ class _Reader:
                 self.notices.add(text, ("other", figure.variable), figure.year)
 
 
+def _read_workbook(path: Path, soils: _Reader, manure: ManureReader) -> None:
+    """Read the tables of one workbook.
+
+    An official workbook has a sheet for each table. Our own exports have one for each year, named after the year.
+    """
+    code = soils.scheme.total.code
+    titles = {fold(f"Table{code}"), fold(f"Table{MANURE_CODE}")}
+    sheets = workbook_sheets(path, lambda title: fold(title) in titles or bool(read_year(title)))
+    manure_sheets = [sheet for sheet in sheets if is_manure_table(sheet)]
+    tables = soils.tables_on([sheet for sheet in sheets if sheet not in manure_sheets])
+    if not tables and not manure_sheets:
+        refuse_file_of_other_command(path, "import crt")
+        raise InputError(
+            f"{path.name}: holds no table {code} or {MANURE_CODE}. Name a CRF workbook of 2015 or later or a CRT "
+            f"workbook, which have them on the sheets 'Table{code}' and 'Table{MANURE_CODE}'."
+        )
+    for table in tables:
+        soils.read(table)
+    for sheet in manure_sheets:
+        try:
+            manure.read(sheet)
+        except InputError as error:
+            if not tables:
+                raise
+            text = f"Table {MANURE_CODE} is left out, and table {code} is taken. {error.problems[0]}"
+            # The same fault in each year of a series differs only in its file and its numbers.
+            kind = re.sub(r"[\d,.]+", "", error.problems[0].removeprefix(sheet.name))
+            soils.notices.add(text, ("left out", kind), tables[0].heading().year)
+
+
 def read_crt(
     paths: Sequence[str | Path],
     workspace: Workspace,
@@ -340,7 +357,7 @@ def read_crt(
     activity_unit: str | None = None,
     progress: Callable[[str], None] = lambda _: None,
 ) -> Imported:
-    """Read table 3.D from official workbooks, or from the `crt-3d.xlsx` of a report. Nothing is written.
+    """Read tables 3.D and 3.B(b) from official workbooks, or from those of a report. Nothing is written.
 
     Parameters
     ----------
@@ -358,12 +375,14 @@ def read_crt(
     Returns
     -------
     Imported
-        The tables `activity` (kg N, ha and fractions) and `reported` (kg N2O), and the notices about them.
+        The tables `activity` (kg N, ha and fractions) and `reported` (kg N2O), and the notices about them. Table
+        3.B(b) adds `animal_numbers`, `own_rates` and `reported_manure`. If it cannot be understood, it is left out
+        with a notice, unless the workbook has no table 3.D.
 
     Raises
     ------
     InputError
-        If a workbook lacks the table, is of another territory or has a row that implies an impossible factor,
+        If a workbook lacks both tables, is of another territory or has a row that implies an impossible factor,
         or if the workspace's method is not of category 3.D.
     """
     if activity_unit and activity_unit not in ACTIVITY_UNITS:
@@ -376,15 +395,16 @@ def read_crt(
             "the two are never mixed. Import into a workspace from 'inventory init DIR --method NAME', such as "
             "ipcc-2006."
         )
+    manure = ManureReader(workspace, decimal, reader.notices)
     for number, path in enumerate(map(Path, paths), 1):
         if len(paths) >= _LEAST_FOR_PROGRESS:
             progress(f"[{number}/{len(paths)}] {path.name}")
-        for table in reader.tables_in(path):
-            reader.read(table)
+        _read_workbook(path, reader, manure)
     reader.keep_official_emissions(workspace)
     reader.name_other_sources()
     tables = {
         "activity": reader.activity_kind.frame(reader.activity),
         "reported": reader.reported_kind.frame(reader.reported),
+        **manure.tables(),
     }
     return Imported(tables, reader.notices.texts())

@@ -17,7 +17,7 @@ ACTIVITY_UNITS = ("kg", "t", "kt")
 _AREA_UNITS = ("ha", "1000 ha", "km2", "are", "m2")
 # A row is refused if its implied and its stated factor differ by more than this ratio, which suggests a slipped
 # digit. A smaller gap may only mean that the stated factor is rounded, or is that of a part of the row.
-_CONTRADICTION = 5
+CONTRADICTION = 5
 # Above this ratio the gap gets a notice.
 _WORTH_A_NOTICE = 1.1
 
@@ -152,7 +152,7 @@ def _contradicted_factors(rows: list[Row], limits: Limits, notices: SeriesNotice
         possible = _possible_range(row, limits)
         if possible.holds(row.implied_factor) and possible.holds(row.stated_factor) and row.activity:
             text = f"{_implied_factor_text(row)}, but the row states {row.stated_factor:.3g}."
-            if row.factor_gap > _CONTRADICTION:
+            if row.factor_gap > CONTRADICTION:
                 problems.append(f"{text} Correct this row in a copy of the workbook.")
             elif row.factor_gap > _WORTH_A_NOTICE:
                 notices.add(text, ("stated factor", row.line), row.activity.year)

@@ -1,7 +1,7 @@
 """Find the parts of table 3.D on a sheet. Rows are found by their labels, since countries add rows of their own."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from inventory_lib import units
@@ -22,10 +22,15 @@ _FOOTNOTE_MARKS = re.compile(r"(?:\s*\([\d,\s]+\))+\s*$")
 _YEAR = re.compile(r"(?:inventory\s+)?(\d{4})(\*|\s*\(preliminary\))?", re.IGNORECASE)
 
 
-def _bare_label(label: str) -> str:
+def label_words(label: str) -> str:
+    """A label or heading on one line, without its code and footnote marks."""
+    one_line = " ".join(re.sub("_x000d_", " ", label, flags=re.IGNORECASE).split())
+    return _FOOTNOTE_MARKS.sub("", _CODE.sub("", one_line))
+
+
+def bare_label(label: str) -> str:
     """A label without its code and footnote marks, in one spelling."""
-    text = fold(_FOOTNOTE_MARKS.sub("", _CODE.sub("", label)))
-    return text.replace("iser", "izer").replace("isation", "ization")
+    return fold(label_words(label)).replace("iser", "izer").replace("isation", "ization")
 
 
 @dataclass(frozen=True)
@@ -38,6 +43,47 @@ class Heading:
     # The country's name, and its code if the name of the submission has one.
     country: list[str]
 
+    def citation(self, code: str) -> str:
+        """The source that is stored with each figure of the table with this code, such as 3.D."""
+        return ", ".join(part for part in [*self.country[:1], self.submission, f"table {code}"] if part)
+
+
+def read_heading(sheet: Sheet, first_row: int) -> Heading:
+    """Read the inventory year above a table's first row, and the submission and the country in the cells under it."""
+    for row, column, text in filled_cells(sheet, range(first_row)):
+        if match := _YEAR.fullmatch(text):
+            submission = sheet.cell(row + 1, column).strip()
+            country = []
+            if name := sheet.cell(row + 2, column).strip():
+                country.append(name)
+            if code := re.match("([A-Z]{3})-CRT", submission):
+                country.append(code[1])
+            return Heading(int(match[1]), bool(match[2]), submission, country)
+    raise InputError(f"{sheet.name}: the inventory year is not at the top of the table. Put it back there.")
+
+
+def listed_inputs(sheet: Sheet, in_table: Mapping[str, FigureCell]) -> list[FigureCell] | None:
+    """The cells of the inputs that our own export lists under a table. None in any other workbook.
+
+    `in_table` has the table's own cells, by name, for the inputs that refer to them.
+    """
+    start = next(((row, column) for row, column, text in filled_cells(sheet) if text == INPUTS_HEADING), None)
+    if not start:
+        return None
+    first_row, first_column = start
+    cells = []
+    for row in range(first_row + 2, len(sheet.rows)):
+        name, value, unit, status, provisional, source = (
+            sheet.cell(row, first_column + offset).strip() for offset in range(len(INPUT_COLUMNS))
+        )
+        if name:
+            if value == IN_THE_TABLE and name in in_table:
+                cell = in_table[name]
+            else:
+                cell = FigureCell(name, row, first_column + 1, unit, "")
+            cells.append(replace(cell, source=source, status=status, provisional=provisional))
+    return cells
+
 
 class CrtTable:
     """Table 3.D on one sheet. `rows` gives the row of each reporting line that was found."""
@@ -48,11 +94,11 @@ class CrtTable:
         for scheme_line in scheme.lines[1:]:
             for label in [scheme_line.label, *scheme_line.other_labels.split("|")]:
                 if label:
-                    by_label[_bare_label(label)] = scheme_line
+                    by_label[bare_label(label)] = scheme_line
         labelled = [
             (row, column, line)
             for row, column, text in filled_cells(sheet)
-            if (line := by_label.get(_bare_label(text)))
+            if (line := by_label.get(bare_label(text)))
         ]
         self._label_column = labelled[0][1] if labelled else 0
         self.rows: dict[Line, int] = {}
@@ -92,19 +138,8 @@ class CrtTable:
         )
 
     def heading(self) -> Heading:
-        """Read the inventory year, and the submission and the country in the two cells under it."""
-        for row, column, text in self._cells_above():
-            if match := _YEAR.fullmatch(text):
-                submission = self.sheet.cell(row + 1, column).strip()
-                country = []
-                if name := self.sheet.cell(row + 2, column).strip():
-                    country.append(name)
-                if code := re.match("([A-Z]{3})-CRT", submission):
-                    country.append(code[1])
-                return Heading(int(match[1]), bool(match[2]), submission, country)
-        raise InputError(
-            f"{self.sheet.name}: the inventory year is not at the top of the table. Put it back there."
-        )
+        """Read the inventory year, the submission and the country."""
+        return read_heading(self.sheet, min(self.rows.values()))
 
     def fractions(self, source: str) -> list[FigureCell]:
         """The cells of the fractions that the scheme knows. A fraction's value stands two columns from its name."""
@@ -120,30 +155,6 @@ class CrtTable:
                     line.variable, FigureCell(line.variable, row, column + 2, "fraction", source)
                 )
         return list(cells.values())
-
-    def own_inputs(self, in_table: dict[str, FigureCell]) -> list[FigureCell] | None:
-        """The cells of the inputs that our own export lists under the table. None in any other workbook.
-
-        `in_table` has the table's own activity cells, by variable, for the inputs that refer to them.
-        """
-        start = next(
-            ((row, column) for row, column, text in filled_cells(self.sheet) if text == INPUTS_HEADING), None
-        )
-        if not start:
-            return None
-        first_row, first_column = start
-        cells = []
-        for row in range(first_row + 2, len(self.sheet.rows)):
-            name, value, unit, status, provisional, source = (
-                self.sheet.cell(row, first_column + offset).strip() for offset in range(len(INPUT_COLUMNS))
-            )
-            if name:
-                if value == IN_THE_TABLE and name in in_table:
-                    cell = in_table[name]
-                else:
-                    cell = FigureCell(name, row, first_column + 1, unit, "")
-                cells.append(replace(cell, source=source, status=status, provisional=provisional))
-        return cells
 
     def rows_added_under(self, line: Line) -> range:
         """The rows between that of a line and the next one that the scheme knows."""

@@ -88,7 +88,7 @@ def _takes_importers_citation(table: str, old: Figure) -> bool:
     """
     has_no_source = not old.source or old.status in ("assumed", "synthetic")
     # A year's reported emissions are those of one submission, also where it repeats an earlier one.
-    return has_no_source or old.provisional or table == "reported"
+    return has_no_source or old.provisional or table.startswith("reported")
 
 
 def lost_descriptions(changes: Sequence[FigureChange]) -> Iterator[str]:

@@ -2,15 +2,25 @@
 
 import csv
 import io
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 from pathlib import Path
+
+import pandas as pd
 
 from inventory_lib.files.csv_text import escape_formula
 from inventory_lib.files.reading.table import read_tables
 from inventory_lib.inputs.chain.names import FOLDER, Category, list_layout
 
 ANIMALS = f"{FOLDER}/animals"
+# Imported head counts have this column if the workspace lacks some of their animals. It holds the `Category` of those.
+NEW_ANIMAL = "new_animal"
+
+
+def new_animals_in(tables: Iterable[pd.DataFrame]) -> list[Category]:
+    """The animals that must be added to the workspace together with these new figures."""
+    columns = [table[NEW_ANIMAL].dropna() for table in tables if NEW_ANIMAL in table]
+    return list(dict.fromkeys(animal for column in columns for animal in column))
 
 
 def with_animals(path: Path | None, animals: Sequence[Category]) -> str:

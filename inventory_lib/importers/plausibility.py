@@ -14,7 +14,7 @@ from inventory_lib.inputs.catalogues import OUTSIDE, SUBTOTAL, Catalogues, Censu
 from inventory_lib.inputs.limits import ImportLimits, Limits, Range
 from inventory_lib.inputs.methods import Method
 from inventory_lib.inputs.series import Figure
-from inventory_lib.units import N2O_PER_N, N_PER_NH3
+from inventory_lib.units import N2O_PER_N, N_PER_NH3, factor
 
 # The figures of one table in one year, by name.
 ByName = Mapping[str, Figure]
@@ -170,9 +170,10 @@ class YearCheck:
         yield from self._reported_emissions(_positive(tables.get("reported", {})), activity, given)
 
     def _parts_of_animals(self, animals: ByName) -> Iterator[Misfit]:
-        """A small count with decimals was probably written in thousands. A filled gap, without a cell, was not."""
+        """A small count with decimals was probably written in thousands. Not so a filled gap, or one read as such."""
         for name, figure in animals.items():
-            if figure.value % 1 and figure.value < self._limits.whole_animals_below.value and figure.text:
+            is_small = figure.value < self._limits.whole_animals_below.value
+            if figure.value % 1 and is_small and figure.text and factor(figure.unit_applied, "head") != 1000:
                 text = f"{name} ({figure.value:,.10g} head) has a fraction of an animal, so it may be in thousands"
                 yield Misfit(f"fraction of {name}", text, ([figure],))
 
@@ -357,11 +358,11 @@ class YearCheck:
         for emission, figures in pairs:
             per_hectare = figures[0].unit == "ha"
             limit = self._all_limits.possible(per_hectare=per_hectare)
-            factor = _ratio([emission], figures) / N2O_PER_N
-            if not limit.holds(factor):
+            implied = _ratio([emission], figures) / N2O_PER_N
+            if not limit.holds(implied):
                 text = (
                     f"{_named(figures)} and the reported emission of {_named([emission])} imply a factor of "
-                    f"{_number(factor)} kg N2O-N/{'ha' if per_hectare else 'kg N'}, {_outside(limit)}"
+                    f"{_number(implied)} kg N2O-N/{'ha' if per_hectare else 'kg N'}, {_outside(limit)}"
                 )
                 yield Misfit(f"reported {emission.variable}", text, (figures, [emission]))
 

@@ -24,14 +24,14 @@ from inventory_lib.importers.merging import (
     repeated_descriptions,
     value_text,
 )
-from inventory_lib.importers.new_animals import ANIMALS, with_animals
+from inventory_lib.importers.new_animals import ANIMALS, new_animals_in, with_animals
 from inventory_lib.importers.rewriting import Key, rewritten, rewritten_harvests
 from inventory_lib.importers.tables import BY_USER, label_of, method_if_sound, series_kinds
 from inventory_lib.inputs.catalogues import load_catalogues
 from inventory_lib.inputs.chain.data import AREAS, PRODUCTION
 from inventory_lib.inputs.chain.names import Category, animal_items
 from inventory_lib.inputs.inventory import data_sets_in
-from inventory_lib.inputs.reference import reported_series_kind
+from inventory_lib.inputs.reference import REPORTED_MANURE, reported_manure_kind, reported_series_kind
 from inventory_lib.inputs.series import Figure, figures_of
 from inventory_lib.inputs.series_files import stored_series
 from inventory_lib.inputs.settings import bundled
@@ -170,7 +170,7 @@ def plan_update(
         The workspace that holds the series.
     new
         The new figures, by table: "activity", "crop_areas", "animal_numbers", "harvested_areas", "production",
-        "own_rates" or "reported".
+        "own_rates", "reported" or "reported_manure".
     decimal
         "point" or "comma", for numbers in the stored files that do not show which.
     origin
@@ -186,6 +186,7 @@ def plan_update(
         The changes, their effect and the warnings about them. Its `write` stores them.
     """
     removed = removed or {}
+    new_animals = [*new_animals, *new_animals_in(new.values())]
     planner = _Planner(workspace, decimal, new_animals, with_reported="reported" in new)
     for table in dict.fromkeys([*new, *removed]):
         planner.add_table(table, new.get(table), removed.get(table, ()))
@@ -210,6 +211,7 @@ class _Planner:
         self._new_animals = new_animals
         if with_reported or workspace.own_table("data/reported"):
             self._kinds["reported"] = reported_series_kind(workspace)
+        self._kinds[REPORTED_MANURE] = reported_manure_kind()
         self._changes: list[FigureChange] = []
         self._changes_by_user: list[FigureChange] = []
         # By table, the figures as they are and as they would be.
@@ -300,7 +302,7 @@ class _Planner:
                 continue
             if old and figure.is_unknown and not old.is_unknown:
                 # Only in these tables does NE go through the calculation.
-                replaces = figure.is_not_estimated and table in ("activity", "reported")
+                replaces = figure.is_not_estimated and table in ("activity", "reported", REPORTED_MANURE)
                 self._warn_of_unknown(figure, replaces)
                 if not replaces:
                     continue

@@ -82,6 +82,24 @@ class ImportLimits(Model):
     herds: dict[str, Ratio]
 
 
+class ManureBalanceLimits(Model):
+    """How far (%) table 3.D may lie from table 3.B(b).
+
+    Attributes
+    ----------
+    same_figure
+        For two figures that should be equal, such as the pasture N of both tables.
+    applied_gap
+        For the N applied, against the submitted managed N less its losses.
+    chain_gap
+        For a typed amount, against the one that is calculated from head counts.
+    """
+
+    same_figure: Percentage
+    applied_gap: Percentage
+    chain_gap: Percentage
+
+
 def _bundled_import_limits() -> ImportLimits:
     return ImportLimits.model_validate(read_yaml(BUNDLED / _FILE).content["import_checks"])
 
@@ -115,6 +133,8 @@ class Limits(Model):
         How far a calculation may lie from the reported emission: the total in %, and one line as a ratio.
     ratios
         By variable, its usual ratio to another variable.
+    manure_balance
+        How far table 3.D may lie from table 3.B(b).
     import_checks
         What the preview of an import flags.
     """
@@ -136,6 +156,7 @@ class Limits(Model):
     reported_total_gap: Percentage
     reported_line_gap: Times
     ratios: dict[str, Ratio]
+    manure_balance: ManureBalanceLimits
     import_checks: ImportLimits = Field(default_factory=_bundled_import_limits)
 
     def possible(self, *, per_hectare: bool) -> Range:

@@ -1,12 +1,13 @@
 """Read published results, mostly from data/reference/. They serve comparisons and weights, not final emissions."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
 from inventory_lib.files.reading import Column, Layout, Vocabulary, read_table
 from inventory_lib.files.reading.layout import STATUS, YEAR
+from inventory_lib.inputs.chain.names import Category
 from inventory_lib.inputs.inventory import Inputs
 from inventory_lib.inputs.methods import Method
 from inventory_lib.inputs.schemes import load_scheme, scheme_names
@@ -76,6 +77,15 @@ MANURE_COLUMNS = {
     "burned": "Burned for fuel or as waste",
     "other": "Other",
 }
+# The column of the other systems, by how their names start.
+_COLUMN_OF_VARIANTS = {
+    "liquid_": "liquid_slurry",
+    "solid_": "solid_storage",
+    "deep_bedding_": "deep_bedding",
+    "compost_": "composting",
+}
+# The sum over the animals of the submitted head count times the submitted Nex.
+HEAD_TIMES_NEX = "head_times_nex_n"
 _MANURE_N = ("excreted_n", "pasture_n", "volatilised_n", "leached_n")
 _MANURE_N2O = ("direct_n2o", "deposition_n2o", "leaching_n2o")
 
@@ -135,12 +145,32 @@ def submitted(workspace: Workspace) -> pd.DataFrame:
     return stored_series(workspace, reported_series_kind(workspace))
 
 
+def manure_column_of(system: str, systems: Mapping[str, Category]) -> str:
+    """The column of table 3.B(b) that holds a manure system, or else the system that it counts as, or else 'other'."""
+    if system in MANURE_COLUMNS or not system:
+        return system or "other"
+    columns = (column for start, column in _COLUMN_OF_VARIANTS.items() if system.startswith(start))
+    return next(columns, "") or manure_column_of(systems[system].counts_as, systems)
+
+
+def _manure_label(name: str) -> str:
+    words = name.replace("_n2o", " N2O").replace("_nex", " Nex").replace("_n", " N").replace("_", " ")
+    return f"Reported in table 3.B(b) ({words})"
+
+
 def reported_manure_kind() -> SeriesKind:
     """Describe the submitted totals of table 3.B(b): amounts of N, also that of each manure system, and of N2O."""
-    amounts = [*_MANURE_N, *(f"{system}_n" for system in MANURE_COLUMNS)]
+    amounts = [*_MANURE_N, HEAD_TIMES_NEX, *(f"{system}_n" for system in MANURE_COLUMNS)]
     units = dict.fromkeys(amounts, "kg N") | dict.fromkeys(_MANURE_N2O, "kg N2O")
     line = Column("line", "name", vocabulary=Vocabulary.of("line", units))
-    return SeriesKind("reported manure totals", "data/reported_manure", line, value_column("value"), units)
+    return SeriesKind(
+        "reported manure totals",
+        "data/reported_manure",
+        line,
+        value_column("value"),
+        units,
+        label=_manure_label,
+    )
 
 
 def submitted_manure(inputs: Inputs) -> pd.DataFrame:

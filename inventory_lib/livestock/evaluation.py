@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from inventory_lib.errors import InputError
 from inventory_lib.inputs import Inputs
 from inventory_lib.inputs.chain.data import AREAS, HEADS, PRODUCTION, ChainData
 from inventory_lib.inputs.reference import with_published_removals
@@ -13,6 +14,7 @@ from inventory_lib.livestock.manure import Manure, indirect_sources, manure_of
 from inventory_lib.livestock.rates import Rates
 from inventory_lib.livestock.residues import Residues, residues_of
 from inventory_lib.livestock.systems import Systems
+from inventory_lib.notices import listening
 from inventory_lib.terms import ChainDefault, ChainFigure, Derived, Term, leaves_of
 from inventory_lib.terms.input_terms import Figures, Parameters
 from inventory_lib.terms.problems import Problem, refuse
@@ -84,6 +86,20 @@ def evaluate(inputs: Inputs, parts: Collection[str] = tuple(DERIVABLE), *, stric
     if strict:
         refuse(problems, inputs)
     return chain
+
+
+def manure_where_possible(inputs: Inputs) -> Chain | None:
+    """Calculate the manure of the years that have no problem. None without such a year, or if a table is faulty."""
+    if not inputs.workspace.own_table("data/animal_numbers"):
+        return None
+    try:
+        with listening(lambda _: None):
+            chain = evaluate(inputs, [LIVESTOCK], strict=False)
+    except InputError:
+        return None
+    failed_years = {problem.year for problem in chain.problems}
+    manure = {year: manure for year, manure in chain.manure.items() if year not in failed_years}
+    return Chain(inputs, chain.data, manure, {}, []) if manure else None
 
 
 def derive(

@@ -360,7 +360,8 @@ def test_maltas_real_workbook(root, inventory):
     assert inventory("import", "crt", path, "--write", "--activity-unit", "kg").status == 0
     by_source = calculate().groupby("source")["n2o_kg"].sum()
     assert (by_source["fertiliser"], by_source.sum()) == pytest.approx((32_284, 111_435), abs=1)
-    assert findings().empty
+    # Its table 3.B(b) has more N from fattening pigs than their number and Nex give.
+    assert list(findings().index) == ["excretion-manure-2022"]
 
 
 def test_new_zealands_real_workbook(start, inventory):
@@ -368,7 +369,7 @@ def test_new_zealands_real_workbook(start, inventory):
     path = external("submissions/NZL-CRT-2024-V0.1-2022-20241101-110226_started.xlsx")
     assert inventory("import", "crt", path, "--write").status == 0
     assert soils.totals(calculate())["not_estimated"].tolist() == ["sewage_sludge, compost"]
-    assert {name.split("-")[0] for name in findings().index} == {"deviation", "not_estimated"}
+    assert {name.split("-")[0] for name in findings().index} == {"deviation", "excretion", "not_estimated"}
 
 
 def test_slovenias_real_series_has_no_error(start, inventory):

@@ -4,6 +4,7 @@
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -29,7 +30,7 @@ _LABEL_COLUMN = 1
 _FRACTION_COLUMN = 7
 _FIRST_ROW = 9
 _WIDTHS = (2, 62, 40, 16, 24, 14, 3, 16, 58, 10)
-_HEADING_STYLE = {"bold": True, "bg_color": "#DDE8F0"}
+HEADING_STYLE = {"bold": True, "bg_color": "#DDE8F0"}
 _HEADINGS = (
     ("Category", "Activity data", "", "Implied emission factor", "Emission"),
     ("", "Description", "Value", "", "N2O"),
@@ -49,16 +50,20 @@ def write_crt(path: Path, inputs: Inputs) -> None:
     figures = _figures_used(inputs)
     omitted = omissions(inputs)
     notes_row = _FIRST_ROW + len(scheme.lines) - 1
+    title = f"Table {scheme.total.code}: direct and indirect N2O from agricultural soils"
     book = Book()
     for year in inputs.years:
-        sheet = _YearSheet(book, year)
-        _write_title(sheet, scheme, inputs, year)
+        sheet = YearSheet(book, year, _WIDTHS)
+        write_title(
+            sheet, inputs, title, year, _LABEL_COLUMN + 4, is_preliminary=year in inputs.provisional_years
+        )
+        sheet.put(2, _LABEL_COLUMN, "Values only: results.xlsx has the formulas", bg_color=VALUES_COLOUR)
         activity_shown = _write_lines(sheet, scheme, table[table["year"] == year])
         _write_fractions(sheet, scheme, fractions[fractions["year"] == year])
         _write_notes(sheet, notes_row, omissions_text(omitted, [year]))
         read = variables_read_in(inputs.method, year)
         year_figures = [figure for figure in figures if figure.year == year and figure.variable in read]
-        _write_inputs(sheet, notes_row + 3, year_figures, activity_shown)
+        write_inputs(sheet, notes_row + 3, year_figures, activity_shown)
     path.write_bytes(book.close())
 
 
@@ -72,18 +77,23 @@ def _figures_used(inputs: Inputs) -> list[Figure]:
     return list(figures.values())
 
 
-class _YearSheet:
-    """The worksheet of one year."""
+class YearSheet:
+    """The worksheet of one year, with columns of these widths."""
 
-    def __init__(self, book: Book, year: int) -> None:
+    def __init__(self, book: Book, year: int, widths: Sequence[int]) -> None:
         self._book = book
         self._sheet = book.workbook.add_worksheet(str(year))
         self._sheet.hide_gridlines(2)
         self._sheet.set_tab_color(VALUES_COLOUR)
         self._sheet.set_landscape()
         self._sheet.fit_to_pages(1, 0)
-        for column, width in enumerate(_WIDTHS):
+        for column, width in enumerate(widths):
             self._sheet.set_column(column, column, width)
+
+    def keep_headings(self, row: int, height: int) -> None:
+        """Give the row of headings a height in points, and keep it in view with its units and the labels."""
+        self._sheet.set_row(row, height)
+        self._sheet.freeze_panes(row + 2, _LABEL_COLUMN + 1)
 
     def put(self, row: int, first_column: int, *values: str | float, **style: Any) -> None:
         """Write values side by side in one row, in the same style. NaN is written as empty text."""
@@ -97,27 +107,28 @@ class _YearSheet:
                 self._sheet.write_number(row, column, value, cell_format)
 
 
-def _write_title(sheet: _YearSheet, scheme: Scheme, inputs: Inputs, year: int) -> None:
+def write_title(
+    sheet: YearSheet, inputs: Inputs, title: str, year: int, last_column: int, *, is_preliminary: bool
+) -> None:
+    """Write the first three rows, with the year, the method and the territory in `last_column`."""
     settings, method = inputs.settings, inputs.method
-    title = f"Table {scheme.total.code}: direct and indirect N2O from agricultural soils"
     sheet.put(0, _LABEL_COLUMN, title, bold=True)
     sheet.put(1, _LABEL_COLUMN, f"Calculated with method {method.label}; not an official submission")
-    sheet.put(2, _LABEL_COLUMN, "Values only: results.xlsx has the formulas", bg_color=VALUES_COLOUR)
-    year_text = f"{year} (preliminary)" if year in inputs.provisional_years else str(year)
+    year_text = f"{year} (preliminary)" if is_preliminary else str(year)
     corner = [year_text, f"{settings.area}-CRT, method {method.label}", settings.territory]
     for row, text in enumerate(corner):
-        sheet.put(row, _LABEL_COLUMN + 4, text, align="right")
+        sheet.put(row, last_column, text, align="right")
 
 
-def _write_lines(sheet: _YearSheet, scheme: Scheme, table: pd.DataFrame) -> dict[str, float | str]:
+def _write_lines(sheet: YearSheet, scheme: Scheme, table: pd.DataFrame) -> dict[str, float | str]:
     """Write the main table from one year's rows of `reporting_table`.
 
     Returns, by variable, the activity (kg N or ha) or the notation key that an import would read from its line.
     """
     for row, headings in enumerate(_HEADINGS, _FIRST_ROW - 3):
-        sheet.put(row, _LABEL_COLUMN, *headings, **_HEADING_STYLE)
+        sheet.put(row, _LABEL_COLUMN, *headings, **HEADING_STYLE)
     units = ("", "", "t N/year", PER_KG_N, "(kt)")
-    sheet.put(_FIRST_ROW - 1, _LABEL_COLUMN, *units, **_HEADING_STYLE, bottom=1)
+    sheet.put(_FIRST_ROW - 1, _LABEL_COLUMN, *units, **HEADING_STYLE, bottom=1)
 
     activity_shown: dict[str, float | str] = {}
     results = table[["activity", "crf_factor", "n2o_kg", "notation"]].to_numpy()
@@ -151,16 +162,16 @@ def _activity_and_factor(
     return amount, factor
 
 
-def _write_fractions(sheet: _YearSheet, scheme: Scheme, fractions: pd.DataFrame) -> None:
+def _write_fractions(sheet: YearSheet, scheme: Scheme, fractions: pd.DataFrame) -> None:
     """Write one year's fractions beside the main table, with NA for those that the method does not give."""
-    sheet.put(_FIRST_ROW - 3, _FRACTION_COLUMN, "Fraction", "Description", "Value", **_HEADING_STYLE)
+    sheet.put(_FIRST_ROW - 3, _FRACTION_COLUMN, "Fraction", "Description", "Value", **HEADING_STYLE)
     values = fractions.set_index("name")["value"].to_dict()
     for row, fraction in enumerate(scheme.fractions, _FIRST_ROW - 2):
         sheet.put(row, _FRACTION_COLUMN, fraction.code, fraction.description)
         sheet.put(row, _FRACTION_COLUMN + 2, values.get(fraction.name, "NA"), align="right")
 
 
-def _write_notes(sheet: _YearSheet, first_row: int, not_estimated: str) -> None:
+def _write_notes(sheet: YearSheet, first_row: int, not_estimated: str) -> None:
     units_note = "Organic soils are in ha, and their factor is in kg N2O-N/ha."
     sheet.put(first_row, _LABEL_COLUMN, units_note, italic=True)
     if not_estimated:
@@ -168,8 +179,8 @@ def _write_notes(sheet: _YearSheet, first_row: int, not_estimated: str) -> None:
         sheet.put(first_row + 1, _LABEL_COLUMN, omissions_note, italic=True)
 
 
-def _write_inputs(
-    sheet: _YearSheet, first_row: int, figures: list[Figure], activity_shown: dict[str, float | str]
+def write_inputs(
+    sheet: YearSheet, first_row: int, figures: list[Figure], activity_shown: dict[str, float | str]
 ) -> None:
     """List the input figures. One that the main table already shows refers to that, instead of repeating it."""
     sheet.put(first_row, _LABEL_COLUMN, INPUTS_HEADING, bold=True)

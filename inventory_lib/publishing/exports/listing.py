@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from inventory_lib.inputs import Inputs
-from inventory_lib.publishing.exports import crt, primap2, workbook
+from inventory_lib.publishing.exports import crt, crt_manure, primap2, workbook
 from inventory_lib.publishing.exports.chain_tables import CHAIN_TABLES, ChainTable
 
 
@@ -95,6 +95,12 @@ EXPORTS = (
         "a sheet for each year in the rows of CRT table 3.D",
         lambda path, results: crt.write_crt(path, results.inputs),
         applies_to=crt.fits,
+    ),
+    Export(
+        crt_manure.FILE,
+        "the manure calculated from head counts, with a sheet for each year in the form of CRT table 3.B(b)",
+        lambda path, results: crt_manure.write_crt_manure(path, results.inputs),
+        applies_to=crt_manure.fits,
     ),
     Export(
         f"{primap2.STEM}.csv",

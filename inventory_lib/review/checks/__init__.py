@@ -10,6 +10,7 @@ from inventory_lib.review.checks import (
     consistency,
     documentation,
     inherited,
+    manure_balance,
     reported,
 )
 from inventory_lib.review.checks.findings import ERROR, Evidence, findings_table
@@ -66,7 +67,11 @@ def check(inputs: Inputs, result: pd.DataFrame | None = None, limits: Limits | N
     jumps = consistency.findings(evidence, flagged)
     by_check = {
         "documentation": [*slips, *inherited.findings(inputs)],
-        "calculation": [*calculation.findings(evidence, result), *reported.findings(evidence, pairs, slips)],
+        "calculation": [
+            *calculation.findings(evidence, result),
+            *reported.findings(evidence, pairs, slips),
+            *manure_balance.findings(evidence, slips),
+        ],
         "consistency": list(reported.soften_unit_findings(jumps, confirmed)),
         "completeness": gaps,
     }
