@@ -1,5 +1,6 @@
 """The wording and the tables of the chapter livestock. `livestock_comparison` sets it beside the reported figures."""
 
+import re
 from collections import defaultdict
 from dataclasses import dataclass, replace
 from typing import Any
@@ -7,12 +8,13 @@ from typing import Any
 import pandas as pd
 
 from inventory_lib import soils, uncertainty
+from inventory_lib.chapters.livestock_comparison import submitted_emission
 from inventory_lib.errors import InputError, listing, year_ranges
 from inventory_lib.files.reading import Column, Layout
 from inventory_lib.inputs import Inputs, load_uncertainties
 from inventory_lib.inputs.catalogues import records
-from inventory_lib.inputs.chain.data import AREAS
-from inventory_lib.inputs.chain.names import FOLDER, load_categories
+from inventory_lib.inputs.chain.data import AREAS, HEADS
+from inventory_lib.inputs.chain.names import CROP_RATES, FOLDER, load_categories
 from inventory_lib.inputs.series import activity_kind, figures_of
 from inventory_lib.inputs.settings import LIVESTOCK, MANURE_REMOVALS, RESIDUES
 from inventory_lib.inputs.what_if import TrialInput, WhatIf
@@ -57,7 +59,9 @@ _DEFAULT_ERRORS = Layout(
     ),
     key=("territory",),
 )
-_MOST_NAMED = 8
+# The parts of a citation that say whose defaults are borrowed, and where a value is printed.
+_BORROWED = re.compile(r"Stand-in: (.+) taken as (.+)")
+_PLACE = re.compile(r"\b(tables?|equations?|pp?\.) \d")
 
 
 @dataclass(frozen=True, eq=False)
@@ -168,6 +172,10 @@ def finding(page: Page, steps: StepInputs) -> None:
             "{applied_n_kg} to spread and {pasture_n_kg} on pasture. " + _role(LIVESTOCK in derive),
             row,
         )
+        if (submitted_kg := submitted_emission(steps.chain, steps.year)) > 0:
+            page.say(
+                "The submitted table 3.B(b) has {n2o_kg}; the two are compared below.", n2o_kg=submitted_kg
+            )
     if steps.crop_year:
         page.say(
             "Crop residues held **{n_kg}** in {year}. " + _role(RESIDUES in derive),
@@ -373,7 +381,7 @@ def over_the_years(page: Page, steps: StepInputs, base_year: int | None, uncerta
     page.table(
         "livestock_tier1",
         f"Uncertainty of manure management, {page.year(steps.year)}",
-        tier1,
+        tier1.query("n2o_kg != 0"),
         ["source", "n2o_kg", *percentages],
         headings={"ad_uncertainty_pct": "Head counts", "ef_uncertainty_pct": "Rates and factor"},
         decimals=dict.fromkeys(percentages, 0),
@@ -440,15 +448,15 @@ def left_out(page: Page, steps: StepInputs) -> None:
         + (group[-1].message or f"{subject} is missing.")
         for (_, subject), group in faults.items()
     ]
-    lines += [remark.text for remark in remarks(chain)]
-    page.remarks(lines or ["Nothing is left out, and there are no remarks."])
-
-
-def _some(names: list[str]) -> str:
-    names = list(dict.fromkeys(names))
-    if len(names) > _MOST_NAMED:
-        names[_MOST_NAMED - 1 :] = [f"{len(names) - _MOST_NAMED + 1} more"]
-    return "; ".join(names)
+    in_table = (
+        {area.variable for area in chain.residues[steps.crop_year].left_out} if steps.crop_year else set()
+    )
+    lines += [
+        remark.text
+        for remark in remarks(chain)
+        if remark.kind != "crop_left_out" or not in_table.issuperset(remark.subjects)
+    ]
+    page.remarks(lines or ["There are no other remarks."])
 
 
 def stand_ins(page: Page, steps: StepInputs) -> None:
@@ -460,28 +468,29 @@ def stand_ins(page: Page, steps: StepInputs) -> None:
         The chapter's page and step inputs.
     """
     chain = steps.chain
-    used = {
-        name: term
-        for year in {*chain.manure, *chain.residues}
-        for name, term in chain.rates_used(year).items()
-    }
-    by_reason = defaultdict(list)
-    for term in used.values():
-        if isinstance(term, ChainDefault) and "assumed" in term.statuses:
-            # A citation ends in the table and page, which differ between rates that have the same reason.
-            for reason in term.cited.citation.split("; "):
-                if not reason.startswith("IPCC ") or reason.endswith("estimated"):
-                    by_reason[reason.removeprefix("Stand-in: ")].append(term)
-    rows = [
-        (
-            reason[:1].upper() + reason[1:],
-            _some([term.label for term in terms]),
-            _some([term.about for term in terms]),
-        )
-        for reason, terms in by_reason.items()
-    ]
-    frame = pd.DataFrame(rows, columns=["stand_in", "quantity", "about"])
-    headings = {"stand_in": "What is assumed", "quantity": "Rates", "about": "For"}
+    used = {term for year in {*chain.manure, *chain.residues} for term in chain.rates_used(year).values()}
+    assumed = [term for term in used if isinstance(term, ChainDefault) and "assumed" in term.statuses]
+    heads = chain.data.of(HEADS, steps.year or 0)
+    by_reason: dict[str, list[tuple[str, str]]] = defaultdict(list)
+    for term in sorted(assumed, key=lambda term: term.key):
+        name, *_, quantity = term.key.split(".")
+        whose = chain.data.names.about(f"{name}.{quantity}")
+        # A citation has one or more reasons, and then the table and the page.
+        for part in term.cited.citation.split("; "):
+            if borrowed := _BORROWED.fullmatch(part):
+                kind = "system" if borrowed[1] != whose else "crop" if quantity in CROP_RATES else "animal"
+                words = f"{borrowed[1]} as {borrowed[2]}"
+                if kind == "animal" and name in heads:
+                    words += f" ({share_of(heads[name], heads.values()):.2g}% of the animals)"
+                by_reason[f"Stand-in: another {kind}"].append((term.label, words))
+            elif not _PLACE.search(part):
+                by_reason[part].append((term.label, whose))
+    rows = []
+    for reason, uses in sorted(by_reason.items()):
+        quantities, subjects = ("; ".join(dict.fromkeys(texts)) for texts in zip(*uses, strict=True))
+        rows.append((f"{reason}. {quantities}.", subjects))
+    frame = pd.DataFrame(rows, columns=["description", "about"])
+    headings = {"description": "What is assumed, and in which rates", "about": "For"}
     page.table("livestock_stand_ins", "Stand-ins", frame, headings=headings, if_empty="No stand-in is used.")
 
 

@@ -183,6 +183,7 @@ def label(code: object) -> str:
         .replace("low_emission", "low-emission")
         .replace("cattle_poultry_pigs", "cattle, poultry, pigs")
         .replace("sheep_other", "sheep, other")
+        .replace("mules_asses", "mules and asses")
         .replace("n2o_n", "n2o-n")
         .replace("_", " ")
     )

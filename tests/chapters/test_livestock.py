@@ -59,7 +59,7 @@ def test_the_cow_by_hand_and_the_loss_below_its_parts(tmp_path):
     assert cow.query("system != 'pasture'")["available_n_kg_head"].sum() == pytest.approx(54.5684, abs=1e-4)
     assert "total loss that is given is less than its parts" in chapter.text
     assert chapter.tables["livestock_total_loss"]["other_loss_n_kg"].min() < 0
-    assert "slurry" in " ".join(chapter.tables["livestock_stand_ins"]["stand_in"]).lower()
+    assert "slurry as liquid crust" in " ".join(chapter.tables["livestock_stand_ins"]["about"])
     assert chapter.agreed == ANIMAL_STEPS
 
 
@@ -81,6 +81,21 @@ def test_agreement_that_rests_on_own_rates_is_called_arithmetic(tmp_path):
     assert (row["difference_pct"], row["what_it_shows"][:10]) == (0, "Arithmetic")
     by_default = run(farm(tmp_path / "defaults", {"sheep": 1000}, activity=TYPED))
     assert set(by_default.tables["livestock_reconciliation"]["what_it_shows"]) == {"Comparison"}
+
+
+def test_the_submitted_table_is_set_beside_it_and_a_fault_in_that_stops_nothing(tmp_path):
+    folder = without_derive(farm(tmp_path, HEADS, activity=TYPED))
+    submitted = folder / "data/reported_manure.csv"
+    submitted.write_text("year,line,value,unit\n2020,direct_n2o,200,kg N2O\n2020,leached_n,50,kg N\n")
+    chapter = run(folder)
+    direct = chapter.tables["livestock_reconciliation"].set_index("quantity").loc["Direct N2O"]
+    n2o_kg = livestock.calculate(load_inputs(folder))["n2o_kg"].sum()
+    assert direct["difference_pct"] == pytest.approx(100 * (n2o_kg / 200 - 1))
+    assert "The submitted table 3.B(b) has 200" in chapter.text
+    assert "N leached is reported, but is not estimated" in chapter.text
+
+    submitted.write_text("year,line,value,unit\n2020,unicorn_n,1,kg N\n")
+    assert "table 3.B(b) is left out" in run(folder).text
 
 
 @pytest.mark.parametrize(("method", "year"), [("protocol-2010", 2012), ("nema-2024", 2016)])

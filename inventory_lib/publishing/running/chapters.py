@@ -21,11 +21,12 @@ from inventory_lib.inputs.notebook_parameters import (
     read_defaults,
 )
 from inventory_lib.inputs.settings import BUNDLED, DERIVABLE, FILE, LIVESTOCK, bundled
-from inventory_lib.livestock import StepInputs
-from inventory_lib.livestock.coverage import parts_with_data
+from inventory_lib.livestock.coverage import calculable, parts_with_data
+from inventory_lib.livestock.steps import NO_DATA
 from inventory_lib.notices import notify
 from inventory_lib.publishing.running.sharing import may_share
 from inventory_lib.reporting.wording import plain
+from inventory_lib.terms.problems import refuse
 
 CHAPTERS = (
     "factors",
@@ -223,8 +224,11 @@ def with_data(chapters: Sequence[Chapter], inputs: Inputs, *, are_named: bool) -
     try:
         if parts_with_data(inputs):
             return list(chapters)
+        # Head counts alone serve other ends too, so they are no sign that the chapter was expected.
+        if are_named or any(map(inputs.workspace.own_table, ("data/own_rates", "data/harvests"))):
+            refuse(calculable(inputs).problems, inputs)
         if are_named:
-            StepInputs(inputs)  # raises the error that says what is lacking
+            raise InputError(NO_DATA)
     except InputError as error:
         # A workspace that derives its figures has met any such fault before now.
         if are_named:

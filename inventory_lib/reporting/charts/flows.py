@@ -278,18 +278,21 @@ def manure_flows(flows: pd.DataFrame, applied: pd.DataFrame) -> Figure:
         height = sum(node.n_kg + gap for node in outgoing.values()) - gap
         bottom = places[_HOUSING].top + places[_HOUSING].n_kg if _HOUSING in places else 0
         _draw_column(axes, list(outgoing.values()), 1, gap, bottom + gap - height)
-    colour = colours(map(str, starts))
+    colour = colours(animals)
     for start, end, n_kg in bands.itertuples(index=False):
-        _draw_band(axes, starts[start], places[end], n_kg, colour[start], 0.7)
+        _draw_band(axes, starts[start], places[end], n_kg, colour.get(start, GREY), 0.7)
     for name, node in outgoing.items():
         shade = GREEN if name == _APPLIED else ORANGE if name == "N₂O-N" else GREY
         _draw_band(axes, places[_HOUSING], node, node.n_kg, shade, 0.45)
 
     for node in starts.values():
         axes.text(-0.02, node.top + node.n_kg / 2, node.text, ha="right", va="center", fontsize=9)
+    if housing := places.pop(_HOUSING, None):
+        axes.text(housing.x, housing.top - gap / 4, housing.text, ha="center", va="bottom", fontsize=9)
     for node in [*places.values(), *outgoing.values()]:
-        axes.text(node.x + 0.02, node.top + node.n_kg * 0.6, node.text, va="center", fontsize=9)
+        axes.text(node.x + 0.02, node.top + node.n_kg / 2, node.text, va="center", fontsize=9)
     axes.set_xlim(-0.36, 1.36)
+    axes.margins(y=0.1)
     axes.invert_yaxis()
     axes.set_axis_off()
     return figure
