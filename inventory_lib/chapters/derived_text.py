@@ -80,6 +80,10 @@ def unused_figures(page: Page, inputs: Inputs) -> None:
         page.text(f"> These typed figures do not count, since they are derived: {plain(names)}.")
 
 
+def _share(share_pct: float) -> str:
+    return f"{share_pct:.1f}%" if share_pct >= 0.1 else "less than 0.1%"
+
+
 def crops_left_out(page: Page, inputs: Inputs) -> None:
     """Name the largest crops of the report year that have no residue N, with their share of the area."""
     if RESIDUES not in inputs.derive:
@@ -93,12 +97,12 @@ def crops_left_out(page: Page, inputs: Inputs) -> None:
             (area for area in residues.left_out if area.value > 0), key=lambda area: -area.value
         )
     }
-    named = [f"{name} ({share_pct:.1f}%)" for name, share_pct in shares_pct.items()]
+    named = [f"{name} ({_share(share_pct)})" for name, share_pct in shares_pct.items()]
     if len(named) > _MOST_NAMED:
         named[_MOST_NAMED - 1 :] = [f"{len(named) - _MOST_NAMED + 1} smaller crops"]
     if named:
         page.text(
-            f"Crops on {math.fsum(shares_pct.values()):.1f}% of the harvested area of {page.year(inputs.year)} have "
+            f"Crops on {_share(math.fsum(shares_pct.values()))} of the harvested area of {page.year(inputs.year)} have "
             f"no defaults or no known harvest, so their residue N is left out: {plain(listing(named, 'and'))}."
         )
 
@@ -200,5 +204,6 @@ def in_tier1(page: Page, uncertainties: UncertaintySet) -> None:
             "Where N is derived, the activity data are the head counts and harvests. The rates that turn those into "
             "N err alike every year, so they count with the factor; against a base year that is not derived they "
             "count with the activity data. Their uncertainties are in `parameters/chain/uncertainty.yaml`, and are "
-            "assumed unless that cites a source. Tier 1 takes the rows as independent, though they share animals."
+            "assumed unless that cites a source. Tier 1 takes the rows as independent, though they share animals, "
+            "so it can come out narrower than the Monte Carlo, above all for a trend."
         )

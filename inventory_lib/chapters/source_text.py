@@ -4,7 +4,7 @@ An equation holds only symbols that are made here. Names and labels, which a use
 sentences around it and are escaped there.
 """
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
@@ -174,10 +174,13 @@ class SourceText:
     def _remarks(self) -> Iterator[str]:
         """The sentences on an activity that few sources need."""
         layout = self._layout
+        derived: dict[tuple[str, str], list[str]] = defaultdict(list)
         for name in dict.fromkeys(name for _, name, _ in layout.names()):
             if years := [year for year in self._years if (year, name) in self._derived]:
-                when = "The" if years == self._years else f"In {year_ranges(years)} the"
-                yield f"{when} {plain(self._label(name))} is {in_sentence(self._derived[years[0], name].source)}."
+                start = "The" if years == self._years else f"In {year_ranges(years)} the"
+                derived[start, self._derived[years[0], name].source].append(plain(self._label(name)))
+        for (start, citation), labels in derived.items():
+            yield f"{start} {' and the '.join(labels)} {'are' if labels[1:] else 'is'} {in_sentence(citation)}."
         for variable in layout.deductions:
             if variable in layout.where_missing:
                 yield (

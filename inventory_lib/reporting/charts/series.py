@@ -326,7 +326,9 @@ def activity_panels(activity: pd.DataFrame, labels: dict[str, str]) -> Figure:
         divisor, prefix = _activity_scale(unit)
         used_styles |= _draw_by_status(axes, series, divisor)
         year_axis(axes, activity["year"].tolist(), ticks=3)
-        axes.set_title(f"{with_subscripts(labels[name])}\n{', '.join(statuses)}", fontsize=9)
+        # A long title is set smaller, so that it stays above its own panel.
+        points = max(7, min(9, 9 * 32 / len(labels[name] or " ")))
+        axes.set_title(f"{with_subscripts(labels[name])}\n{', '.join(statuses)}", fontsize=points)
         bottom = min(0, series["value"].min() / divisor * 1.1)
         top = max(0, series["value"].max()) / divisor * 1.1
         if top == 0:
