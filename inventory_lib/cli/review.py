@@ -51,6 +51,9 @@ def add_commands(commands: Commands) -> None:
     )
     shape.add_argument("--totals", action="store_true", help="a row per year, held against the limits")
     parser.add_argument(
+        "--manure", action="store_true", help="the table of category 3.B(b), and not of the soils"
+    )
+    parser.add_argument(
         "--sheet", metavar="FILE", type=Path, help="write the documentation sheet, as Markdown"
     )
     _add_inputs_and_out(parser)
@@ -105,7 +108,7 @@ def check(options: Options) -> int:
 def compare(options: Options) -> None:
     """Split the change between two years, methods or submissions into activity data, factors and method."""
     from inventory_lib import review
-    from inventory_lib.review.causes_text import causes_text
+    from inventory_lib.review.causes_text import causes_text, manure_text
 
     if options.submissions:
         comparison = review.Register(workspace_of(options)).compare(*options.submissions)
@@ -118,21 +121,28 @@ def compare(options: Options) -> None:
         previous_settings = settings(options) | {"method": previous, "options": NO_OPTIONS}
         previous_inputs = load_inputs(inputs.workspace.root, **previous_settings)
         comparison = review.compare(previous_inputs, inputs)
+    shown = comparison.manure if options.manure else comparison
+    if shown is None:
+        raise InputError(
+            "Neither side derives its livestock, so there is no category 3.B(b). Leave out --manure."
+        )
     if options.sheet:
         from inventory_lib.review.documentation_sheet import write_sheet
 
         write_sheet(options.sheet, "trend" if options.years else "recalculation", comparison)
         say(f"Wrote {options.sheet}")
     if options.totals:
-        output_table(comparison.totals, options)
+        output_table(shown.totals, options)
     elif options.by == "input":
-        output_table(comparison.by_input, options)
+        output_table(shown.by_input, options)
     else:
-        output_table(comparison.changes, options)
+        output_table(shown.changes, options)
     lines = []
     causes = causes_text(comparison)
     if causes:
         lines.append(f"{comparison.most_changed}: {causes}")
+    if comparison.manure:
+        lines.append(manure_text(comparison))
     lines.extend(comparison.remarks)
     lines.append(comparison.verdict)
     say("\n".join(lines))

@@ -1,14 +1,13 @@
 """Split the change in each source's N2O over the inputs that changed.
 
-The split follows the source's formula. In a sum, each term has its own change. In a product, each factor's change is
-valued at the mean of the other factors over every order in which they could change (the Shapley value). What the
-changed values do not explain is put down to the method.
+The split follows the source's formula, as `formula_changes` describes. An amount that both sides derive passes its part
+on to the head counts, harvests and rates behind it. What the changed values do not explain is put down to the method.
 """
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import pandas as pd
@@ -16,16 +15,32 @@ import pandas as pd
 from inventory_lib.errors import listing
 from inventory_lib.files.statuses import joined_status
 from inventory_lib.inputs import Inputs
+from inventory_lib.inputs.series import Figure
 from inventory_lib.inputs.settings import bundled
+from inventory_lib.livestock.manure import Manure
+from inventory_lib.review.chain_changes import METHOD, ChainChanges
+from inventory_lib.review.formula_changes import Change, Formulas, changed_values, split_over_inputs
 from inventory_lib.soils.evaluation import evaluate
 from inventory_lib.soils.graph import Graph
-from inventory_lib.soils.input_names import Input, inputs_of
-from inventory_lib.terms import FigureTerm, Product, Ratio, Sum, Term, citation_of, in_words
+from inventory_lib.soils.input_names import Input, input_of
+from inventory_lib.terms import (
+    ChainDefault,
+    ChainFigure,
+    Derived,
+    FigureTerm,
+    Parameter,
+    Term,
+    citation_of,
+    in_words,
+)
 
-METHOD = "method"
 # A difference below this share of a source's emissions is floating-point noise.
 _ROUNDING = 1e-9
 _MAX_INPUTS_NAMED = 6
+# The citation of a derived amount.
+_DERIVED = "Worked out from head counts or harvests"
+# The inputs of the previous and of the current side, by name.
+Sides = tuple[dict[str, Input], dict[str, Input]]
 
 
 class Cause(NamedTuple):
@@ -44,122 +59,34 @@ class Cause(NamedTuple):
     status: str = ""
 
 
-@dataclass(frozen=True, slots=True)
-class _Change:
-    """A term's value before and after, and each input's part of the difference, by the input's name."""
-
-    before: float
-    after: float
-    parts: Mapping[str, float]
-
-
-def _weighted_parts(changes: Sequence[_Change], weights: Sequence[float]) -> dict[str, float]:
-    """Add up each input's parts in several changes, with a weight for each change."""
-    parts: dict[str, float] = defaultdict(float)
-    for change, weight in zip(changes, weights, strict=True):
-        for name, part in change.parts.items():
-            parts[name] += weight * part
-    return parts
-
-
-def _mean_product(factors: Sequence[_Change]) -> float:
-    """Return the mean product of these factors while they all go in a straight line from before to after.
-
-    That equals the mean over every order in which they could change. The product of (before + t * step) is a
-    polynomial in t, which is integrated from 0 to 1.
-    """
-    coefficients = [1.0]
-    for factor in factors:
-        step = factor.after - factor.before
-        coefficients = [
-            same_power * factor.before + lower_power * step
-            for same_power, lower_power in zip([*coefficients, 0.0], [0.0, *coefficients], strict=True)
-        ]
-    return math.fsum(coefficient / (power + 1) for power, coefficient in enumerate(coefficients))
-
-
-def _change_of_product(factors: Sequence[_Change]) -> _Change:
-    """Return the change of a product. Each factor's parts are weighted by the mean product of the others."""
-    weights = []
-    for index, factor in enumerate(factors):
-        if factor.parts:
-            weights.append(_mean_product([*factors[:index], *factors[index + 1 :]]))
-        else:
-            weights.append(0.0)
-    before = math.prod(factor.before for factor in factors)
-    after = math.prod(factor.after for factor in factors)
-    return _Change(before, after, _weighted_parts(factors, weights))
-
-
-def _change_of_inverse(change: _Change) -> _Change:
-    """Return the change of 1 / x from that of x. As in `Ratio`, 1 / 0 counts as 0."""
-    before = 1 / change.before if change.before else 0.0
-    after = 1 / change.after if change.after else 0.0
-    step = change.after - change.before
-    # The weight is (after - before) / step. Unless a side is zero, that is -before * after, which needs no division.
-    weight = -before * after if before * after != 0 or step == 0 else (after - before) / step
-    return _Change(before, after, _weighted_parts([change], [weight]))
-
-
-def _factors(term: Term) -> Iterator[Term]:
-    """Yield the factors of a product, with any product inside it taken apart too."""
-    for part in term.operands:
-        if isinstance(part, Product):
-            yield from _factors(part)
-        else:
-            yield part
-
-
-class _Formulas:
-    """One side's formulas, evaluated with both the old and the new value of each input that changed.
-
-    Parameters
-    ----------
-    inputs
-        The inputs of that side, by name.
-    changed_values
-        The old and the new value of each input that changed, by name.
-    """
-
-    def __init__(
-        self, inputs: Mapping[str, Input], changed_values: Mapping[str, tuple[float, float]]
-    ) -> None:
-        self._changes: dict[Term, _Change] = {
-            inputs[name].term: _Change(old, new, {name: new - old})
-            for name, (old, new) in changed_values.items()
-        }
-
-    def change_of(self, term: Term) -> _Change:
-        """Return the change of a term. It is kept, since sources share terms."""
-        change = self._changes.get(term)
-        if change is None:
-            change = self._calculate_change(term)
-            self._changes[term] = change
-        return change
-
-    def _calculate_change(self, term: Term) -> _Change:
-        operands = _factors(term) if isinstance(term, Product) else term.operands
-        changes = [self.change_of(operand) for operand in operands]
-        if not any(change.parts for change in changes):
-            return _Change(term.value, term.value, {})
-        if isinstance(term, Sum):
-            signs = [sign for sign, _ in term.signed()]
-            before = math.fsum(sign * change.before for sign, change in zip(signs, changes, strict=True))
-            after = math.fsum(sign * change.after for sign, change in zip(signs, changes, strict=True))
-            return _Change(before, after, _weighted_parts(changes, signs))
-        if isinstance(term, Ratio):
-            return _change_of_product([changes[0], _change_of_inverse(changes[1])])
-        return _change_of_product(changes)
-
-
 def _emission_terms(graph: Graph, year: int) -> dict[str, Term]:
     """Return the formula of each source's N2O in one year."""
     return {name: graph.balances[year, name].n2o() for name in graph.inputs.method.sources}
 
 
+def _soil_inputs(terms: Iterable[Term]) -> tuple[dict[str, Input], dict[str, Derived]]:
+    """Return the inputs of some formulas by name, with each derived amount as one figure, and those amounts."""
+    inputs, derived = {}, {}
+    waiting, seen = list(terms)[::-1], set()
+    while waiting:
+        term = waiting.pop()
+        if term in seen:
+            continue
+        seen.add(term)
+        if isinstance(term, Derived):
+            derived[term.variable] = term
+            figure = Figure(0, term.variable, term.value, term.unit, term.notation, "derived", _DERIVED)
+            term = FigureTerm(figure, term.label)
+        if isinstance(term, FigureTerm | Parameter):
+            used = input_of(term)
+            inputs[used.name] = used
+        waiting += reversed(term.operands)
+    return inputs, derived
+
+
 def _inputs_used(term: Term | None) -> dict[str, Input]:
     """Return the inputs of a source's formula by name. A source that is absent has none."""
-    return inputs_of([term] if term else [])
+    return _soil_inputs([term] if term else [])[0]
 
 
 def _figures_used(term: Term | None) -> dict[str, Input]:
@@ -218,15 +145,27 @@ def _single_figure_cause(
     )
 
 
+def _kind(used: Input) -> str:
+    return "figure" if isinstance(used.term, FigureTerm) else "parameter"
+
+
 def _input_cause(year: int, source: str, name: str, part: float, old: Input, new: Input) -> Cause:
     """Describe an input that both sides have, with its `part` (kg N2O) in a source's change."""
-    kind = "figure" if isinstance(new.term, FigureTerm) else "parameter"
+    kind = _kind(new)
     label, previous, current = new.label, old.value, new.value
     # NE (not estimated) is calculated as zero, but must not be shown as a figure.
     if old.term.notation == "NE":
         label, previous = f"{label}, which was not estimated", math.nan
     elif new.term.notation == "NE":
         label, current = f"{label}, which is no longer estimated", math.nan
+    elif citation_of(new.term) == _DERIVED:
+        label = f"{label}, now derived in place of a typed figure"
+    elif citation_of(old.term) == _DERIVED:
+        label = f"{label}, now typed in place of a derived amount"
+    elif isinstance(new.term, ChainFigure | ChainDefault) and kind != _kind(old):
+        label += (
+            ", own rate in place of the default" if kind == "figure" else ", default in place of an own rate"
+        )
     status = joined_status([old.status, new.status])
     return Cause(
         year, source, name, part, label, kind, previous, current, new.unit, citation_of(new.term), status
@@ -239,31 +178,23 @@ def _layout(graph: Graph, source: str, year: int) -> object:
     return sources[source].in_year(year) if source in sources else None
 
 
-def _split_change(
-    change: float, old: Term | None, new: Term | None, old_formulas: _Formulas, new_formulas: _Formulas
-) -> tuple[dict[str, float], float]:
-    """Split one source's change (kg N2O) into each input's part, by name, and the rest that no input explains."""
-    size = sum(abs(term.value) for term in (old, new) if term)
-    parts: dict[str, float] = {}
-    if old and new:
-        candidates = [old_formulas.change_of(old), new_formulas.change_of(new)]
-        # If one side's formula gives the whole change, it is used alone. Otherwise the mean of both is taken.
-        exact = [
-            candidate
-            for candidate in candidates
-            if abs(candidate.after - candidate.before - change) <= _ROUNDING * size
-        ]
-        if exact:
-            candidates = exact
-        mean_parts = _weighted_parts(candidates, [1 / len(candidates)] * len(candidates))
-        parts = {name: part for name, part in mean_parts.items() if abs(part) > _ROUNDING**1.5 * size}
-    rest = change - math.fsum(parts.values())
-    if parts and abs(rest) <= _ROUNDING * size:
-        # A rest that is only noise goes to the largest part, so that the parts still add up.
-        largest = max(parts, key=lambda name: abs(parts[name]))
-        parts[largest] += rest
-        rest = 0.0
-    return parts, rest
+def _described(
+    year: int, source: str, parts: Mapping[str, float], sides: Sides, chain: ChainChanges
+) -> Iterator[Cause]:
+    """Yield a cause for each input's part (kg N2O). `sides` are the inputs of each side, besides the chain's."""
+    old, new = chain.old_inputs | sides[0], chain.new_inputs | sides[1]
+    for name, part in parts.items():
+        if name in old and name in new:
+            yield _input_cause(year, source, name, part, old[name], new[name])
+            continue
+        alone = chain.one_sided[name]
+        used = alone.used
+        about = alone.previous, alone.current, used.unit, citation_of(used.term), used.status
+        yield Cause(year, source, name, part, alone.label, _kind(used), *about)
+
+
+def _largest_first(causes: Iterable[Cause]) -> list[Cause]:
+    return sorted(causes, key=lambda cause: -abs(cause.change_n2o_kg))
 
 
 def _causes_of_year(
@@ -271,31 +202,61 @@ def _causes_of_year(
 ) -> Iterator[Cause]:
     """Yield the causes of each source's change (kg N2O) from `old_year` to `year`, the largest first."""
     old_terms, new_terms = _emission_terms(old, old_year), _emission_terms(new, year)
-    old_inputs, new_inputs = inputs_of(old_terms.values()), inputs_of(new_terms.values())
+    old_inputs, old_derived = _soil_inputs(old_terms.values())
+    new_inputs, new_derived = _soil_inputs(new_terms.values())
     # Some variables have the same name in two data sets, but not the same meaning.
     incomparable = bundled().differing if old.inputs.method.data != new.inputs.method.data else ()
-    changed_values = {}
-    for name, current in new_inputs.items():
-        if name in old_inputs and name not in incomparable:
-            previous = old_inputs[name]
-            if previous.value != current.value and previous.unit == current.unit:
-                changed_values[name] = (previous.value, current.value)
-    old_formulas = _Formulas(old_inputs, changed_values)
-    new_formulas = _Formulas(new_inputs, changed_values)
+    changed = {
+        name: values
+        for name, values in changed_values(old_inputs, new_inputs).items()
+        if name not in incomparable
+    }
+    old_formulas, new_formulas = Formulas(old_inputs, changed), Formulas(new_inputs, changed)
+
+    chain = ChainChanges(old_derived.values(), new_derived.values())
+    for name in old_derived | new_derived:
+        if name in old_derived and name in new_derived:
+            amount_change = chain.between(old_derived[name], new_derived[name])
+        elif name in changed:
+            before, after = changed[name]
+            amount_change = Change(before, after, {name: after - before})
+        else:
+            value = (old_derived | new_derived)[name].value
+            amount_change = Change(value, value, {})
+        for formulas, derived in (old_formulas, old_derived), (new_formulas, new_derived):
+            if name in derived:
+                formulas.set_change(derived[name], amount_change)
+
     for source, change in changes.items():
         old_term, new_term = old_terms.get(source), new_terms.get(source)
-        parts, rest = _split_change(change, old_term, new_term, old_formulas, new_formulas)
+        parts, rest = split_over_inputs(change, old_term, new_term, old_formulas, new_formulas)
         causes = []
-        if rest:
-            cause = None
-            if not incomparable and _layout(old, source, old_year) == _layout(new, source, year):
-                cause = _single_figure_cause(year, source, rest, old_term, new_term)
-            if cause is None:
-                cause = _method_cause(year, source, rest, old_term, new_term)
-            causes.append(cause)
-        for name, part in parts.items():
-            causes.append(_input_cause(year, source, name, part, old_inputs[name], new_inputs[name]))
-        yield from sorted(causes, key=lambda cause: -abs(cause.change_n2o_kg))
+        if rest and not incomparable and _layout(old, source, old_year) == _layout(new, source, year):
+            cause = _single_figure_cause(year, source, rest, old_term, new_term)
+            if cause:
+                causes.append(cause)
+                rest = 0.0
+        if rest := rest + parts.pop(METHOD, 0.0):
+            causes.append(_method_cause(year, source, rest, old_term, new_term))
+        causes += _described(year, source, parts, (old_inputs, new_inputs), chain)
+        yield from _largest_first(causes)
+
+
+def manure_causes(
+    old: Manure | None, new: Manure | None, year: int, changes: Mapping[str, float]
+) -> Iterator[Cause]:
+    """Yield the causes of the change (kg N2O) in each source of category 3.B(b). A side may lack that category."""
+    terms = [{source: side.n2o(source) for source in changes} if side else {} for side in (old, new)]
+    chain = ChainChanges(terms[0].values(), terms[1].values())
+    for source, change in changes.items():
+        old_term, new_term = terms[0].get(source), terms[1].get(source)
+        parts = dict(chain.between(old_term, new_term).parts) if old_term and new_term else {}
+        parts.pop(METHOD, None)
+        causes = list(_described(year, source, parts, ({}, {}), chain))
+        rest = change - math.fsum(parts.values())
+        if abs(rest) > _ROUNDING * sum(term.value for term in (old_term, new_term) if term):
+            causes.append(_method_cause(year, source, rest, old_term, new_term))
+        yield from _largest_first(causes)
 
 
 def _with_crops_of(graph: Graph, other: Inputs, years: Mapping[int, int]) -> Graph:

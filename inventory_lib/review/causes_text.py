@@ -39,6 +39,24 @@ def _status_text(statuses: str) -> str:
     return f"; {listing(weaker, 'and')}" if weaker else ""
 
 
+def manure_text(comparison: "Comparison", year: int | None = None) -> str:
+    """Give the change in category 3.B(b) and its main causes, in plain text. Return "" if there is no such category.
+
+    `year` is by default the one that changed most.
+    """
+    manure = comparison.manure
+    if not manure:
+        return ""
+    year = year or manure.most_changed
+    opening = "Manure management, 3.B(b), is apart from the soils' total."
+    if not year or year not in set(manure.by_input["year"]):
+        return f"{opening} It did not change."
+    total = manure.totals.set_index("year").loc[year].to_dict()
+    before, after = (amount(total[f"{side}_n2o_kg"], "n2o_kg") for side in ("previous", "current"))
+    change = f"In {year} it went from {before} to {after} ({signed(total['change_n2o_kg'])})."
+    return f"{opening} {change} {causes_text(manure, year)}"
+
+
 def causes_text(comparison: "Comparison", year: int | None = None) -> str:
     """Name up to three main causes of a change, in a sentence of plain text. Return "" if nothing changed.
 

@@ -13,8 +13,12 @@ import pandas as pd
 from inventory_lib import soils
 from inventory_lib.errors import InputError, year_ranges
 from inventory_lib.inputs import Inputs, national_totals
+from inventory_lib.inputs.chain.defaults import Defaults
+from inventory_lib.inputs.chain.names import ChainNames
 from inventory_lib.inputs.limits import load_limits
-from inventory_lib.review.by_input import by_input, causes_table
+from inventory_lib.livestock import manure as livestock
+from inventory_lib.livestock.tables import emission_table
+from inventory_lib.review.by_input import by_input, causes_table, manure_causes
 from inventory_lib.review.documentation_sheet import PARTS, sheet_markdown
 from inventory_lib.soils.calculation import results as results_of
 from inventory_lib.soils.calculation import results_where_possible
@@ -61,6 +65,9 @@ class Comparison:
         - `input`, `label`: a figure's variable or a parameter's place in the method file, and its name in words.
         - `kind`: "figure", "parameter", or "method" for what the changed values do not explain.
         - `previous_value`, `current_value`, `unit`, `citation`, `status`: those of the input.
+    manure
+        The same comparison for manure management, category 3.B(b), which is in none of the tables above. None
+        unless a side derives its livestock.
     """
 
     previous: str
@@ -69,6 +76,7 @@ class Comparison:
     totals: pd.DataFrame
     remarks: tuple[str, ...]
     by_input: pd.DataFrame = field(default_factory=causes_table)
+    manure: "Comparison | None" = None
 
     @property
     def most_changed(self) -> int | None:
@@ -125,8 +133,9 @@ class Comparison:
 
     @property
     def sheet_years(self) -> list[int]:
-        """The years whose change needs a documentation sheet."""
-        return self.totals["year"][self.totals["needs_sheet"]].tolist()
+        """The years whose change needs a documentation sheet, in the soils or in manure management."""
+        years = self.totals["year"][self.totals["needs_sheet"]].tolist()
+        return sorted({*years, *(self.manure.sheet_years if self.manure else ())})
 
     @property
     def verdict(self) -> str:
@@ -167,7 +176,22 @@ def _crossed_results(data_side: Inputs, method_side: Inputs) -> pd.DataFrame | N
         crops=data_side.catalogues.crops | method_side.catalogues.crops,
     )
     crossed = replace(data_side, method=method_side.method, catalogues=catalogues)
+    if data_side.derive:
+        crossed = _with_defaults_of(method_side, crossed, data_side)
     return results_where_possible(_with_factors_of(method_side, crossed))
+
+
+def _with_defaults_of(method_side: Inputs, crossed: Inputs, data_side: Inputs) -> Inputs:
+    """Return `crossed` with the chain's defaults of the method's side. A team's own rates count as data."""
+    chain, owner = data_side.chain, method_side if method_side.derive else data_side
+    other = owner.chain.names
+    names = ChainNames(
+        chain.names.animals | other.animals,
+        chain.names.systems | other.systems,
+        chain.names.crops | other.crops,
+    )
+    defaults = Defaults(owner.workspace, method_side.method, names, owner.chain.defaults.region)
+    return crossed.with_chain(replace(chain, names=names, defaults=defaults))
 
 
 def _split_source_change(
@@ -227,6 +251,10 @@ def _changes_table(
             f"In {year_ranges(unsplit_years)} neither side's data fits the other's method, so a change in "
             "nitrogen counts as method."
         )
+    return _rows_as_changes(rows)
+
+
+def _rows_as_changes(rows: Sequence[tuple[Any, ...]]) -> pd.DataFrame:
     table = pd.DataFrame(rows, columns=["year", "source", *_AMOUNTS, "provisional", "notation"])
     table.insert(5, "change_pct", soils.change_pct(table["previous_n2o_kg"], table["current_n2o_kg"]))
     return table if table["notation"].any() else table.drop(columns="notation")
@@ -305,12 +333,60 @@ def _omission_remarks(graphs: tuple[Graph, Graph], names: Sequence[str]) -> Iter
     yield "What only one side estimates is a part of the change, though no emission need have changed."
 
 
+def manure_results(graph: Graph) -> pd.DataFrame | None:
+    """Return category 3.B(b) as `livestock.emissions` gives it, or None if the inventory derives no livestock."""
+    return emission_table(graph.chain) if graph.chain and graph.chain.manure else None
+
+
+def _part_of(name: str, kind: str) -> str:
+    """Say which of `PARTS` a cause of a change in category 3.B(b) counts under."""
+    if name.endswith((".ef3", ".ef4", ".ef5", ".factor")):
+        return PARTS[1]
+    return PARTS[0] if kind == "figure" else PARTS[2]
+
+
+def _manure_comparison(
+    graphs: tuple[Graph, Graph],
+    earlier: Mapping[int, int],
+    names: Sequence[str],
+    stored: Sequence[pd.DataFrame | None] = (None, None),
+) -> Comparison | None:
+    """Compare category 3.B(b). `earlier` gives the previous side's year for each year of the current side."""
+    tables = [
+        manure_results(graph) if table is None else table for graph, table in zip(graphs, stored, strict=True)
+    ]
+    before, after = ({} if table is None else source_totals(table) for table in tables)
+    old, new = (graph.chain.manure if graph.chain else {} for graph in graphs)
+    rows, causes = [], []
+    for year, old_year in earlier.items():
+        if old_year not in before and year not in after:
+            continue
+        for source in livestock.SOURCES:
+            previous = before.get(old_year, {}).get(source, SourceTotal())
+            current = after.get(year, {}).get(source, SourceTotal())
+            is_same = math.isclose(previous.n2o_kg, current.n2o_kg, rel_tol=_ROUNDING)
+            change = 0.0 if is_same else current.n2o_kg - previous.n2o_kg
+            parts = dict.fromkeys(PARTS, 0.0)
+            for cause in manure_causes(old.get(old_year), new.get(year), year, {source: change}):
+                causes.append(cause)
+                parts[_part_of(cause.input, cause.kind)] += cause.change_n2o_kg
+            marks = previous.provisional or current.provisional, notation_of_change(previous, current)
+            rows.append((year, source, previous.n2o_kg, current.n2o_kg, change, *parts.values(), *marks))
+    if not rows:
+        return None
+    changes = _rows_as_changes(rows)
+    remarks: list[str] = []
+    totals = _totals_table(changes, graphs[1].inputs, remarks)
+    return Comparison(names[0], names[1], changes, totals, tuple(remarks), causes_table(causes))
+
+
 def compare(
     previous: Inputs,
     current: Inputs,
     *,
     names: tuple[str, str] | None = None,
     results: tuple[pd.DataFrame, pd.DataFrame] | None = None,
+    manure: tuple[pd.DataFrame | None, pd.DataFrame | None] = (None, None),
 ) -> Comparison:
     """Compare two calculations over the years that both have: a recalculation.
 
@@ -328,6 +404,8 @@ def compare(
         What to call the previous and the current side. By default the labels of their methods.
     results
         Stored tables from `calculate` for the previous and the current side, to compare in place of fresh ones.
+    manure
+        The same for the tables of `livestock.emissions`. A side that has None is calculated afresh.
 
     Returns
     -------
@@ -369,7 +447,7 @@ def compare(
             f"The GWP set changed from {previous.method.gwp} to {current.method.gwp}, which changes no N2O."
         )
     if (
-        not results
+        not (results or previous.derive or current.derive)
         and previous.activity.equals(current.activity)
         and previous.crop_areas.equals(current.crop_areas)
     ):
@@ -382,8 +460,10 @@ def compare(
     names = names or (previous.method.label, current.method.label)
     remarks += _omission_remarks(graphs, names)
     totals = _totals_table(changes, current, remarks)
-    causes = by_input(*graphs, changes, {year: year for year in years})
-    return Comparison(*names, changes, totals, tuple(remarks), causes)
+    earlier = {year: year for year in years}
+    causes = by_input(*graphs, changes, earlier)
+    of_manure = _manure_comparison(graphs, earlier, names, manure)
+    return Comparison(*names, changes, totals, tuple(remarks), causes, of_manure)
 
 
 def _with_data_of_year(inputs: Inputs, year: int, data_year: int) -> Inputs:
@@ -392,6 +472,14 @@ def _with_data_of_year(inputs: Inputs, year: int, data_year: int) -> Inputs:
     moved = replace(
         data, activity=data.activity.assign(year=year), crop_areas=data.crop_areas.assign(year=year)
     )
+    if inputs.derive:
+        figures = {
+            table: {
+                year: {name: replace(row, year=year) for name, row in data.chain.of(table, data_year).items()}
+            }
+            for table in data.chain.figures
+        }
+        moved = moved.with_chain(replace(data.chain, figures=figures))
     return _with_factors_of(inputs.only([year]), moved)
 
 
@@ -442,7 +530,8 @@ def compare_years(inputs: Inputs, previous: int | str, current: int | str) -> Co
     remarks += _omission_remarks(graphs, names)
     totals = _totals_table(changes, inputs, remarks)
     causes = by_input(*graphs, changes, {last: first})
-    return Comparison(names[0], names[1], changes, totals, tuple(remarks), causes)
+    of_manure = _manure_comparison(graphs, {last: first}, names)
+    return Comparison(names[0], names[1], changes, totals, tuple(remarks), causes, of_manure)
 
 
 def key_categories(inputs: Inputs, base_year: int | str | None = None) -> pd.DataFrame:
@@ -450,7 +539,8 @@ def key_categories(inputs: Inputs, base_year: int | str | None = None) -> pd.Dat
 
     The level is a source's emission in the latest year. The trend is how far that emission lies from what it would
     be if the source had changed as the total did. Key sources are the largest that together reach the limit
-    `key_category_share` of parameters/review.yaml.
+    `key_category_share` of parameters/review.yaml. The sources of manure management, 3.B(b), are ranked with those
+    of the soils if both years derive their livestock.
 
     Parameters
     ----------
@@ -478,7 +568,12 @@ def key_categories(inputs: Inputs, base_year: int | str | None = None) -> pd.Dat
     ['manure', 'grazing', 'fertiliser']
     """
     limit = load_limits(inputs.workspace, inputs.method).key_category_share.value
-    drivers = soils.trend_drivers(soils.calculate(inputs), inputs.base_year(base_year), inputs.year)
+    years = inputs.base_year(base_year), inputs.year
+    graph = evaluate(inputs)
+    drivers = soils.trend_drivers(results_of(graph), *years)
+    if graph.chain and graph.chain.manure.keys() >= set(years):
+        of_manure = soils.trend_drivers(emission_table(graph.chain), *years)
+        drivers = pd.concat([drivers, of_manure], ignore_index=True)
     base, now = drivers["base_n2o_kg"], drivers["n2o_kg"]
     off_trend = (now * base.sum() - base * now.sum()).abs()
     scores = {

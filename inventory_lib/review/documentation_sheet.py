@@ -8,7 +8,7 @@ from inventory_lib.errors import InputError
 from inventory_lib.files.writing.single_file import write_file
 from inventory_lib.reporting.tables import table_markdown
 from inventory_lib.reporting.wording import plain
-from inventory_lib.review.causes_text import causes_text
+from inventory_lib.review.causes_text import causes_text, manure_text
 
 if TYPE_CHECKING:
     from inventory_lib.review.changes import Comparison
@@ -24,6 +24,12 @@ def _reason_markdown(reason: Mapping[str, Any] | None) -> str:
     # A backslash at the end of a line is a line break in Markdown.
     lines = "\\\n".join(plain(line) for line in reason["text"].splitlines() if line.strip())
     return f"{lines}\n\n*Given by {plain(reason['who'])}, {reason['at']}.*"
+
+
+def _causes_markdown(comparison: "Comparison") -> str:
+    """Return the table of the inputs that changed, in the year that changed most."""
+    causes = comparison.causes().drop(columns="input").rename(columns={"label": "input"})
+    return table_markdown(causes, set())
 
 
 def sheet_markdown(
@@ -49,14 +55,21 @@ def sheet_markdown(
         table_markdown(totals.drop(columns="needs_sheet"), preliminary_years, of_national_pct=2),
     ]
     if text := causes_text(comparison):
-        causes = comparison.causes().drop(columns="input").rename(columns={"label": "input"})
-        parts += [f"{heading} Causes in {year}", plain(text), table_markdown(causes, preliminary_years)]
+        parts += [f"{heading} Causes in {year}", plain(text), _causes_markdown(comparison)]
     if year:
         changed = changes[changes[list(PARTS)].any(axis=1)]
         parts += [
             f"{heading} Sources that changed, in the year that changed most",
             table_markdown(changed[changed["year"] == year], preliminary_years),
         ]
+    if manure := comparison.manure:
+        parts += [f"{heading} Manure management", plain(manure_text(comparison))]
+        if manure.most_changed:
+            of_manure = manure.totals.drop(columns="needs_sheet")
+            parts += [
+                table_markdown(of_manure, preliminary_years, of_national_pct=2),
+                _causes_markdown(manure),
+            ]
     return "\n\n".join(parts) + "\n"
 
 

@@ -14,7 +14,7 @@ from inventory_lib.inputs.workspace import BUNDLED
 from inventory_lib.reporting.page import Page
 from inventory_lib.reporting.wording import plain
 from inventory_lib.review import Comparison, compare
-from inventory_lib.review.causes_text import causes_text, signed
+from inventory_lib.review.causes_text import causes_text, manure_text, signed
 from inventory_lib.review.checks.reported import is_far
 from inventory_lib.review.register.filing import filing
 from inventory_lib.soils.reporting_lines import reported_for
@@ -176,6 +176,11 @@ class Sections:
             )
             return
         year = comparison.most_changed
+        if not year and comparison.manure and comparison.manure.most_changed:
+            page.text(f"The emissions from soils are those of submission {filed.previous}.")
+            self._reason_of_recalculation(comparison)
+            self._manure_recalculation(comparison)
+            return
         if not year:
             years = year_ranges(comparison.totals["year"])
             page.text(
@@ -190,9 +195,7 @@ class Sections:
             f"{page.amount(total['previous_n2o_kg'], 'n2o_kg')} to {page.amount(total['current_n2o_kg'], 'n2o_kg')} "
             f"({signed(total['change_n2o_kg'])})."
         )
-        self.reasons("recalculation")
-        if comparison.sheet_years and "recalculation" not in filed.reasons:
-            page.text("> This recalculation needs a reason, which is still to be given at sign-off.")
+        self._reason_of_recalculation(comparison)
         self.causes("recalculation_causes", f"Causes of the recalculation of {page.year(year)}", comparison)
         amounts = ["previous_n2o_kg", "current_n2o_kg", "change_n2o_kg", "change_pct"]
         page.table(
@@ -209,6 +212,22 @@ class Sections:
             changes[(changes["year"] == year) & (changes["change_n2o_kg"] != 0)],
             ["source", *amounts],
         )
+        self._manure_recalculation(comparison)
+
+    def _reason_of_recalculation(self, comparison: Comparison) -> None:
+        self.reasons("recalculation")
+        if comparison.sheet_years and "recalculation" not in self.filing.reasons:
+            self._page.text("> This recalculation needs a reason, which is still to be given at sign-off.")
+
+    def _manure_recalculation(self, comparison: Comparison) -> None:
+        """Add the recalculation of category 3.B(b), if the inventory has it."""
+        if manure := comparison.manure:
+            self._page.text(plain(manure_text(comparison)))
+            changed = manure.totals[manure.totals["year"].isin(manure.by_input["year"])]
+            shown = ["year", "previous_n2o_kg", "current_n2o_kg", "change_n2o_kg", "change_pct"]
+            if len(changed):
+                caption = "Previous and current totals of manure management"
+                self._page.table("recalculated_manure", caption, changed, shown, in_workbook=True)
 
     def compared(self, method: str | None) -> Comparison:
         """Return the register's recalculation or a trial of another method, and say on the page which it is.

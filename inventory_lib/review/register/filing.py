@@ -18,11 +18,12 @@ from inventory_lib.inputs.conflict_copies import original_of
 from inventory_lib.inputs.inventory import INPUT_SETTINGS, is_path_parameter
 from inventory_lib.inputs.notebook_parameters import DEFAULTS, files_named_by, named_paths
 from inventory_lib.inputs.workspace import BUNDLED
-from inventory_lib.review.changes import Comparison
+from inventory_lib.review.changes import Comparison, manure_results
 from inventory_lib.review.register import database, logbook, submissions
-from inventory_lib.review.register.snapshots import RESTORED_DEFAULTS, RESULTS
+from inventory_lib.review.register.snapshots import MANURE_RESULTS, RESTORED_DEFAULTS, RESULTS
 from inventory_lib.review.register.submissions import DRAFT, FINAL, VALIDATED, Reason, Submission
 from inventory_lib.soils.calculation import results_where_possible
+from inventory_lib.soils.evaluation import evaluate
 
 # The folders whose files decide whether a workspace has changed since a submission or report.
 # Notebooks are not among these, since JupyterLab saves one that was only looked at.
@@ -114,12 +115,21 @@ class Present:
         if RESTORED_DEFAULTS in hashes and not self._has_named_files(hashes):
             return False
         # A flag, or a later release, can give other results from the same files.
-        stored_results = json.loads(database.get(connection, hashes[RESULTS]))
-        present_results = self._results
+        present: dict[str, pd.DataFrame | None] = {RESULTS: self._results}
+        if MANURE_RESULTS in hashes:
+            present[MANURE_RESULTS] = manure_results(evaluate(self.inputs, strict=False))
         return all(
-            math.isclose(math.fsum(stored_results[column]), math.fsum(present_results[column]))
-            for column in ("n2o_kg", "co2eq_kg")
+            _has_totals(table, json.loads(database.get(connection, hashes[name])))
+            for name, table in present.items()
         )
+
+
+def _has_totals(results: pd.DataFrame | None, stored: Mapping[str, list[float]]) -> bool:
+    """Whether results add up to the same emission as stored ones."""
+    return results is not None and all(
+        math.isclose(math.fsum(stored[column]), math.fsum(results[column]))
+        for column in ("n2o_kg", "co2eq_kg")
+    )
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,7 +17,7 @@ from inventory_lib.files.writing.changes import creating
 from inventory_lib.inputs import Inputs, Workspace
 from inventory_lib.inputs.marked_citations import marked_citations
 from inventory_lib.inputs.workspace import REPORT
-from inventory_lib.review.changes import Comparison, compare, compare_years
+from inventory_lib.review.changes import Comparison, compare, compare_years, manure_results
 from inventory_lib.review.checks import check
 from inventory_lib.review.register import (
     copies,
@@ -35,6 +35,7 @@ from inventory_lib.review.register.note_topics import Run, find_topic
 from inventory_lib.review.register.notes import Reply, Thread
 from inventory_lib.review.register.snapshots import (
     FINDINGS,
+    MANURE_RESULTS,
     RESULTS,
     SHEETS,
     Snapshot,
@@ -42,6 +43,7 @@ from inventory_lib.review.register.snapshots import (
     table_json,
 )
 from inventory_lib.review.register.submissions import DRAFT, FINAL, VALIDATED, Reason
+from inventory_lib.soils.evaluation import evaluate
 
 # The number of a submission, action or note, or a year. From a command line it comes as text.
 Number = int | str
@@ -152,6 +154,8 @@ class Register:
                 FINDINGS: table_json(check(inputs, result)),
                 SHEETS: sheets,
             }
+            if inputs.derive and (manure := manure_results(evaluate(inputs))) is not None:
+                outcomes[MANURE_RESULTS] = table_json(manure)
         snapshot.files.update({name: json.dumps(content).encode() for name, content in outcomes.items()})
         about = {
             "year": inputs.year,
@@ -398,7 +402,8 @@ class Register:
             A year of the inputs. None or "all" for the whole inventory, or for a factor in every year.
         source
             A source of their method, such as "manure"; "total"; a factor or fraction as `compare --by input` names
-            it, such as "leaching.factor"; or "inventory".
+            it, such as "leaching.factor"; or "inventory". With `derive`, also a source of category 3.B(b), and a head
+            count, harvest or rate, such as "sheep.head".
         text
             The note. One with a mark such as "Internal:" is internal too.
         by
@@ -631,6 +636,21 @@ class Register:
         """
         return self._snapshot(submission).results
 
+    def manure_results(self, submission: Number) -> pd.DataFrame | None:
+        """Return the results of manure management, category 3.B(b), that were stored with a submission.
+
+        Parameters
+        ----------
+        submission
+            The submission's number.
+
+        Returns
+        -------
+        DataFrame or None
+            The table of `livestock.emissions` as it was then. None if the submission derives no livestock.
+        """
+        return self._snapshot(submission).manure_results
+
     def findings(self, submission: Number, *, everything: bool = False) -> pd.DataFrame:
         """Return the findings that were stored with a submission, with their explanations.
 
@@ -853,6 +873,7 @@ class Register:
                 after,
                 names=(f"submission {previous}", f"submission {current}"),
                 results=(old.results, new.results),
+                manure=(old.manure_results, new.manure_results),
             )
 
     def verify(self, submission: Number) -> None:

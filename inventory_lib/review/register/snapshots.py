@@ -12,7 +12,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from inventory_lib import soils
 from inventory_lib.errors import InputError, quoted
 from inventory_lib.files.notebooks import as_text, notebook_bytes
 from inventory_lib.files.writing.changes import changing
@@ -29,10 +28,13 @@ from inventory_lib.inputs.notebook_parameters import (
 from inventory_lib.inputs.workspace import notify_of_conflict_copies
 from inventory_lib.notices import notify
 from inventory_lib.review.by_input import causes_table
-from inventory_lib.review.changes import Comparison, compare
-from inventory_lib.soils.calculation import KEYS
+from inventory_lib.review.changes import Comparison, compare, manure_results
+from inventory_lib.soils.calculation import KEYS, results
+from inventory_lib.soils.evaluation import evaluate
 
 RESULTS, FINDINGS, SHEETS = "stored/results.json", "stored/findings.json", "stored/sheets.json"
+# The results of category 3.B(b). Only a submission that derives its livestock has this file.
+MANURE_RESULTS = "stored/manure.json"
 # The notebooks' defaults that must change for a restored chapter to find its stored files, by notebook and parameter.
 # A submission without this file is of a release that did not store the files of default paths.
 RESTORED_DEFAULTS = "stored/defaults.json"
@@ -55,6 +57,7 @@ def comparison_json(comparison: Comparison) -> dict[str, Any]:
         "changes": table_json(comparison.changes),
         "totals": table_json(comparison.totals),
         "by_input": table_json(comparison.by_input),
+        "manure": comparison.manure and comparison_json(comparison.manure),
     }
 
 
@@ -63,8 +66,9 @@ def comparison_from(stored: Mapping[str, Any]) -> Comparison:
     changes, totals = pd.DataFrame(stored["changes"]), pd.DataFrame(stored["totals"])
     # The first release stored no causes.
     causes = pd.DataFrame(stored["by_input"]) if "by_input" in stored else causes_table()
+    manure = comparison_from(stored["manure"]) if stored.get("manure") else None
     return Comparison(
-        stored["previous"], stored["current"], changes, totals, tuple(stored["remarks"]), causes
+        stored["previous"], stored["current"], changes, totals, tuple(stored["remarks"]), causes, manure
     )
 
 
@@ -187,6 +191,11 @@ class Snapshot:
         """The stored results, with the columns of `calculate`."""
         return pd.DataFrame(json.loads(self.files[RESULTS]))
 
+    @property
+    def manure_results(self) -> pd.DataFrame | None:
+        """The stored results of category 3.B(b), with the columns of `livestock.emissions`. None without any."""
+        return pd.DataFrame(json.loads(self.files[MANURE_RESULTS])) if MANURE_RESULTS in self.files else None
+
     def recalculation(
         self, inputs: Inputs, result: pd.DataFrame, names: tuple[str, str]
     ) -> Comparison | None:
@@ -196,15 +205,24 @@ class Snapshot:
         """
         with self.opened() as old:
             if set(old.years) & set(inputs.years):
-                return compare(old, inputs, names=names, results=(self.results, result))
+                return compare(
+                    old,
+                    inputs,
+                    names=names,
+                    results=(self.results, result),
+                    manure=(self.manure_results, None),
+                )
         return None
 
     def differences(self) -> list[str]:
         """Calculate again from the stored files, and return a line for each row that differs from the stored one."""
         with self.opened() as inputs:
-            both = self.results.merge(
-                soils.calculate(inputs), "outer", on=["year", *KEYS], suffixes=("", "_now")
-            )
+            graph = evaluate(inputs)
+            stored, fresh = self.results, results(graph)
+            if MANURE_RESULTS in self.files:
+                stored = pd.concat([stored, self.manure_results], ignore_index=True)
+                fresh = pd.concat([fresh, manure_results(graph)], ignore_index=True)
+        both = stored.merge(fresh, "outer", on=["year", *KEYS], suffixes=("", "_now"))
         same = np.isclose(
             both[_AMOUNTS], both[[f"{name}_now" for name in _AMOUNTS]], rtol=1e-9, atol=0, equal_nan=True
         ).all(axis=1)
