@@ -51,7 +51,7 @@ FLAGS: dict[str, Control | str | None] = {
     "--take-over": "“Take over”",
     "--write": "“Accept”",
     **dict.fromkeys(["--activity", "--crop-areas", "--workspace", "--option"]),
-    **dict.fromkeys(["--out", "--report", "--chapter", "--years"]),
+    **dict.fromkeys(["--out", "--report", "--chapter", "--years", "--manure"]),
 }
 COMMANDS: dict[str, str | None] = {
     "import": _DROP_ZONE,

@@ -69,8 +69,12 @@ class ChainChanges:
         changed = changed_values(self.old_inputs, self.new_inputs)
         on_both = self.old_inputs.keys() & self.new_inputs.keys()
         for name, used in (self.old_inputs | self.new_inputs).items():
-            is_share = name.endswith(".share") and f"{name.partition('.')[0]}.head" in on_both
-            is_amount = isinstance(used.term, ChainFigure) and name.endswith(_AMOUNTS)
+            subject = name.partition(".")[0]
+            is_counted_by_both = f"{subject}.head" in on_both or f"{subject}.production" in on_both
+            is_share = name.endswith(".share") and is_counted_by_both
+            is_amount = (
+                isinstance(used.term, ChainFigure) and name.endswith(_AMOUNTS) and not is_counted_by_both
+            )
             if name in on_both or not (is_share or is_amount):
                 continue
             # An animal, crop or system that one side lacks is nil there.
@@ -120,4 +124,6 @@ class ChainChanges:
 
 
 def _only_in(term: Term, other_side: Mapping[str, Input]) -> list[Input]:
-    return [used for name, used in inputs_of([term]).items() if name not in other_side]
+    """Return the rates of a term that the other side lacks. An area is none: it comes and goes with its intercept."""
+    inputs = inputs_of([term]).items()
+    return [used for name, used in inputs if name not in other_side and not name.endswith(_AMOUNTS)]
