@@ -65,8 +65,8 @@ def say_open_notes(register: "Register", submission: int | str) -> None:
 def add(options: Options) -> None:
     """Add a note, and print its number.
 
-    SOURCE is a source such as manure, 'total', a factor such as leaching.factor, or 'inventory'. The year is 'all'
-    for the whole inventory, or for a factor in every year.
+    SOURCE is a source such as manure, 'total', a factor such as leaching.factor, an input such as sheep.head, or
+    'inventory'. The year is 'all' for the whole inventory, or for a factor in every year.
     """
     number = register_of(options).add_note(
         inputs_of(options),

@@ -23,14 +23,15 @@ from inventory_lib.desk.controls import (
     text_box,
 )
 from inventory_lib.desk.state import DeskState
-from inventory_lib.desk.tracing import offer_sources, offer_years
+from inventory_lib.desk.tracing import offer_matching, offer_sources, offer_years
 from inventory_lib.desk.wording import in_desk_words
 from inventory_lib.errors import InputError
 from inventory_lib.publication import AFTER_WITHDRAWAL, will_be_published
 from inventory_lib.publishing.documents.formulas import text_html
 from inventory_lib.reporting.wording import label, with_subscripts
 from inventory_lib.review.register import Thread
-from inventory_lib.review.register.note_topics import FACTOR, INVENTORY, SOURCE, TOTAL, Run, factor_label
+from inventory_lib.review.register.note_topics import FACTOR, INVENTORY, SOURCE, TOTAL, factor_label
+from inventory_lib.terms import ChainDefault, ChainFigure
 
 # A note has some twenty widgets, so hundreds of notes at once would make the page slow.
 _NOTES_ON_A_PAGE = 10
@@ -40,6 +41,8 @@ _TOPICS = [
     ("A source", SOURCE),
     ("A factor or fraction", FACTOR),
 ]
+# A further topic in a workspace that derives. Its notes are stored as those on a factor in one year.
+_OF_CHAIN = "chain"
 
 
 def _title(about: str) -> str:
@@ -158,7 +161,8 @@ class Notes(Tab):
         """Create the form for a new note, and the list that `refresh` fills."""
         self._about = self.choice("About", options=_TOPICS)
         self._source, self._factor = field(w.Dropdown, "Source"), field(w.Dropdown, "Factor")
-        self._year = field(w.Dropdown, "Year")
+        self._words = self.choice("Find", "20em", w.Text, placeholder="such as cattle head")
+        self._input, self._year = field(w.Dropdown, "Input"), field(w.Dropdown, "Year")
         self._internal = field(w.Checkbox, "Internal: keep it out of what is published", indent=False)
         self._text = text_box("New note")
         adding = Actions(self.state, self._text)
@@ -173,7 +177,9 @@ class Notes(Tab):
         self._view: tuple[bool, int] | None = None
         return [
             html(markup.heading("A new note")),
-            row(self._about, self._source, self._factor, self._year, self._internal),
+            row(
+                self._about, self._source, self._factor, self._words, self._input, self._year, self._internal
+            ),
             adding.box,
             html(markup.heading("The notes, newest first")),
             row(self._show_resolved, self._page, self._count),
@@ -198,15 +204,25 @@ class Notes(Tab):
         about = self._about.value
         set_visible(self._source, about == SOURCE)
         set_visible(self._factor, about == FACTOR)
-        set_visible(self._year, about in (SOURCE, TOTAL))
+        set_visible(self._year, about in (SOURCE, TOTAL, _OF_CHAIN))
+        for control in (self._words, self._input):
+            set_visible(control, about == _OF_CHAIN)
         with suppress(InputError):
             inputs = self.state.now.inputs
             offer_years(self._year, inputs)
             offer_sources(self._source, inputs)
-            if about == FACTOR:
-                factors = Run.of(inputs).factors
-                labels = [(with_subscripts(factor_label(used)), name) for name, used in factors.items()]
-                set_options(self._factor, sorted(labels))
+            if inputs.derive and len(self._about.options) == len(_TOPICS):
+                set_options(self._about, [*_TOPICS, ("A head count, harvest or rate", _OF_CHAIN)])
+            if about in (FACTOR, _OF_CHAIN):
+                labels = {
+                    name: factor_label(used)
+                    for name, used in self.state.now.factors.items()
+                    if isinstance(used[max(used)].term, ChainFigure | ChainDefault) == (about == _OF_CHAIN)
+                }
+                if about == FACTOR:
+                    offer_matching(self._factor, labels, "")
+                else:
+                    offer_matching(self._input, labels, self._words.value)
 
     def _show_list(self, threads: dict[int, Thread]) -> None:
         """Show one page of the notes, and with it any note that was just dealt with or has a reply half typed."""
@@ -243,8 +259,11 @@ class Notes(Tab):
         state, about = self.state, self._about.value
         # A note on the whole inventory can be written while the figures are missing or at fault.
         inputs = None if about == INVENTORY else state.now.inputs
-        year = self._year.value if about in (SOURCE, TOTAL) else None
-        name = {SOURCE: self._source.value, FACTOR: self._factor.value}.get(about, about)
+        year = self._year.value if about in (SOURCE, TOTAL, _OF_CHAIN) else None
+        names = {SOURCE: self._source.value, FACTOR: self._factor.value, _OF_CHAIN: self._input.value}
+        name = names.get(about, about)
+        if name is None:
+            raise InputError("Nothing is chosen for the note to be about. Choose it from the list.")
         text, internal = self._text.value, self._internal.value
         also: list[str] = []
         number = state.register.add_note(

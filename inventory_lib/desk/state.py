@@ -19,6 +19,7 @@ from inventory_lib.files.writing.single_file import write_file
 from inventory_lib.inputs import Inputs, Workspace, load_inputs
 from inventory_lib.inputs.workspace import TEXT, files_under
 from inventory_lib.review.register.database import FILE_NAME
+from inventory_lib.review.register.note_topics import Factors, Run
 
 # The modification time (ns) and size (bytes) of each file.
 Stamps = dict[Path, tuple[int, int]]
@@ -42,6 +43,11 @@ class Reading:
     def result(self) -> pd.DataFrame:
         """The emissions, from `calculate`."""
         return soils.calculate(self.inputs)
+
+    @cached_property
+    def factors(self) -> Factors:
+        """The factors, rates and other inputs that a note can be about."""
+        return Run.of(self.inputs).factors
 
     @cached_property
     def findings(self) -> pd.DataFrame:

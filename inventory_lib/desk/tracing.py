@@ -1,5 +1,7 @@
 """The tabs of the desk that only read: where a figure comes from, and why it changed."""
 
+import unicodedata
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -10,8 +12,9 @@ from inventory_lib.desk import markup
 from inventory_lib.desk.controls import Tab, html, row, set_options
 from inventory_lib.inputs import Inputs
 from inventory_lib.reporting.wording import label, with_subscripts
-from inventory_lib.review.causes_text import causes_text
+from inventory_lib.review.causes_text import causes_text, manure_text
 from inventory_lib.review.checks.titles import within_sentence
+from inventory_lib.review.register.note_topics import source_names
 from inventory_lib.soils.explanation import Explanation
 
 # Stands in the list of years for the last final submission.
@@ -35,8 +38,21 @@ def offer_years(choice: Any, inputs: Inputs) -> None:
 
 
 def offer_sources(choice: Any, inputs: Inputs) -> None:
-    """Fill a dropdown with the sources of the method."""
-    set_options(choice, [(label(name), name) for name in inputs.method.sources])
+    """Fill a dropdown with the sources of the method, and those of category 3.B(b) if livestock is derived."""
+    set_options(choice, [(label(name), name) for name in source_names(inputs)])
+
+
+def offer_matching(choice: Any, labels: Mapping[str, str], words: str) -> None:
+    """Fill a dropdown with the labels that have all these words, by name. The name is searched too."""
+
+    def searched(text: str) -> str:
+        return unicodedata.normalize("NFKC", text).casefold()
+
+    options = [(with_subscripts(text), name) for name, text in labels.items()]
+    wanted = searched(words).split()
+    set_options(
+        choice, sorted(pair for pair in options if all(word in searched(" ".join(pair)) for word in wanted))
+    )
 
 
 def _for_the_desk(explanation: Explanation, source: str) -> Explanation:
@@ -106,11 +122,17 @@ class Changes(Tab):
             comparison = filing.recalculation
         else:
             comparison = review.compare_years(inputs, self._from.value, year)
-        text = causes_text(comparison, year) if comparison else ""
-        if not comparison or not text:
-            self._causes.value = markup.paragraph(f"There is no change in {year} to show.")
-            return
-        causes = comparison.by_input[comparison.by_input["year"] == year]
-        shown = causes[_CAUSE_COLUMNS].assign(label=causes["label"].map(with_subscripts))
-        table = markup.table(shown, "By source and input", **_CAUSE_HEADINGS)
-        self._causes.value = markup.paragraph(text) + waterfall(replace(comparison, by_input=causes)) + table
+        shown = Markup()
+        if comparison and (text := causes_text(comparison, year)):
+            shown += markup.paragraph(text) + _causes_html(comparison, year)
+        if comparison and comparison.manure and causes_text(comparison.manure, year):
+            shown += markup.paragraph(manure_text(comparison, year)) + _causes_html(comparison.manure, year)
+        self._causes.value = shown or markup.paragraph(f"There is no change in {year} to show.")
+
+
+def _causes_html(comparison: review.Comparison, year: int) -> Markup:
+    """Show the causes of one year's change as a chart and a table."""
+    causes = comparison.by_input[comparison.by_input["year"] == year]
+    shown = causes[_CAUSE_COLUMNS].assign(label=causes["label"].map(with_subscripts))
+    table = markup.table(shown, "By source and input", **_CAUSE_HEADINGS)
+    return waterfall(replace(comparison, by_input=causes)) + table

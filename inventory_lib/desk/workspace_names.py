@@ -1,6 +1,7 @@
 """The names in a workspace that a message may use: variables, sources, files, and the places of stored figures."""
 
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property, lru_cache
 
 from inventory_lib.errors import InputError
@@ -11,6 +12,7 @@ from inventory_lib.inputs.series import Figure, figures_of
 from inventory_lib.inputs.workspace import TABLE_SUFFIXES, files_under
 from inventory_lib.notices import listening
 from inventory_lib.reporting.wording import label
+from inventory_lib.review.chain_series import chain_label, chain_series
 
 
 class WorkspaceNames:
@@ -51,11 +53,17 @@ class WorkspaceNames:
 
     @cached_property
     def figures(self) -> dict[str, Figure]:
-        """The stored activity figures and crop areas, by their place."""
+        """The stored figures by their place. One of the chain has its full name, such as sheep.head."""
         inputs = self._inputs
         if isinstance(inputs, InputError):
             return {}
-        return {row.place: row for table in (inputs.activity, inputs.crop_areas) for row in figures_of(table)}
+        rows = [row for table in (inputs.activity, inputs.crop_areas) for row in figures_of(table)]
+        rows += [
+            replace(row, variable=name)
+            for name, series in chain_series(inputs).items()
+            for row in series.values()
+        ]
+        return {row.place: row for row in rows}
 
     @cached_property
     def variables(self) -> dict[str, str]:
@@ -73,7 +81,9 @@ class WorkspaceNames:
         return []
 
     def label(self, code: str) -> str:
-        """Return the label of a variable, source or reporting line, or "" if there is none of this name."""
+        """Return the label of a variable, source, reporting line or input of the chain, or "" for any other name."""
+        if "." in code and not isinstance(self._inputs, InputError) and self._inputs.derive:
+            return chain_label(self._inputs.chain.names, code)
         return self.variables.get(code) or (label(code) if code in self._sources else "")
 
 

@@ -5,13 +5,14 @@ from typing import Any
 
 from markupsafe import Markup
 
-from inventory_lib import review, soils
+from inventory_lib import livestock, review, soils
 from inventory_lib.desk import markup
 from inventory_lib.desk.controls import Actions, Tab, error_html, html, set_visible
 from inventory_lib.desk.corrections import Corrections
 from inventory_lib.errors import InputError
 from inventory_lib.inputs import Workspace
 from inventory_lib.inputs.methods import method_names
+from inventory_lib.inputs.settings import LIVESTOCK
 from inventory_lib.inputs.workspace import BUNDLED
 from inventory_lib.reporting.wording import amount
 from inventory_lib.review.progress import STEPS, Step, steps
@@ -59,7 +60,10 @@ class Year(Tab):
         next_step = next((step for step in year_steps if step.todo), None)
         rows = Markup().join(_step_row(step, step is next_step) for step in year_steps)
         self._steps.value = (
-            self._headline() + Markup('<table class="desk-steps">{}</table>').format(rows) + fault
+            self._headline()
+            + self._manure_line()
+            + Markup('<table class="desk-steps">{}</table>').format(rows)
+            + fault
         )
 
         if next_step:
@@ -82,8 +86,13 @@ class Year(Tab):
         """Return the steps of the year, and the message if the workspace cannot be read."""
         state = self.state
         try:
-            if not state.workspace.own_table("data/activity"):
-                todo = "Drop your CRF or CRT workbook under Figures, or type the figures there."
+            derives = state.workspace.settings.derive
+            tables = ["activity", "animal_numbers", "harvests"] if derives else ["activity"]
+            if not any(state.workspace.own_table(f"data/{table}") for table in tables):
+                files = (
+                    "FAOSTAT files, or your head counts and harvests," if derives else "CRF or CRT workbook"
+                )
+                todo = f"Drop your {files} under Figures, or type the figures there."
                 return [Step("figures", "There are no figures yet.", todo)], Markup()
             return steps(state.now.inputs, state.findings()), Markup()
         except InputError as error:
@@ -120,6 +129,19 @@ class Year(Tab):
                     f"Not estimated (NE), and not in this total: {not_estimated}.", "desk-quiet"
                 )
             return headline
+        return Markup()
+
+    def _manure_line(self) -> Markup:
+        """Give category 3.B(b) of the last year. It needs only the head counts, so it may be there before the total."""
+        with suppress(InputError):
+            inputs = self.state.now.inputs
+            if LIVESTOCK in inputs.derive:
+                last = soils.totals(livestock.emissions(inputs.only([inputs.year]))).iloc[-1]
+                return markup.paragraph(
+                    f"Manure management, 3.B(b), in {last['year']}: {amount(last['n2o_kg'], 'n2o_kg')}, or "
+                    f"{amount(last['co2eq_kg'], 'co2eq_kg')}. It is no part of the total of the soils, 3.D.",
+                    "desk-strong",
+                )
         return Markup()
 
     def _picture(self) -> Markup:

@@ -85,6 +85,8 @@ class WhatIf:
         Every input that `new_value` was asked about, by name.
     tried
         The new value of each input that is changed, by name.
+    moved
+        The names among `tried` that were not given, but are shares that move with one that was.
     """
 
     def __init__(self, typed: object) -> None:
@@ -93,6 +95,7 @@ class WhatIf:
         self._typed = dict(typed)
         self.offered: dict[str, TrialInput] = {}
         self.tried: dict[str, float] = {}
+        self.moved: set[str] = set()
 
     def new_value(self, offered: TrialInput) -> float | None:
         """Offer an input for the trial, and return its new value, or None if it stays as it is."""

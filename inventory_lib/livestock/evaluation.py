@@ -129,7 +129,8 @@ def derive(
     for year in years:
         for amount in chain.for_soils(year):
             figures.replace_by(year, amount)
-    return chain
+    # The soil goes on to add its own problems to the list.
+    return replace(chain, problems=list(problems))
 
 
 def _evaluated(

@@ -6,7 +6,6 @@ None of this stops the calculation. The commands print it, the checks make findi
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise
 
 from inventory_lib.errors import listing, year_ranges
 from inventory_lib.inputs.chain.data import AREAS, HEADS, OWN_RATES, OWN_RATES_FILE
@@ -50,7 +49,8 @@ KINDS = {
         f"Rates of your own go in {OWN_RATES_FILE}."
     ),
     "crop_stand_in": "The IPCC has no row for {subjects}, so in {years} another crop's stands in.",
-    "gap": "In {years} there is no figure for {subjects}, which the year before or after has. They count as none.",
+    "gap": "In {years} there is no head count for {subjects}, which other years have. They count as none.",
+    "crop_gap": "In {years} there is no harvest of {subjects}, which other years have. They count as none.",
     "own_rate_gap": "In {years} the default is used for {subjects}, though other years have a rate of your own.",
     "own_rate_unused": "In {years} the calculation does not use your own {subjects}.",
     "shares_scaled": "In {years} the shares of the manure systems were scaled to 100% for {subjects}.",
@@ -70,17 +70,15 @@ _MOST_NAMED = 12
 _Found = tuple[str, int, str, str]
 
 
+def occurrences(chain: Chain) -> list[_Found]:
+    """List each case that a remark is made of: its kind, its year, its subject, and that subject in words."""
+    return [*_of_herds(chain), *_of_crops(chain), *_gaps(chain), *_of_own_rates(chain), *_of_typed(chain)]
+
+
 def remarks(chain: Chain) -> list[Remark]:
     """List what a reader should know about an evaluated chain, with one remark for each kind that occurs."""
     by_kind: dict[str, tuple[set[int], dict[str, str]]] = {}
-    everything = [
-        *_of_herds(chain),
-        *_of_crops(chain),
-        *_gaps(chain),
-        *_of_own_rates(chain),
-        *_of_typed(chain),
-    ]
-    for kind, year, name, words in sorted(everything, key=lambda found: found[1]):
+    for kind, year, name, words in sorted(occurrences(chain), key=lambda found: found[1]):
         years, subjects = by_kind.setdefault(kind, (set(), {}))
         years.add(year)
         subjects[name] = words
@@ -140,19 +138,21 @@ def _of_crops(chain: Chain) -> Iterator[_Found]:
 
 
 def _gaps(chain: Chain) -> Iterator[_Found]:
-    """The animals and crops that a year lacks, though the year beside it has them, and no part or whole stands in."""
+    """The animals and crops that a year lacks, though another year has them, and no part or whole stands in."""
     names = chain.data.names
-    for table, years, categories in (
-        (HEADS, chain.manure, names.animals),
-        (AREAS, chain.residues, names.crops),
+    for kind, table, years, categories in (
+        ("gap", HEADS, chain.manure, names.animals),
+        ("crop_gap", AREAS, chain.residues, names.crops),
     ):
-        for pair in pairwise(years):
-            for year, other in pair, pair[::-1]:
-                covered = _with_wholes(set(chain.data.of(table, year)), categories)
-                for name, figure in chain.data.of(table, other).items():
-                    is_within = not set(wholes_of(categories, name)).isdisjoint(chain.data.of(table, year))
-                    if figure.value > 0 and name not in covered and not is_within:
-                        yield "gap", year, name, categories[name].in_sentence
+        ever = {
+            name: None for year in years for name, row in chain.data.of(table, year).items() if row.value > 0
+        }
+        for year in years:
+            given = set(chain.data.of(table, year))
+            covered = _with_wholes(given, categories)
+            for name in ever:
+                if name not in covered and given.isdisjoint(wholes_of(categories, name)):
+                    yield kind, year, name, categories[name].in_sentence
 
 
 def _with_wholes(names: set[str], categories: dict[str, Category]) -> set[str]:

@@ -1,7 +1,10 @@
 """What a page says about a trial, and about the inputs that a trial can change."""
 
 from inventory_lib.inputs import Inputs
+from inventory_lib.inputs.chain.data import HEADS
+from inventory_lib.inputs.settings import LIVESTOCK
 from inventory_lib.inputs.what_if import WhatIf
+from inventory_lib.livestock import emissions
 from inventory_lib.reporting.wording import amount, number, plain, with_subscripts
 from inventory_lib.soils import calculate
 
@@ -23,16 +26,21 @@ def trial_warning(what_if: WhatIf) -> str:
         lines.append(
             f"> - {label}: **{number(value)}** {unit}, in place of {present.notation or number(present.value)}"
         )
+    if what_if.moved:
+        lines += [">", "> An animal's other shares have moved in proportion, so that they still add up."]
     return "\n".join(lines)
 
 
 def trial_effect(real: Inputs, tried: Inputs) -> str:
     """Write the Markdown that says what a trial does to the total of the report year."""
     before, after = (calculate(inputs.only([real.year]))["n2o_kg"].sum() for inputs in (real, tried))
-    return (
-        f"> The total of {real.year} goes from {amount(before, 'n2o_kg')} to {amount(after, 'n2o_kg')}. "
-        "A figure changes in that year alone, and a factor in every year of its period."
-    )
+    text = f"> The total of {real.year} goes from {amount(before, 'n2o_kg')} to {amount(after, 'n2o_kg')}. "
+    if LIVESTOCK in real.derive and real.year in real.chain.years(HEADS):
+        before, after = (emissions(inputs.only([real.year]))["n2o_kg"].sum() for inputs in (real, tried))
+        text += (
+            f"Manure management, 3.B(b), goes from {amount(before, 'n2o_kg')} to {amount(after, 'n2o_kg')}. "
+        )
+    return text + "A figure changes in that year alone, and a factor in every year of its period."
 
 
 def trial_names(what_if: WhatIf) -> str:

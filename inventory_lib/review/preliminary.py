@@ -1,7 +1,8 @@
 """Estimate the preliminary year (t-1) of Protocol 4D, chapter 3.
 
 Each figure that the year lacks is taken from an earlier year, the base year, and scaled with what it follows: animal
-numbers, crop areas or another variable. The column `follows` of parameters/variables.csv says which.
+numbers, crop areas or another variable. The column `follows` of parameters/variables.csv says which. With
+`derive`, head counts, harvests and own rates are carried over too, and what is derived from them is not estimated.
 """
 
 import math
@@ -14,7 +15,7 @@ from statistics import fmean
 import pandas as pd
 
 from inventory_lib import soils
-from inventory_lib.errors import InputError, quoted
+from inventory_lib.errors import InputError, listing, quoted
 from inventory_lib.files.reading.numbers import read_year
 from inventory_lib.files.statuses import ESTIMATED, weakest_status
 from inventory_lib.inputs import Inputs
@@ -30,6 +31,9 @@ from inventory_lib.inputs.series import (
     figures_of,
 )
 from inventory_lib.inputs.series_files import stored_series
+from inventory_lib.inputs.settings import LIVESTOCK
+from inventory_lib.review.chain_estimate import derived_amounts, to_carry, with_years
+from inventory_lib.review.chain_series import chain_label, chain_series
 from inventory_lib.soils import equations
 from inventory_lib.soils.calculation import results_where_possible
 from inventory_lib.soils.evaluation import evaluate
@@ -40,6 +44,12 @@ _INDEX_NAMES = {
     "animals_grazing": "animal numbers, weighted by excretion on pasture",
     "crops_fixation": "the areas of fixing crops",
     "crops_residues": "crop areas",
+}
+# With `derive`, an index is the growth of one of the derived amounts.
+_DERIVED_INDICES = {
+    "animals_housed": "housing_excretion_n",
+    "animals_grazing": "pasture_excretion_n",
+    "crops_residues": "crop_residue_n",
 }
 # The figures of one year, by variable or crop.
 ByName = dict[str, Figure]
@@ -73,8 +83,13 @@ class Estimate:
 
     @property
     def estimated(self) -> dict[str, pd.DataFrame]:
-        """The estimated rows of `year`, without its real ones, as the tables "activity" and "crop_areas"."""
+        """The estimated rows of `year`, without its real ones, as the tables "activity" and "crop_areas".
+
+        With `derive`, the tables of the chain are there too.
+        """
         tables = {"activity": self.inputs.activity, "crop_areas": self.inputs.crop_areas}
+        if self.inputs.derive:
+            tables |= {name: self.inputs.chain.table(name) for name in self.inputs.chain.kinds}
         return {
             name: rows[(rows["year"] == self.year) & _estimate_mask(rows)] for name, rows in tables.items()
         }
@@ -136,6 +151,14 @@ class _Herd:
         gap = min((abs(row["year"] - base) for row in self._excretion), default=0)
         weights = [row for row in self._excretion if abs(row["year"] - base) == gap]
         groups = {row["group"] for row in weights}
+        outside = sorted(
+            name for name in counted if groups and name not in groups and self._items[name].counts_as == name
+        )
+        if outside:
+            names = listing(outside, "and").replace("_", " ")
+            notices.append(
+                f"data/reference has no excretion for {names}, so their numbers do not move the estimate."
+            )
         growth = {}
         for group in groups:
             animals = [name for name in counted if self._items[name].counts_as == group]
@@ -163,6 +186,9 @@ def _incomplete_years(inputs: Inputs) -> set[int]:
 def _last_complete_year(inputs: Inputs, incomplete: set[int], years: list[int]) -> int:
     """Return the last of `years` that is complete without estimates, or simply the last if none is."""
     estimated = {row.year for row in figures_of(inputs.activity) if is_estimate(row)}
+    estimated |= {
+        row.year for rows in chain_series(inputs).values() for row in rows.values() if is_estimate(row)
+    }
     return max(set(years) - incomplete - estimated, default=years[-1])
 
 
@@ -253,22 +279,36 @@ def _estimate_from(inputs: Inputs, base: int, year: int) -> Estimate:
     notices: list[str] = []
     estimator = _Estimator(inputs)
     real = estimator.real_figures(base, year)
-    figures, areas, basis = estimator.extrapolate(base, year, real, notices)
-    table = _basis_table(inputs, estimator.activity[base], figures, basis)
+    of_chain, chain_basis = estimator.carry_chain(
+        base, year, estimator.real_figures(base, year, of_chain=True)
+    )
+    figures, areas, basis = estimator.extrapolate(base, year, real, of_chain, notices)
+    if replaced := [name for name in estimator.chain[base] if name not in of_chain]:
+        notices.append(
+            f"Not repeated, since {year} has real figures that overlap: {listing(replaced, 'and')}. "
+            "Check that those are complete."
+        )
+    before = estimator.activity[base] | estimator.chain[base]
+    table = _basis_table(inputs, before, figures | of_chain, basis | chain_basis)
     earlier_figures = [row for row in figures_of(inputs.activity) if row.year < year]
     earlier_areas = [row for row in figures_of(inputs.crop_areas) if row.year < year]
     extended = _with_figures(inputs, [*earlier_figures, *figures.values()], [*earlier_areas, *areas.values()])
+    if inputs.derive:
+        earlier = {earlier: rows for earlier, rows in estimator.chain.items() if earlier < year}
+        extended = extended.with_chain(with_years(inputs.chain, earlier | {year: of_chain}))
     return Estimate(year, base, extended, table, tuple(notices))
 
 
 def _basis_table(inputs: Inputs, before: ByName, figures: ByName, basis: dict[str, str]) -> pd.DataFrame:
     """Make `Estimate.basis` from the figures of the base year and of the estimated year."""
     variables = inputs.catalogues.variables
-    names = [name for name in variables if name in figures]
+    labels = {name: variable.label for name, variable in variables.items() if name in figures}
+    labels |= {name: chain_label(inputs.chain.names, name) for name in figures if name not in variables}
+    names = [name for name in labels if name in basis]
     rows = []
     for name in names:
         final = before[name].value if name in before else math.nan
-        rows.append((variables[name].label, final, figures[name].value, figures[name].unit, basis[name]))
+        rows.append((labels[name], final, figures[name].value, figures[name].unit, basis[name]))
     table = pd.DataFrame(rows, columns=["input", "final", "preliminary", "unit", "basis"])
     table.insert(4, "change_pct", soils.change_pct(table["final"], table["preliminary"]))
     notations = [figures[name].notation for name in names]
@@ -280,14 +320,24 @@ def _basis_table(inputs: Inputs, before: ByName, figures: ByName, basis: dict[st
 def estimated_again(inputs: Inputs) -> Iterator[tuple[Figure, float]]:
     """Yield each stored estimate, with the value that its base year and the real figures give now."""
     stored: dict[tuple[int, int], list[Figure]] = defaultdict(list)
-    for row in filter(is_estimate, figures_of(inputs.activity)):
+    # A figure of the chain goes by its full name here, such as wheat.area.
+    of_chain = [
+        replace(row, variable=name)
+        for name, rows in chain_series(inputs).items()
+        for row in rows.values()
+        if is_estimate(row)
+    ]
+    for row in [*filter(is_estimate, figures_of(inputs.activity)), *of_chain]:
         if match := re.match(rf"{ESTIMATED}(\d{{4}}):", row.source):
             stored[int(match[1]), row.year].append(row)
     if not stored:
         return
     estimator = _Estimator(inputs)
     for (base, year), rows in stored.items():
-        fresh, _, _ = estimator.extrapolate(base, year, estimator.real_figures(base, year), [])
+        carried, _ = estimator.carry_chain(base, year, estimator.real_figures(base, year, of_chain=True))
+        fresh = (
+            estimator.extrapolate(base, year, estimator.real_figures(base, year), carried, [])[0] | carried
+        )
         for row in rows:
             if row.variable in fresh:
                 yield row, fresh[row.variable].value
@@ -321,39 +371,64 @@ class _Estimator:
         self.activity = _by_year(inputs.activity)
         self._areas = _by_year(inputs.crop_areas)
         self._catalogues = inputs.catalogues
-        self._herd = _Herd(inputs)
+        self._inputs = inputs
+        self._herd = None if LIVESTOCK in inputs.derive else _Herd(inputs)
+        self.chain: dict[int, ByName] = defaultdict(dict)
+        for name, rows in chain_series(inputs).items():
+            for year, row in rows.items():
+                self.chain[year][name] = row
         self._not_entered = inputs.catalogues.not_entered(inputs.method.variables_read())
         self._uses_crop_areas = inputs.method.steps["crops"]
 
-    def real_figures(self, base: int, year: int) -> ByName:
-        """Return the figures of `year` that need no estimate.
+    def real_figures(self, base: int, year: int, *, of_chain: bool = False) -> ByName:
+        """Return the activity figures of `year`, or those of the chain, that need no estimate.
 
         A figure that is stated as NE needs one only if `base` has a value to start from.
         """
-        known_in_base = {name for name, row in self.activity[base].items() if not row.is_unknown}
+        by_year = self.chain if of_chain else self.activity
+        known_in_base = {name for name, row in by_year[base].items() if not row.is_unknown}
         return {
             name: row
-            for name, row in _without_estimates(self.activity[year]).items()
+            for name, row in _without_estimates(by_year[year]).items()
             if not row.is_unknown or (row.is_not_estimated and name not in known_in_base)
         }
 
+    def carry_chain(self, base: int, year: int, real: ByName) -> tuple[ByName, dict[str, str]]:
+        """Return the head counts, harvests and own rates of `year`, filled up from `base`, and the basis of each."""
+        before, figures, basis = self.chain[base], dict(real), dict.fromkeys(real, "Real figure")
+        for name, factor, words in to_carry(self._inputs.chain.names, before, real) if before else ():
+            figures[name], basis[name] = _estimated_figure(before[name], factor, year, words), words
+        return figures, basis
+
     def extrapolate(
-        self, base: int, year: int, real: ByName, notices: list[str]
+        self, base: int, year: int, real: ByName, of_chain: ByName, notices: list[str]
     ) -> tuple[ByName, ByName, dict[str, str]]:
         """Estimate `year` from `base`, and keep the figures in `real`. Adds to `notices`.
 
+        `of_chain` has the year's head counts, harvests and own rates. What they give is not estimated.
         Returns the year's activity figures, its crop areas, and the basis of each activity figure in words.
         """
         areas = self._crop_areas(base, year, notices)
         base_crop_n_kg = self._crop_nitrogen(self._areas[base])
         crop_n_kg = self._crop_nitrogen(areas)
-        indices = self._herd.indices(base, year, notices)
+        derived = derived_amounts(self._inputs, year, of_chain)
+        derived_growth = {
+            name: derived[name] / n_kg
+            for name, n_kg in derived_amounts(self._inputs, base, self.chain[base]).items()
+            if n_kg > 0 and math.isfinite(derived.get(name, math.nan))
+        }
+        indices = self._herd.indices(base, year, notices) if self._herd else {}
+        indices |= {
+            index: derived_growth[name] for index, name in _DERIVED_INDICES.items() if name in derived_growth
+        }
         if areas:
             indices |= {name: crop_n_kg[name] / n_kg for name, n_kg in base_crop_n_kg.items() if n_kg}
         before, variables = self.activity[base], self._catalogues.variables
 
         def growth(name: str, seen: tuple[str, ...] = ()) -> tuple[float, str]:
             """Follow `follows` to a real figure or an index, and return its growth and name; else (1, "")."""
+            if seen and name in derived_growth:
+                return derived_growth[name], name
             if seen and name in real and name in before and before[name].value > 0:
                 return real[name].value / before[name].value, name
             leader = variables[name].follows if name in variables else ""
@@ -364,9 +439,9 @@ class _Estimator:
             return 1.0, ""
 
         figures = dict(real)
-        basis = dict.fromkeys(real, "Real figure")
+        basis = {name: "Real figure" for name in real if name not in derived}
         for name, row in before.items():
-            if name not in real and name not in self._not_entered:
+            if name not in real and name not in self._not_entered and name not in derived:
                 factor, leader = growth(name)
                 basis[name] = f"Moves with {leader}" if leader else "Repeated"
                 figures[name] = _estimated_figure(row, factor, year, basis[name])
@@ -449,12 +524,19 @@ def backtest(inputs: Inputs) -> pd.DataFrame:
     estimator = _Estimator(inputs)
     figures: list[Figure] = []
     areas: list[Figure] = []
+    of_chain: dict[int, ByName] = {}
     for year in inputs.years:
         if year in final and year - 1 in final:
-            year_figures, year_areas, _ = estimator.extrapolate(year - 1, year, {}, [])
+            known = {
+                name: row for name, row in estimator.chain[year].items() if name.endswith((".head", ".area"))
+            }
+            of_chain[year], _ = estimator.carry_chain(year - 1, year, known)
+            year_figures, year_areas, _ = estimator.extrapolate(year - 1, year, {}, of_chain[year], [])
             figures.extend(year_figures.values())
             areas.extend(year_areas.values())
     # A year in which the method starts to read a new variable cannot be estimated from the one before, and drops out.
+    if inputs.derive:
+        inputs = inputs.with_chain(with_years(inputs.chain, of_chain))
     estimated = results_where_possible(_with_figures(inputs, figures, areas))
     rows = []
     for year in sorted(set(estimated["year"])):

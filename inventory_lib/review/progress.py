@@ -10,6 +10,7 @@ from inventory_lib.files.writing.report_folder import read_manifest
 from inventory_lib.inputs import Inputs
 from inventory_lib.inputs.series import figures_of
 from inventory_lib.inputs.workspace import REPORT
+from inventory_lib.review.chain_series import chain_series
 from inventory_lib.review.checks import count_findings
 from inventory_lib.review.preliminary import is_estimate
 from inventory_lib.review.register import Register, database, submissions
@@ -95,7 +96,11 @@ def _figures_step(inputs: Inputs, findings: pd.DataFrame) -> Step:
         lacking = "1 figure" if len(missing) == 1 else f"{len(missing)} figures"
         status_text = f"The method needs {lacking} more for {year_ranges(missing['year'])}."
         return Step("figures", status_text, "Bring in the rest, or estimate them.")
-    impossible = findings[findings["id"].str.match("(losses|part|shares)-")]
+    no_default = findings[findings["id"].str.startswith("default-")]
+    if len(no_default):
+        status_text = f"Rates without a default: {len(no_default)}. {no_default['title'].iloc[0]}."
+        return Step("figures", status_text, "Give each a rate of your own. The checks name them.")
+    impossible = findings[findings["id"].str.match("(losses|part|shares|twice)-")]
     if len(impossible):
         return Step(
             "figures",
@@ -108,6 +113,7 @@ def _figures_step(inputs: Inputs, findings: pd.DataFrame) -> Step:
         status_text = f"Figures have changed since {year_ranges(outdated['year'])} was estimated."
         return Step("figures", status_text, "Estimate that year again.")
     year_figures = figures_of(inputs.activity[inputs.activity["year"] == inputs.year])
+    year_figures += [rows[inputs.year] for rows in chain_series(inputs).values() if inputs.year in rows]
     status_text = f"The data runs from {inputs.years[0]} to {inputs.year}."
     estimated = sum(is_estimate(figure) for figure in year_figures)
     if estimated:

@@ -107,7 +107,9 @@ def changes_of_basis(graph: Graph) -> Iterator[str]:
 
 def missing_in_one_year(chain: Chain) -> Iterator[str]:
     """Name the animals and crops that count in one of a chain's two years, while the other has no figure for them."""
-    gaps = {name for remark in remarks(chain) if remark.kind == "gap" for name in remark.subjects}
+    gaps = {
+        name for remark in remarks(chain) if remark.kind in ("gap", "crop_gap") for name in remark.subjects
+    }
     counted: dict[int, list[Category]] = defaultdict(list)
     for year, manure in chain.manure.items():
         counted[year] += [herd.animal for herd in manure.herds]

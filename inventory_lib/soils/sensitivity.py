@@ -6,18 +6,22 @@ from collections.abc import Mapping
 import pandas as pd
 
 from inventory_lib.inputs import Inputs
-from inventory_lib.inputs.series import figures_of
+from inventory_lib.inputs.series import Figure, figures_of
 from inventory_lib.inputs.sources import REST
 from inventory_lib.soils.evaluation import evaluate
 from inventory_lib.soils.graph import Graph
 from inventory_lib.soils.summaries import change_pct
+
+_DERIVED = "Worked out from head counts or harvests"
+# Where both are derived, the part moves with the whole.
+_PASTURE, _PART_OF_PASTURE = "pasture_excretion_n", "pasture_sheep_other_n"
 
 
 def soft_inputs(inputs: Inputs) -> pd.DataFrame:
     """Show how far the report year's total moves if a figure that is not reported lies at either end of its range.
 
     A share, or a part of a supply, is tried at none and at all. An amount has no such bounds, and is tried at none and
-    at double.
+    at double. So is an amount that is derived from head counts or harvests.
 
     Parameters
     ----------
@@ -34,15 +38,19 @@ def soft_inputs(inputs: Inputs) -> pd.DataFrame:
     graph = evaluate(one_year)
     present_kg = _total_n2o_kg(graph)
     figures = {figure.variable: figure for figure in figures_of(one_year.activity)}
+    derived = (
+        {amount.variable: amount for amount in graph.chain.for_soils(inputs.year)} if graph.chain else {}
+    )
+    for name, amount in derived.items():
+        figures[name] = Figure(
+            inputs.year, name, amount.value, amount.unit, status="derived", source=_DERIVED
+        )
     rows = {}
     for source, role, variable in inputs.method.variables():
         balance, figure = graph.balances[inputs.year, source], figures.get(variable)
-        if (
-            not figure
-            or figure.status == "reported"
-            or variable in rows
-            or figure not in balance.n2o().figures()
-        ):
+        if not figure or figure.status == "reported" or variable in rows:
+            continue
+        if variable not in derived and figure not in balance.n2o().figures():
             continue
         if figure.unit == "fraction":
             range_tried, highest = "none to all", 1.0
@@ -50,10 +58,12 @@ def soft_inputs(inputs: Inputs) -> pd.DataFrame:
             range_tried, highest = "none to all", balance.sums["gross"].value
         else:
             range_tried, highest = "none to double", 2 * figure.value
-        changes_pct = [
-            change_pct(present_kg, _total_with(one_year, _what_if(one_year, source, variable, value)))
-            for value in (0.0, highest)
-        ]
+        changes_pct = []
+        for value in (0.0, highest):
+            values = _what_if(one_year, source, variable, value)
+            if variable == _PASTURE and _PART_OF_PASTURE in derived and figure.value:
+                values[_PART_OF_PASTURE] = derived[_PART_OF_PASTURE].value * value / figure.value
+            changes_pct.append(change_pct(present_kg, _total_with(one_year, values)))
         label = inputs.catalogues.variables[variable].label
         rows[variable] = (label, figure.status, range_tried, *changes_pct, figure.source)
     columns = ["input", "status", "range_tried", "at_low_pct", "at_high_pct", "citation"]

@@ -7,10 +7,13 @@ import pandas as pd
 
 from inventory_lib.errors import InputError, unknown
 from inventory_lib.inputs import Inputs
+from inventory_lib.inputs.chain.names import ANIMAL_RATES
 from inventory_lib.inputs.series import crop_kind, figures_of
 from inventory_lib.inputs.what_if import TrialInput, WhatIf, with_cited_value
 from inventory_lib.livestock.rates import Rates
+from inventory_lib.livestock.tables import emission_table
 from inventory_lib.soils.calculation import results
+from inventory_lib.soils.chain_inputs import chain_inputs, unused_shares, with_other_shares
 from inventory_lib.soils.evaluation import evaluate
 from inventory_lib.soils.input_names import Input, inputs_of
 from inventory_lib.soils.input_terms import CROP_AREAS, CROP_RATES
@@ -31,13 +34,16 @@ class Trial:
     Attributes
     ----------
     inputs
-        The figures and parameters that this year's emission rests on, by name.
+        The figures and parameters that this year's emission rests on, by name. With `derive`, those of category
+        3.B(b) are among them, and so is the share of each manure system that an animal does not use yet.
     """
 
     def __init__(self, inputs: Inputs, year: int) -> None:
         self._one_year = inputs.only([inputs.known_year(year)])
         self._graph = evaluate(self._one_year)
         self.inputs = inputs_of(emission.n2o for _, emission in self._graph.rows())
+        chain, year = self._graph.chain, self._one_year.year
+        self.inputs |= chain_inputs(chain, year) | unused_shares(chain, year)
 
     def offered(self, name: str) -> TrialInput:
         """Describe the input of this name, or raise `InputError` if the year's emission does not rest on it."""
@@ -53,15 +59,27 @@ class Trial:
         """Turn what a user typed for an input into its new value. `TrialInput.read` says what may be typed."""
         return self.offered(name).read(typed)
 
-    def effect(self, values: Mapping[str, float]) -> pd.DataFrame:
-        """Calculate the year with other values, given by the name of each input.
+    @property
+    def has_manure(self) -> bool:
+        """Whether the year has category 3.B(b)."""
+        return bool(self._graph.chain and self._graph.chain.manure)
+
+    def completed(self, values: Mapping[str, float]) -> dict[str, float]:
+        """Add to tried values the other shares of an animal's manure, which move in proportion to keep the sum at 1."""
+        return with_other_shares(values, self.inputs)
+
+    def effect(self, values: Mapping[str, float], *, of_manure: bool = False) -> pd.DataFrame:
+        """Calculate the soils, or category 3.B(b), with other values, given by the name of each input.
 
         The table has a row for each `source` and a last one for the total, with `now_n2o_kg`, `tried_n2o_kg` and
         `change_n2o_kg` (kg N2O), and `change_pct` (%).
         """
         checked = {name: self.read(name, value) for name, value in values.items()}
-        before = totals(results(self._graph), "source")
-        after = totals(results(evaluate(self._one_year, what_if=checked)), "source")
+        graphs = self._graph, evaluate(self._one_year, what_if=self.completed(checked))
+        before, after = (
+            totals(emission_table(graph.chain) if of_manure and graph.chain else results(graph), "source")
+            for graph in graphs
+        )
         table = pd.DataFrame(
             {"now_n2o_kg": before["n2o_kg"].tolist(), "tried_n2o_kg": after["n2o_kg"].tolist()},
             index=pd.Index(after["source"], name="source"),
@@ -78,23 +96,38 @@ def in_trial(inputs: Inputs, what_if: WhatIf) -> Inputs:
     A figure changes in the report year alone. A parameter changes in all the years that use the same cited value.
     """
     trial = Trial(inputs, inputs.year)
-    for name, present in trial.inputs.items():
-        value = what_if.new_value(trial.offered(name))
-        if value is not None:
-            inputs = replace(_with_value(inputs, present, value), tried=inputs.tried | {name: value})
-    return inputs
+    typed = {
+        name: value for name in trial.inputs if (value := what_if.new_value(trial.offered(name))) is not None
+    }
+    values = trial.completed(typed)
+    what_if.tried |= values
+    what_if.moved |= values.keys() - typed.keys()
+    tried = inputs
+    for name, value in values.items():
+        present = trial.inputs[name]
+        if isinstance(present.term, ChainFigure | ChainDefault):
+            by_year = dict.fromkeys(_years_of(inputs, present), value)
+            tried = tried.with_chain(tried.chain.with_values(name, by_year))
+        else:
+            tried = _with_value(tried, present, value)
+    return replace(tried, tried=inputs.tried | values) if values else inputs
+
+
+def _years_of(inputs: Inputs, present: Input) -> list[int]:
+    """Return the years in which a tried input of the chain changes: for a default, all without an own rate."""
+    subject, quantity = present.name.partition(".")[0], present.name.rpartition(".")[2]
+    together = {
+        "share": [f"{subject}.{system}.share" for system in inputs.chain.names.systems],
+        "nex": [f"{subject}.{name}" for name in ANIMAL_RATES],
+    }
+    rates, names = Rates(inputs.chain, []), together.get(quantity, [present.name])
+    years = [year for year in inputs.years if not any(rates.own(year, name) for name in names)]
+    return years if isinstance(present.term, ChainDefault) and inputs.year in years else [inputs.year]
 
 
 def _with_value(inputs: Inputs, present: Input, value: float) -> Inputs:
     """Give a figure, a crop's area, a crop's rate or a parameter of the method another value."""
     term = present.term
-    if isinstance(term, ChainFigure | ChainDefault):
-        # A default holds for every year that has no rate of its own.
-        chain, years = inputs.chain, [inputs.year]
-        if isinstance(term, ChainDefault):
-            rates = Rates(chain, [])
-            years = [year for year in inputs.years if rates.own(year, term.key) is None]
-        return inputs.with_chain(chain.with_values(term.key, dict.fromkeys(years, value)))
     if isinstance(term, Parameter):
         if not term.key.startswith("crops."):
             return replace(inputs, method=with_cited_value(inputs.method, term.cited, value))

@@ -175,7 +175,7 @@ def test_a_typed_figure_counts_only_in_a_year_without_animals_or_in_a_what_if(in
 
 def test_an_animal_that_a_year_lacks_is_named(inputs_of):
     heads = COW | {"sheep": {2019: 5}, "swine": {2019: 5}, "market_swine": {2020: 5}}
-    assert "In 2020 there is no figure for sheep, which" in said(inputs_of(heads, years=(2019, 2020)))["gap"]
+    assert "In 2020 there is no head count for sheep," in said(inputs_of(heads, years=(2019, 2020)))["gap"]
 
 
 @pytest.mark.parametrize(

@@ -180,7 +180,9 @@ def test_a_submission_holds_the_chain_and_its_results(tmp_path):
 
 
 def test_a_stored_submission_with_manure_results_still_verifies(workspace):
-    shutil.copy(Path(__file__).parent / "fixtures/register-with-manure.sqlite", workspace.root / "register.sqlite")
+    shutil.copy(
+        Path(__file__).parent / "fixtures/register-with-manure.sqlite", workspace.root / "register.sqlite"
+    )
     register = review.Register()
     register.verify(1)
     direct = register.manure_results(1).query("source == 'manure_management'")

@@ -6,6 +6,7 @@ from inventory_lib.inputs import Inputs
 from inventory_lib.inputs.limits import Limits, load_limits
 from inventory_lib.review.checks import (
     calculation,
+    chain,
     completeness,
     consistency,
     documentation,
@@ -44,7 +45,7 @@ def check(inputs: Inputs, result: pd.DataFrame | None = None, limits: Limits | N
         - `check`: "documentation", "calculation", "consistency" or "completeness".
         - `severity`: "error" or "warning".
         - `year`: empty if the finding is not about one year.
-        - `subject`: the variable, crop, source or reporting line that it is about.
+        - `subject`: the variable, crop, source, reporting line or input of the chain that it is about.
         - `expected`, `found`, `unit`: the two values, and the unit of both.
         - `message`: what is wrong, and what to do.
         - `rows`: where the figures stand in the input files.
@@ -75,7 +76,10 @@ def check(inputs: Inputs, result: pd.DataFrame | None = None, limits: Limits | N
         "consistency": list(reported.soften_unit_findings(jumps, confirmed)),
         "completeness": gaps,
     }
-    return with_titles(findings_table(by_check), subject_labels(inputs))
+    for name, of_chain in chain.findings(evidence).items():
+        by_check[name] += of_chain
+    table = findings_table(by_check)
+    return with_titles(table, subject_labels(inputs, table["subject"]))
 
 
 def count_findings(findings: pd.DataFrame) -> tuple[int, str]:

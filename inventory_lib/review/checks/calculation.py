@@ -11,7 +11,7 @@ from inventory_lib.inputs.method_faults import SHARE_TOLERANCE
 from inventory_lib.review.checks.findings import ERROR, Evidence, Finding
 from inventory_lib.soils import equations
 from inventory_lib.soils.calculation import results
-from inventory_lib.soils.graph import Balance, Graph
+from inventory_lib.soils.graph import Balance
 from inventory_lib.units import PER_HA, PER_KG_N
 
 _ROUNDING = 1e-9
@@ -23,7 +23,7 @@ def findings(evidence: Evidence, result: pd.DataFrame | None) -> Iterator[Findin
     `result` is the table from `calculate` to check. If it is None, the results of `evidence.graph` are checked.
     """
     graph = evidence.graph
-    yield from _calculation_problems(graph)
+    yield from _calculation_problems(evidence)
     failed_years = {problem.year for problem in graph.problems}
     table = soils.totals(results(graph) if result is None else result, "source")
     totals = {
@@ -45,11 +45,11 @@ def findings(evidence: Evidence, result: pd.DataFrame | None) -> Iterator[Findin
             yield finding
 
 
-def _calculation_problems(graph: Graph) -> Iterator[Finding]:
+def _calculation_problems(evidence: Evidence) -> Iterator[Finding]:
     """Turn each distinct problem of the calculation into an error. Missing figures are left to check 4."""
     problems = {
         (problem.rule, problem.year, problem.subject): problem
-        for problem in graph.problems
+        for problem in evidence.soil_problems
         if problem.rule != "missing"
     }
     for problem in problems.values():

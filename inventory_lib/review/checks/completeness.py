@@ -7,6 +7,7 @@ from statistics import median
 
 from inventory_lib.errors import year_ranges
 from inventory_lib.inputs.series import WHOLE_CENSUS
+from inventory_lib.inputs.settings import DERIVABLE
 from inventory_lib.review.checks.findings import ERROR, WARNING, Evidence, Finding, Flagged
 from inventory_lib.soils.completeness import Omission, omissions_in
 from inventory_lib.terms.problems import remedy
@@ -30,7 +31,8 @@ def _missing_years(evidence: Evidence) -> Iterator[Finding]:
         yield Finding("year", ERROR, year, "", 1, 0, "years", message)
     for year in years:
         rows = [series[year] for series in evidence.series.values() if year in series]
-        if not any(row.value > 0 for row in rows):
+        amounts = [series[year] for series in evidence.chain_series.values() if year in series]
+        if not any(row.value > 0 for row in [*rows, *amounts]):
             message = "No figure of this year is above zero. Give the amounts, or take the year out."
             yield Finding("year", ERROR, year, "", 1, 0, "years", message, rows)
 
@@ -38,13 +40,15 @@ def _missing_years(evidence: Evidence) -> Iterator[Finding]:
 def _missing_figures(evidence: Evidence) -> Iterator[Finding]:
     """Give one error for each figure that the method needs and the data lacks."""
     seen = set()
-    for problem in evidence.graph.problems:
+    for problem in evidence.soil_problems:
         year, subject = problem.year, problem.subject
         if problem.rule == "missing" and (year, subject) not in seen:
             seen.add((year, subject))
             message = (
                 f"The method {evidence.inputs.method.label} needs this figure. {remedy(year, evidence.years)}"
             )
+            if any(subject in DERIVABLE[part] for part in evidence.inputs.derive):
+                message += " With the head counts or harvests of this year, it is derived."
             yield Finding("missing", ERROR, year, subject, 1, 0, "figures", message, problem.figures)
 
 
@@ -57,6 +61,8 @@ def _zeros_and_gaps(evidence: Evidence, flagged: Flagged) -> Iterator[Finding]:
             around = [series[other] for other in (year - 1, year + 1) if other in series]
             row = series.get(year)
             if (year, name) in flagged or not around or not all(figure.value > 0 for figure in around):
+                continue
+            if evidence.is_derived(name, year):
                 continue
             usual, unit = around[0].value, around[0].unit
             if row and row.value == 0 and not row.notation and unit != "fraction":

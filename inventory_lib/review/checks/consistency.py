@@ -30,12 +30,12 @@ def findings(evidence: Evidence, flagged: Flagged) -> Iterator[Finding]:
     """Find jumps, splices, copied figures and gaps in the manure balance. Figures in `flagged` are skipped."""
     for name, rows in evidence.series.items():
         unflagged = {year: row for year, row in rows.items() if (year, name) not in flagged}
-        yield from _series_breaks(evidence, name, unflagged)
+        yield from series_breaks(evidence, name, unflagged)
     yield from _crop_splices(evidence)
     yield from _manure_balance(evidence, flagged)
 
 
-def _series_breaks(evidence: Evidence, name: str, rows: Mapping[int, Figure]) -> Iterator[Finding]:
+def series_breaks(evidence: Evidence, name: str, rows: Mapping[int, Figure]) -> Iterator[Finding]:
     """Compare each figure of one series with that of the year before, for a jump, a splice or a copy."""
     limits = evidence.limits
     values = positive_values(rows)

@@ -46,9 +46,9 @@ def findings(evidence: Evidence) -> Iterator[Finding]:
     yield from _missing_sources(evidence)
     slips: list[Finding] = []
     for name, rows in evidence.series.items():
-        slips.extend(_slips(evidence, name, rows))
+        slips.extend(slips_in(evidence, name, rows))
     for crop, rows in evidence.crops.items():
-        for slip in _wrong_magnitudes(crop, rows):
+        for slip in wrong_magnitudes(crop, rows):
             if evidence.is_large_area(abs(slip.found - slip.expected)):
                 slips.append(slip)
     outdated = list(_outdated_estimates(evidence))
@@ -60,8 +60,10 @@ def findings(evidence: Evidence) -> Iterator[Finding]:
 
 
 def _missing_sources(evidence: Evidence) -> Iterator[Finding]:
-    """Give one warning for the activity figures without a source, and one for the crop areas without."""
-    for subject, table in (("activity data", evidence.series), ("crop areas", evidence.crops)):
+    """Give one warning for each kind of data that has figures without a source."""
+    stored = {name: rows for name, rows in evidence.chain_series.items() if not name.endswith(".yield")}
+    tables = {"activity data": evidence.series, "crop areas": evidence.crops, "animals and harvests": stored}
+    for subject, table in tables.items():
         rows = [row for series in table.values() for row in series.values()]
         unsourced = [row for row in rows if not row.source]
         if unsourced:
@@ -98,7 +100,7 @@ def _outdated_estimates(evidence: Evidence) -> Iterator[Finding]:
             )
 
 
-def _wrong_magnitudes(name: str, rows: Mapping[int, Figure]) -> Iterator[Finding]:
+def wrong_magnitudes(name: str, rows: Mapping[int, Figure]) -> Iterator[Finding]:
     """Find the figures of one series that are a power of ten off the median of the nearest years."""
     values = positive_values(rows)
     for year, value in values.items():
@@ -123,11 +125,11 @@ def _wrong_magnitudes(name: str, rows: Mapping[int, Figure]) -> Iterator[Finding
             )
 
 
-def _slips(evidence: Evidence, name: str, rows: Mapping[int, Figure]) -> Iterator[Finding]:
+def slips_in(evidence: Evidence, name: str, rows: Mapping[int, Figure]) -> Iterator[Finding]:
     """Find the wrong magnitudes in one series, and the outliers that would fit after a simple correction."""
     if next(iter(rows.values())).unit == "fraction":
         return
-    magnitudes = list(_wrong_magnitudes(name, rows))
+    magnitudes = list(wrong_magnitudes(name, rows))
     yield from magnitudes
     skipped = {finding.year for finding in magnitudes}
     # Estimates are skipped too: one repeats any slip of the year before, and would seem to confirm it.
@@ -158,7 +160,8 @@ def _expectations(evidence: Evidence, name: str, values: Mapping[int, float]) ->
     for year in values:
         if expected := expectation(values, year, step):
             by_year[year] = expected
-    leader = positive_values(evidence.series.get(evidence.inputs.catalogues.variables[name].follows, {}))
+    variable = evidence.inputs.catalogues.variables.get(name)
+    leader = positive_values(evidence.series.get(variable.follows, {})) if variable else {}
     ratios = {year: value / leader[year] for year, value in values.items() if year in leader}
     ratio_step = usual_step(ratios, evidence.limits)
     if ratio_step < step:

@@ -10,10 +10,12 @@ import pandas as pd
 
 from inventory_lib.inputs import Inputs
 from inventory_lib.inputs.limits import Limits
-from inventory_lib.inputs.series import Figure, figures_of
+from inventory_lib.inputs.series import WHAT_IF, Figure, figures_of
+from inventory_lib.review.chain_series import chain_series
 from inventory_lib.soils import equations
 from inventory_lib.soils.evaluation import evaluate
 from inventory_lib.soils.reporting_lines import reported_for
+from inventory_lib.terms.problems import Problem
 
 ERROR, WARNING = "error", "warning"
 # The year and the subject of each figure that has a finding already, so that later checks can skip it.
@@ -71,7 +73,11 @@ class Evidence:
     inputs, limits, years
         The inputs, the limits of the checks, and the years of the activity data.
     series
-        The activity figures, by variable and year.
+        The activity figures, by variable and year. A typed figure that a derived amount replaces is left out.
+    derived
+        The derived amounts as figures, by variable and year.
+    chain_series
+        The head counts, harvests, yields and own rates that those rest on, by name and year.
     crops
         The crop areas, by crop and year. Empty if the method does not use them.
     crop_area_ha
@@ -89,16 +95,34 @@ class Evidence:
         self.series: dict[str, dict[int, Figure]] = defaultdict(dict)
         self.crops: dict[str, dict[int, Figure]] = defaultdict(dict)
         self.crop_area_ha: dict[int, float] = defaultdict(float)
+        self.graph = evaluate(inputs, strict=False)
+        self.chain_series = chain_series(inputs.only(self.years), with_yields=True) if inputs.derive else {}
+        self.derived: dict[str, dict[int, Figure]] = {}
+        for year in self.years:
+            for amount in self.graph.chain.for_soils(year) if self.graph.chain else ():
+                figure = Figure(year, amount.variable, amount.value, amount.unit, status="derived")
+                self.derived.setdefault(amount.variable, {})[year] = figure
         for row in figures_of(inputs.activity):
-            self.series[row.variable][row.year] = row
+            if row.place == WHAT_IF:
+                self.derived.get(row.variable, {}).pop(row.year, None)
+            if not self.is_derived(row.variable, row.year):
+                self.series[row.variable][row.year] = row
         # Crop areas are checked only if the method uses them. Otherwise they cannot affect its results.
         if inputs.method.steps["crops"]:
             for row in figures_of(inputs.crop_areas):
                 if row.year in self.years:
                     self.crops[row.variable][row.year] = row
                     self.crop_area_ha[row.year] += 0 if math.isnan(row.value) else row.value
-        self.graph = evaluate(inputs, strict=False)
         self.reported = reported_for(inputs)
+
+    @property
+    def soil_problems(self) -> list[Problem]:
+        """The problems of the calculation, without those of the chain, which come first among them."""
+        return self.graph.problems[len(self.graph.chain.problems) if self.graph.chain else 0 :]
+
+    def is_derived(self, variable: str, year: int) -> bool:
+        """Whether a variable is worked out from head counts or harvests in a year."""
+        return year in self.derived.get(variable, {})
 
     def known(self, variable: str, year: int) -> Figure | None:
         """Return a variable's figure for a year, or None if it is absent or its value is unknown."""

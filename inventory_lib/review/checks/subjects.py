@@ -5,7 +5,9 @@ from dataclasses import dataclass
 import pandas as pd
 
 from inventory_lib.inputs import Inputs
+from inventory_lib.review.chain_series import chain_label, chain_series
 from inventory_lib.soils.calculation import results_where_possible
+from inventory_lib.soils.derived import activity_used
 from inventory_lib.terms import in_words
 
 
@@ -21,10 +23,14 @@ class Subject:
 def subject_series(inputs: Inputs, subject: str) -> Subject:
     """Return the time series for the `subject` of a finding.
 
-    A variable gives its figures, a crop its area, "crop areas" the total area, and a source its emission.
+    A variable or an input of the chain gives its figures, a crop its area, "crop areas" the total area, and a
+    source its emission.
     Any other subject gives the emission of all sources.
     """
-    activity = inputs.activity.set_index("year")
+    if rows := chain_series(inputs, with_yields=True).get(subject):
+        values = pd.Series({year: row.value for year, row in rows.items()}).dropna()
+        return Subject(chain_label(inputs.chain.names, subject), rows[max(rows)].unit, values)
+    activity = activity_used(inputs).set_index("year")
     areas = inputs.crop_areas.set_index("year")
     if variable := inputs.catalogues.variables.get(subject):
         values = activity["value"][activity["variable"] == subject].dropna()

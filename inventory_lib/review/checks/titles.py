@@ -4,13 +4,14 @@ A title is made from the other columns of the findings, so those of an older sub
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import pandas as pd
 
 from inventory_lib.inputs import Inputs
 from inventory_lib.reporting.wording import label, with_subscripts
+from inventory_lib.review.chain_series import chain_label
 
 # The title of each rule. `name` is the label of the subject, and `inner` the same for the middle of a sentence.
 TITLES = {
@@ -26,6 +27,8 @@ TITLES = {
     "part": "A part of {inner} is larger than the whole in {year}",
     "shares": "The shares of {inner} add up to {found:.4g} in {year}",
     "balance": "The nitrogen balance of {inner} does not close in {year}",
+    "default": "{name} has no default",
+    "twice": "{name} and a part of it are both given in {year}",
     "period": "The method does not cover {year} for {inner}",
     "implied": "The emission from {inner} does not fit its factors in {year}",
     "factor": "The factor of {inner} is unusually {high}",
@@ -49,6 +52,24 @@ TITLES = {
     "zero": "{name} drops to zero in {year}",
     "crop": "The area of {inner} is missing for {year}",
     "not_estimated": "{name}: not estimated (NE)",
+    "absent": "The data lacks the {inner} in {year}",
+    "left_out": "Crops on {found:.2g}% of the area have no residue N in {year}",
+    "remark": "{name}",
+}
+# The title of each kind of remark about the chain.
+REMARK_TITLES = {
+    "animal_left_out": "Some animals are not estimated (NE)",
+    "crop_stand_in": "Some crops take the rates of another",
+    "gap": "Some years lack a small herd",
+    "crop_gap": "Some years lack a crop",
+    "own_rate_gap": "A default fills a gap in your own rates",
+    "own_rate_unused": "Some of your own rates are not used",
+    "shares_scaled": "Shares of manure systems are scaled to 100%",
+    "loss_below_parts": "A total loss from manure is less than its parts",
+    "leaching_not_estimated": "Leaching from stored manure is not estimated (NE)",
+    "bedding_twice": "Straw for bedding is counted twice",
+    "typed_unused": "Typed figures are not used, since they are derived",
+    "typed_used": "Some years use typed figures in place of derived ones",
 }
 # The one finding without a subject that shares its rule with others.
 _NO_UNCERTAINTIES = "The method lacks usable uncertainties"
@@ -56,12 +77,21 @@ _NO_UNCERTAINTIES = "The method lacks usable uncertainties"
 _MANY_TIMES = 10
 
 
-def subject_labels(inputs: Inputs) -> dict[str, str]:
-    """Return the label of each variable, and of each subtotal of the reporting lines that is not also a source."""
+def subject_labels(inputs: Inputs, subjects: Iterable[str] = ()) -> dict[str, str]:
+    """Return the label of each variable, and of each subtotal of the reporting lines that is not also a source.
+
+    Of the many names of the chain, only those among `subjects` get one.
+    """
     scheme, sources = inputs.method.scheme, inputs.method.sources
     lines = {
         line.name: line.label for line in scheme.lines if scheme.parts_of(line) and line.name not in sources
     }
+    if inputs.derive:
+        lines = (
+            REMARK_TITLES
+            | {name: chain_label(inputs.chain.names, name) for name in subjects if name not in REMARK_TITLES}
+            | lines
+        )
     return lines | {name: variable.label for name, variable in inputs.catalogues.variables.items()}
 
 

@@ -14,6 +14,7 @@ from inventory_lib.errors import InputError
 from inventory_lib.files.reading.numbers import read_year
 from inventory_lib.files.reading.sheet import Sheet
 from inventory_lib.inputs import Inputs
+from inventory_lib.inputs.chain.names import RATES, SYSTEM_RATES
 from inventory_lib.review.comments import Comment
 from inventory_lib.review.register.logbook import nearly_equal
 from inventory_lib.review.register.note_topics import (
@@ -22,6 +23,7 @@ from inventory_lib.review.register.note_topics import (
     Topic,
     factor_topic,
     find_topic,
+    source_names,
     whole_inventory,
 )
 from inventory_lib.soils.input_names import input_of
@@ -30,6 +32,8 @@ from inventory_lib.terms import FigureTerm, Parameter, Term
 
 # A row with one of these is a row of headings.
 _KEY_HEADINGS = {"year", "source", "crop"}
+# The columns that hold an input of the chain under another name.
+_CHAIN_HEADINGS = {"area_ha": "area", "production_t": "production", "bedding_per_head": "bedding"}
 _EMISSION_HEADINGS = {"n2o_kg", "co2eq_kg"}
 # A table with only these besides its emissions has the total of a year in each row.
 _OF_A_TOTAL = {"year", "status", "provisional", "notation", "not_estimated", "n_input_kg", "area_ha", ""}
@@ -76,6 +80,22 @@ def _row_hash(sheet: Sheet, row: int, column: int) -> str:
     return hashlib.sha256(f"{sheet.title}\n{column}\n{content}".encode()).hexdigest()[:16] if content else ""
 
 
+def _chain_names(cell: _Cell) -> list[str]:
+    """Return the name that a cell would have as an input of the chain, if its row is of an animal or a crop."""
+    row = cell.row
+    subject = row.get("animal") or row.get("crop")
+    if not subject:
+        return []
+    quantity = row.get("quantity") or _CHAIN_HEADINGS.get(cell.heading, cell.heading)
+    quantity = _CHAIN_HEADINGS.get(quantity, quantity)
+    if quantity in SYSTEM_RATES:
+        return [f"{subject}.{row.get('system')}.{quantity}"]
+    if quantity in RATES or quantity in _CHAIN_HEADINGS.values():
+        return [f"{subject}.{quantity}"]
+    # Any other cell of the row is about how many there are, or how much was harvested.
+    return [f"{subject}.head", f"{subject}.production"]
+
+
 class CommentTopics:
     """Finds the topics of comments, with the figures that `inputs` give."""
 
@@ -101,7 +121,7 @@ class CommentTopics:
         return [*topics, whole_inventory(place, _row_hash(sheet, *position))]
 
     def _source(self, cell: _Cell) -> Topic | None:
-        sources = self._inputs.method.sources
+        sources = source_names(self._inputs)
         in_heading = next((name for name in sources if cell.heading in (name, f"{name}_n2o_kg")), "")
         source = cell.row.get("source", in_heading)
         return self._find(cell.year, source) if cell.year and source in sources else None
@@ -137,7 +157,8 @@ class CommentTopics:
     def _factor_names(self, cell: _Cell, year: int | None) -> Iterator[str]:
         """Yield the names of the inputs that a cell may show. Not all of them need be factors."""
         row = cell.row
-        yield from (row[name] for name in ("parameter", "input") if name in row)
+        yield from (row[name] for name in ("parameter", "input", "rate") if name in row)
+        yield from _chain_names(cell)
         if row.get("source", "").startswith("GWP"):
             yield "gwp"
         if "crop" in row and cell.heading in CROP_RATES:

@@ -12,13 +12,16 @@ import pandas as pd
 from inventory_lib import soils
 from inventory_lib.errors import InputError, unknown, year_ranges
 from inventory_lib.inputs import Inputs, Workspace, load_inputs
+from inventory_lib.inputs.settings import LIVESTOCK
+from inventory_lib.livestock.manure import SOURCES as MANURE_SOURCES
 from inventory_lib.publication import public_text
 from inventory_lib.review.register.logbook import nearly_equal
+from inventory_lib.soils.chain_inputs import chain_inputs
 from inventory_lib.soils.evaluation import evaluate
 from inventory_lib.soils.graph import Graph
 from inventory_lib.soils.input_names import Input, inputs_of
 from inventory_lib.soils.summaries import source_totals
-from inventory_lib.terms import Parameter, Term, in_words
+from inventory_lib.terms import ChainFigure, Parameter, Term, in_words
 
 # The kinds of topic. The names "total" and "inventory" also stand in the place of a source's name.
 SOURCE, TOTAL, FACTOR, INVENTORY = "source", "total", "factor", "inventory"
@@ -46,7 +49,10 @@ def _plain_labels(graph: Graph) -> dict[Term, str]:
 
 
 def factors_in(graph: Graph) -> Factors:
-    """Return the factors, fractions and rates of a calculation: the cited ones, and those that the data gives."""
+    """Return the factors, fractions and rates of a calculation: the cited ones, and those that the data gives.
+
+    The head counts and harvests that amounts are derived from are among them, since a note treats them alike.
+    """
     yearly = graph.inputs.method.variables_read("rate", "factor", "correction")
     emissions: dict[int, list[Term]] = defaultdict(list)
     for balance, emission in graph.rows():
@@ -54,9 +60,21 @@ def factors_in(graph: Graph) -> Factors:
     factors: Factors = {}
     labels = _plain_labels(graph)
     for year, terms in emissions.items():
-        for name, used in inputs_of([*terms, graph.gwp]).items():
-            if (isinstance(used.term, Parameter) or name in yearly) and not math.isnan(used.value):
+        for name, used in (inputs_of([*terms, graph.gwp]) | chain_inputs(graph.chain, year)).items():
+            if (isinstance(used.term, Parameter | ChainFigure) or name in yearly) and not math.isnan(
+                used.value
+            ):
                 factors.setdefault(name, {})[year] = replace(used, label=labels.get(used.term, used.label))
+                if (
+                    graph.chain
+                    and isinstance(used.term, ChainFigure)
+                    and used.term.figure.variable.startswith("all.")
+                ):
+                    # A rate for all animals or crops also goes by the name under which it was given.
+                    given = used.term.figure.variable
+                    factors.setdefault(given, {})[year] = Input(
+                        given, graph.chain.data.names.label(given), used.term
+                    )
     return factors
 
 
@@ -179,7 +197,9 @@ class Topic:
         years = [int(year) for year, value in self.values.items() if value == latest]
         unit = "" if self.unit == "fraction" else f" {self.unit}"
         period = f" in {year_ranges(years)}" if len(years) < len(self.values) else ""
-        return f"noted at {latest:g}{unit}{period}"
+        # A head count or harvest is written out.
+        value = f"{latest:,.0f}" if latest >= 10_000 else f"{latest:g}"
+        return f"noted at {value}{unit}{period}"
 
     def is_same(self, other: "Topic") -> bool:
         """Return whether two topics are one, whatever their figures. A comment that has a place must be there."""
@@ -191,6 +211,9 @@ class Topic:
         if self.kind not in (SOURCE, TOTAL) or self.year not in run.emissions:
             return math.nan
         by_source = run.emissions[self.year]
+        if self.source in MANURE_SOURCES and self.source not in by_source:
+            manure = run.graph.chain.manure.get(self.year) if run.graph.chain else None
+            return manure.n2o(self.source).value if manure else math.nan
         return math.fsum(by_source.values()) if self.kind == TOTAL else by_source.get(self.source, math.nan)
 
     def flag(self, run: Run) -> str:
@@ -231,6 +254,11 @@ def factor_topic(factors: Factors, name: str, year: int | None) -> Topic:
     return Topic(year, name, kind=FACTOR, label=factor_label(by_year), unit=unit, values=values)
 
 
+def source_names(inputs: Inputs) -> list[str]:
+    """Return the sources of the method, followed by those of category 3.B(b) if livestock is derived."""
+    return [*inputs.method.sources, *(MANURE_SOURCES if LIVESTOCK in inputs.derive else ())]
+
+
 def find_topic(inputs: Inputs | None, year: int | str | None, name: str) -> Topic:
     """Return the topic that a user names, with its present figure. See `Register.add_note` for the arguments."""
     has_year = year not in (None, ALL_YEARS)
@@ -239,7 +267,7 @@ def find_topic(inputs: Inputs | None, year: int | str | None, name: str) -> Topi
     if inputs is None:
         raise InputError(f"A note on {name} needs the inputs. Pass those from load_inputs.")
     chosen = inputs.known_year(year) if has_year else None
-    sources = inputs.method.sources
+    sources = source_names(inputs)
     if name == INVENTORY and name not in sources:
         raise InputError(
             f"A note on the whole inventory has no year. Give '{ALL_YEARS}' in place of {chosen}, or put the "
@@ -250,6 +278,8 @@ def find_topic(inputs: Inputs | None, year: int | str | None, name: str) -> Topi
             raise InputError(f"A note on {name} needs a year. Choose from {year_ranges(inputs.years)}.")
         kind = SOURCE if name in sources else TOTAL
         n2o_kg = Topic(chosen, name, kind=kind).n2o_kg_in(Run.of(inputs.only([chosen])))
+        if math.isnan(n2o_kg):
+            raise InputError(f"{chosen} has no head counts, and so no {name}. Choose another year.")
         return Topic(chosen, name, n2o_kg, kind)
     factors = Run.of(inputs).factors
     if name not in factors:
