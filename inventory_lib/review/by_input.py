@@ -37,8 +37,6 @@ from inventory_lib.terms import (
 # A difference below this share of a source's emissions is floating-point noise.
 _ROUNDING = 1e-9
 _MAX_INPUTS_NAMED = 6
-# The citation of a derived amount.
-_DERIVED = "Worked out from head counts or harvests"
 # The inputs of the previous and of the current side, by name.
 Sides = tuple[dict[str, Input], dict[str, Input]]
 
@@ -64,6 +62,10 @@ def _emission_terms(graph: Graph, year: int) -> dict[str, Term]:
     return {name: graph.balances[year, name].n2o() for name in graph.inputs.method.sources}
 
 
+class _DerivedFigure(FigureTerm):
+    """Stands for a derived amount, where that is set against a typed figure."""
+
+
 def _soil_inputs(terms: Iterable[Term]) -> tuple[dict[str, Input], dict[str, Derived]]:
     """Return the inputs of some formulas by name, with each derived amount as one figure, and those amounts."""
     inputs, derived = {}, {}
@@ -75,8 +77,8 @@ def _soil_inputs(terms: Iterable[Term]) -> tuple[dict[str, Input], dict[str, Der
         seen.add(term)
         if isinstance(term, Derived):
             derived[term.variable] = term
-            figure = Figure(0, term.variable, term.value, term.unit, term.notation, "derived", _DERIVED)
-            term = FigureTerm(figure, term.label)
+            figure = Figure(0, term.variable, term.value, term.unit, term.notation, "derived", term.citation)
+            term = _DerivedFigure(figure, term.label)
         if isinstance(term, FigureTerm | Parameter):
             used = input_of(term)
             inputs[used.name] = used
@@ -158,9 +160,9 @@ def _input_cause(year: int, source: str, name: str, part: float, old: Input, new
         label, previous = f"{label}, which was not estimated", math.nan
     elif new.term.notation == "NE":
         label, current = f"{label}, which is no longer estimated", math.nan
-    elif citation_of(new.term) == _DERIVED:
+    elif isinstance(new.term, _DerivedFigure):
         label = f"{label}, now derived in place of a typed figure"
-    elif citation_of(old.term) == _DERIVED:
+    elif isinstance(old.term, _DerivedFigure):
         label = f"{label}, now typed in place of a derived amount"
     elif isinstance(new.term, ChainFigure | ChainDefault) and kind != _kind(old):
         label += (

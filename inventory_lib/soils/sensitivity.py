@@ -12,7 +12,6 @@ from inventory_lib.soils.evaluation import evaluate
 from inventory_lib.soils.graph import Graph
 from inventory_lib.soils.summaries import change_pct
 
-_DERIVED = "Worked out from head counts or harvests"
 # Where both are derived, the part moves with the whole.
 _PASTURE, _PART_OF_PASTURE = "pasture_excretion_n", "pasture_sheep_other_n"
 
@@ -43,7 +42,7 @@ def soft_inputs(inputs: Inputs) -> pd.DataFrame:
     )
     for name, amount in derived.items():
         figures[name] = Figure(
-            inputs.year, name, amount.value, amount.unit, status="derived", source=_DERIVED
+            inputs.year, name, amount.value, amount.unit, status="derived", source=amount.citation
         )
     rows = {}
     for source, role, variable in inputs.method.variables():

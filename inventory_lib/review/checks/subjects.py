@@ -28,7 +28,7 @@ def subject_series(inputs: Inputs, subject: str) -> Subject:
     Any other subject gives the emission of all sources.
     """
     if rows := chain_series(inputs, with_yields=True).get(subject):
-        values = pd.Series({year: row.value for year, row in rows.items()}).dropna()
+        values = pd.Series({year: row.value for year, row in rows.items()}).dropna().rename_axis("year")
         return Subject(chain_label(inputs.chain.names, subject), rows[max(rows)].unit, values)
     activity = activity_used(inputs).set_index("year")
     areas = inputs.crop_areas.set_index("year")
