@@ -18,7 +18,7 @@ from inventory_lib.cli.common import (
     workspace_of,
 )
 from inventory_lib.cli.output import output_table
-from inventory_lib.errors import InputError
+from inventory_lib.errors import InputError, year_ranges
 from inventory_lib.files.reading.numbers import year_range
 from inventory_lib.importers.crt_rows import ACTIVITY_UNITS
 from inventory_lib.importers.gaps import WAYS, fill_gaps
@@ -26,6 +26,8 @@ from inventory_lib.importers.tables import read_any_series, series_kinds
 from inventory_lib.importers.upgrade import KEEP, apply_upgrade, plan_upgrade
 from inventory_lib.inputs import Workspace
 from inventory_lib.inputs.series_files import read_series, stored_series
+
+_MOST_ADDITIONS_SHOWN = 200
 
 
 def add_write(parser: Parser) -> None:
@@ -116,7 +118,7 @@ def update(
     if options.write:
         workspace.require_editable()
     plan = plan_update(workspace, new, options.decimal, origin=origin, removed=removed)
-    output_table(plan.changes, options)
+    _show_changes(plan.changes, options)
     for notice in plan.notices:
         say(f"Note: {notice}")
     for warning in plan.warnings:
@@ -131,6 +133,22 @@ def update(
         for backup in backups:
             lines.append(f"The file as it was is kept as {backup}")
         say("\n".join(lines))
+
+
+def _show_changes(changes: pd.DataFrame, options: Options) -> None:
+    """Print the changes. At a terminal, a long list gives its unflagged additions as one line for each series."""
+    is_plain = (changes["action"] == "add") & (changes["flag"] == "")
+    if is_plain.sum() <= _MOST_ADDITIONS_SHOWN or not sys.stdout.isatty():
+        output_table(changes, options)
+        return
+    by_series = changes[is_plain].sort_values("year").groupby(["table", "name"], as_index=False)
+    series = by_series.agg(
+        years_added=("year", year_ranges), first=("new", "first"), last=("new", "last"), unit=("unit", "last")
+    )
+    output_table(series, options)
+    if not is_plain.all():
+        output_table(changes[~is_plain], options)
+    say("To see each figure, send the output to a file.")
 
 
 def confirm_write(options: Options) -> bool:

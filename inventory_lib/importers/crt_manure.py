@@ -220,7 +220,7 @@ def _head_and_nex(row: ManureRow, animal: str) -> tuple[Figure, Figure | None, s
     start = f"{cell.place}: {quoted(row.label)} has {row.n_kg:,.0f} kg N"
     if not row["head"] and not row["nex"]:
         unknown = Figure(cell.year, animal, math.nan, "head", "NE", given=".", place=cell.place)
-        return unknown, None, f"{start}, but no population or Nex. Give the head count of {animal} yourself."
+        return unknown, None, f"{start}, but no population or Nex. Give both for {animal} yourself."
     if not row["head"]:
         head = _derived(head, animal, row.n_kg / row["nex"], "head", "N / Nex")
         return head, nex, f"{start} and no population. Its head count is derived: N / Nex."

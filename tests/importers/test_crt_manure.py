@@ -123,6 +123,13 @@ def test_a_table_that_is_not_understood_is_left_out(imported, tmp_path, cells, w
     ]
 
 
+def test_a_terminal_shows_a_long_series_in_one_line(imported, inventory, tmp_path, monkeypatch):
+    files = [manure_workbook(tmp_path / f"{year}.xlsx", year=year) for year in range(2015, 2021)]
+    monkeypatch.setattr("sys.stdout.isatty", lambda: True)
+    lines = [line.split() for line in inventory("import", "crt", *files, "--write").out.splitlines()]
+    assert [line[2:5] for line in lines if "dairy_cows.nex" in line] == [["2015-2020", "100", "100"]]
+
+
 @pytest.mark.parametrize("method", ["ipcc-2006", "ipcc-2019"])
 def test_the_export_reads_back(tmp_path, inventory, monkeypatch, method):
     heads = {"dairy_cattle": 1234.5, "market_swine": 900, "sheep": 70, "yaks": 12, "goats": "NE"}

@@ -233,6 +233,7 @@ def _notes(chain: Chain, manure: Manure) -> Iterator[str]:
     region = f", {defaults.region.replace('_', ' ')}" if defaults.region else ""
     yield f"A rate that is not the team's own is a default of {defaults.edition.title}{region}."
     yield "N2O from pasture belongs to table 3.D. The volatilised N includes no N2."
+    yield "The IPCC has no factors for 'other' systems, so they lose nothing without rates of the team's own."
     yield "NO: not occurring. NA: not applicable. NE: not estimated, and so in no sum."
 
 
