@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from inventory_lib import soils, uncertainty
-from inventory_lib.chapters.livestock_comparison import submitted_emission
+from inventory_lib.chapters.livestock_comparison import say_submitted
 from inventory_lib.errors import InputError, listing, year_ranges
 from inventory_lib.files.reading import Column, Layout
 from inventory_lib.inputs import Inputs, load_uncertainties
@@ -172,10 +172,7 @@ def finding(page: Page, steps: StepInputs) -> None:
             "{applied_n_kg} to spread and {pasture_n_kg} on pasture. " + _role(LIVESTOCK in derive),
             row,
         )
-        if (submitted_kg := submitted_emission(steps.chain, steps.year)) > 0:
-            page.say(
-                "The submitted table 3.B(b) has {n2o_kg}; the two are compared below.", n2o_kg=submitted_kg
-            )
+        say_submitted(page, steps.chain, steps.year)
     if steps.crop_year:
         page.say(
             "Crop residues held **{n_kg}** in {year}. " + _role(RESIDUES in derive),

@@ -71,9 +71,15 @@ def _submitted(chain: Chain) -> tuple[pd.DataFrame, str]:
         return pd.DataFrame(), f"The submitted table 3.B(b) is left out. {error}"
 
 
-def submitted_emission(chain: Chain, year: int) -> float:
-    """Return the N2O of one year in the submitted table 3.B(b), in kg, or 0 if there is none."""
-    return float(_submitted(chain)[0].filter(like="n2o_kg").reindex([year]).sum().sum())
+def say_submitted(page: Page, chain: Chain, year: int) -> None:
+    """Give the N2O of one year in the submitted table 3.B(b), if there is any."""
+    parts = _submitted(chain)[0].filter(like="n2o_kg").reindex([year]).sum()
+    if parts.sum() > 0:
+        covers = ", all of it direct" if parts.sum() == parts["direct_n2o_kg"] else ""
+        page.say(
+            "The submitted table 3.B(b) has {n2o_kg}" + covers + "; the two are compared below.",
+            n2o_kg=parts.sum(),
+        )
 
 
 def _reported(chain: Chain, submitted: pd.DataFrame) -> dict[tuple[int, str], float]:

@@ -91,7 +91,7 @@ def test_the_submitted_table_is_set_beside_it_and_a_fault_in_that_stops_nothing(
     direct = chapter.tables["livestock_reconciliation"].set_index("quantity").loc["Direct N2O"]
     n2o_kg = livestock.calculate(load_inputs(folder))["n2o_kg"].sum()
     assert direct["difference_pct"] == pytest.approx(100 * (n2o_kg / 200 - 1))
-    assert "The submitted table 3.B(b) has 200" in chapter.text
+    assert "The submitted table 3.B(b) has 200\xa0kg N₂O, all of it direct" in chapter.text
     assert "N leached is reported, but is not estimated" in chapter.text
 
     submitted.write_text("year,line,value,unit\n2020,unicorn_n,1,kg N\n")
