@@ -83,14 +83,14 @@ _SIZES = {
     PER_KG_N: {
         f"{mass}n2on/kg{substance}": kg
         for mass, kg in {"kg": 1.0, "g": 1e-3}.items()
-        for substance in ("", "n")
+        for substance in ("", "n", "nex", "nexcreted")
     },
     PER_HA: {"kgn2on/ha": 1.0},
     N_PER_HA: {"kgn/ha": 1.0},
     N_PER_HEAD: {f"kgn/{animal}": 1.0 for animal in ("head", "animal", "dier")},
     KG_PER_HEAD: {f"kg{animal}": 1.0 for animal in ("", "/head", "/animal", "/dier")},
     T_PER_HA: {"t/ha": 1.0, "kg/ha": 1e-3},
-    N_PER_MASS: {"gn/kg/day": 1.0},
+    N_PER_MASS: {"gn/kg/day": 1.0, "gn/kg/d": 1.0},
     "t": {mass: kg / KG_PER_T for mass, kg in _MASSES.items()},
     "head": dict.fromkeys(
         [
@@ -124,6 +124,11 @@ _SCALE = re.compile(
     rf"|(?<![^\W\d])(?:1\s*)?(?P<word>{'|'.join(_SCALE_WORDS.values())})(?:\b|(?=kg)))",
     re.IGNORECASE,
 )
+# The IPCC's spellings of `N_PER_MASS`, in which the 1000 is no scale: 'kg N/1000 kg/day', in lower case.
+_IPCC_N_PER_MASS = re.compile(
+    r"kg\s*n\s*(?:/|per)?\s*\(?(?:1[\s,]?000\s*kg|t|tonne)(?:\s+(?:of\s+)?(?:animal(?:\s+mass)?|live\s*weight))?"
+    r"\)?(?:\^?[-−–]1|⁻¹)?\s*(?:(?:/|per)\s*d(?:ay)?\b|d(?:ay)?(?:\^?[-−–]1|⁻¹))"
+)
 # Every scale has a zero or a scale word, and most text has neither. This test is far quicker than `_SCALE`.
 _SIGN_OF_SCALE = re.compile("|".join(["0", "1e", *_SCALE_WORDS.values()]))
 # Further units of mass, in kg, that only `mass_of` accepts. 'mg' is Mg, a tonne: nobody reports milligrams.
@@ -149,7 +154,7 @@ USUAL_UNITS = {
     N_PER_HEAD: (N_PER_HEAD,),
     KG_PER_HEAD: (KG_PER_HEAD,),
     T_PER_HA: (T_PER_HA,),
-    N_PER_MASS: (N_PER_MASS,),
+    N_PER_MASS: (N_PER_MASS, "kg N/1000 kg/day"),
     "t": ("t", "kt", "kg"),
 }
 
@@ -172,6 +177,7 @@ def split_scale(text: str) -> tuple[float, str]:
     A unit without a scale has the scale 1.
     """
     text = _CAPITAL_SYMBOL.sub(lambda symbol: _CAPITAL_SYMBOLS[symbol[0]], text[:500]).casefold()
+    text = _IPCC_N_PER_MASS.sub(N_PER_MASS.casefold(), text)
     match = _SCALE.search(text) if _SIGN_OF_SCALE.search(text) else None
     if not match:
         return 1.0, text.strip(" ()[].")
@@ -214,6 +220,9 @@ def factor(unit: str, target: str) -> float | None:
     if target == "head" and scale != 1 and not rest:
         # For a count of animals, a scale such as 'x 1 000' is a whole unit.
         return scale
+    if scale != 1 and "/" in _spelling(rest) and not _SCALE.match(unit.strip(" ([")):
+        # In 'kg N/1000 head' the scale divides, and in 'kg N/head x 1000' it may do either.
+        return None
     size = _SIZES[target].get(_spelling(rest))
     return None if size is None else scale * size
 

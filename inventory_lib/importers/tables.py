@@ -9,6 +9,7 @@ import pandas as pd
 from inventory_lib.errors import InputError, listing
 from inventory_lib.inputs.catalogues import Catalogues, load_catalogues
 from inventory_lib.inputs.chain.data import chain_kinds
+from inventory_lib.inputs.chain.mixed_files import for_mixed_file
 from inventory_lib.inputs.chain.names import Category, ChainNames
 from inventory_lib.inputs.methods import Method, load_method
 from inventory_lib.inputs.series import SeriesKind, activity_kind, crop_kind, figures_of
@@ -55,30 +56,29 @@ def label_of(table: str, name: str, catalogues: Catalogues, kind: SeriesKind) ->
 
 
 def read_any_series(path: Path, workspace: Workspace, decimal: str | None) -> dict[str, pd.DataFrame]:
-    """Read whichever of the three input series a file holds, such as a filled-in template.
+    """Read whichever of the input series a file holds, such as a filled-in template.
 
     Parameters
     ----------
     path
         A text file or a workbook.
     workspace
-        Gives the names of the variables, crops and animals.
+        Gives the names of the variables, crops, animals and rates.
     decimal
         "point" or "comma", for numbers that do not show which.
 
     Returns
     -------
     dict
-        The tables `activity`, `crop_areas` and `animal_numbers`. One that the file lacks is empty. A status
+        The tables of `series_kinds`. One that the file lacks is empty. A status
         or citation that the file does not give is "".
     """
-    kinds = {
-        name: replace(kind, default_status="") for name, kind in list(series_kinds(workspace).items())[:3]
-    }
+    kinds = for_mixed_file(series_kinds(workspace), workspace)
+    kinds = {name: replace(kind, default_status="") for name, kind in kinds.items()}
     frames = read_kinds(path, list(kinds.values()), decimal, workspace.settings.names, any_kind=True)
     tables = dict(zip(kinds, frames, strict=True))
-    # A blank amount or animal number was left for later. A blank crop stays, since its year is incomplete.
-    for name in ("activity", "animal_numbers"):
+    # A blank figure was left for later. A blank crop area stays, since its year is incomplete.
+    for name in (name for name in kinds if name != "crop_areas"):
         is_blank = tables[name]["given"] == ""
         if blanks := figures_of(tables[name][is_blank]):
             named = listing([f"{figure.variable} for {figure.year}" for figure in blanks], "and")
@@ -86,7 +86,7 @@ def read_any_series(path: Path, workspace: Workspace, decimal: str | None) -> di
         tables[name] = tables[name][~is_blank]
     if all(table.empty for table in tables.values()):
         raise InputError(
-            f"{path.name}: holds no activity data, crop areas or animal numbers: its table has no figures. Fill in "
-            "the values."
+            f"{path.name}: holds no activity data, crop areas or animal numbers, and no harvests or own rates: "
+            "its table has no figures. Fill in the values."
         )
     return {name: table.assign(**{BY_USER: True}) for name, table in tables.items()}

@@ -22,7 +22,17 @@ CITATIONS = Layout(
         Column(
             "series",
             "name",
-            vocabulary=Vocabulary.of("series", ["activity data", "crop areas", "animal numbers"]),
+            vocabulary=Vocabulary.of(
+                "series",
+                [
+                    "activity data",
+                    "crop areas",
+                    "animal numbers",
+                    "harvested areas",
+                    "production",
+                    "own rates",
+                ],
+            ),
         ),
         Column("name"),
         YEAR,

@@ -17,13 +17,12 @@ from inventory_lib.files.yaml_files import as_names
 from inventory_lib.inputs.catalogues import Catalogues, load_catalogues
 from inventory_lib.inputs.chain.data import AREAS, HEADS, ChainData, chain_kinds, load_chain
 from inventory_lib.inputs.chain.defaults import Defaults
-from inventory_lib.inputs.chain.names import ChainNames, animal_items
+from inventory_lib.inputs.chain.mixed_files import for_mixed_file
+from inventory_lib.inputs.chain.names import ChainNames
 from inventory_lib.inputs.methods import DEFAULT_METHOD, Method, load_method, options_for, parameter_files
 from inventory_lib.inputs.series import (
     Figure,
-    SeriesKind,
     activity_kind,
-    animal_kind,
     countable_crops,
     crop_kind,
     figures_of,
@@ -698,18 +697,14 @@ def _read_data(
     elif not activity:
         crops_file = workspace.own_table(crop_series.stem)
 
-    # A file of activity data may hold its own crop areas, and the animal numbers of a template.
+    # A file of activity data may hold its own crop areas, and the chain's tables of a template.
     territory = workspace.settings.names
-    kinds = [activity_series, crop_series]
-    chain_series: dict[str, SeriesKind] = {}
-    if activity and derive:
-        chain_series = chain_kinds(workspace, ChainNames.load(workspace))
-        kinds += chain_series.values()
-    elif activity:
-        kinds.append(animal_kind(animal_items(workspace)))
-    figures, areas, *other_tables = read_kinds(activity_file, kinds, decimal, territory)
-    chain_tables = dict(zip(chain_series, other_tables, strict=False))
-    unused_tables = other_tables[len(chain_tables) :]
+    kinds = {"activity": activity_series, "crop_areas": crop_series}
+    if activity:
+        kinds = for_mixed_file(kinds | chain_kinds(workspace, ChainNames.load(workspace)), workspace)
+    figures, areas, *other_tables = read_kinds(activity_file, list(kinds.values()), decimal, territory)
+    chain_tables = dict(zip(list(kinds)[2:], other_tables, strict=True))
+    unused_tables = [] if derive else other_tables
     if crops_file:
         unused_tables.append(areas)
     for table in unused_tables:

@@ -1,4 +1,4 @@
-"""Yearly series: activity data, crop areas and animal numbers."""
+"""Yearly series, such as activity data, crop areas and animal numbers."""
 
 import math
 from collections.abc import Callable, Iterable, Mapping
@@ -11,8 +11,10 @@ import pandas as pd
 
 from inventory_lib.errors import raise_problems, year_ranges
 from inventory_lib.files.reading import Column, Layout, Vocabulary
+from inventory_lib.files.reading.headers import Header
 from inventory_lib.files.reading.layout import PROVISIONAL, SOURCE, STATUS, UNIT, YEAR
 from inventory_lib.files.reading.numbers import counts_as_zero
+from inventory_lib.files.reading.sheet import Sheet
 from inventory_lib.files.statuses import DEFAULT_STATUS
 from inventory_lib.inputs.catalogues import (
     OUTSIDE,
@@ -32,7 +34,7 @@ WHAT_IF = "what-if"
 # In a column such as `production_source`: this figure has no citation, though the other one of its row has.
 NO_SOURCE = "-"
 # Headings that a column of values may have.
-_VALUE_HEADINGS = ("value", "waarde", "hoeveelheid", "amount", "obs_value")
+VALUE_HEADINGS = ("value", "waarde", "hoeveelheid", "amount", "obs_value")
 
 
 @dataclass(frozen=True, slots=True)
@@ -150,6 +152,8 @@ class SeriesKind:
         come columns such as `production_status`, which describe only the series with that title.
     label
         Gives what a reader calls a name, where that is more than the name itself.
+    fits, prepare
+        For a file that may hold several kinds: the `fits` of the layout, and a change to each sheet before it is read.
     """
 
     title: str
@@ -162,6 +166,8 @@ class SeriesKind:
     default_status: str = DEFAULT_STATUS
     beside: tuple[Column, ...] = ()
     label: Callable[[str], str] | None = None
+    fits: Callable[[Sheet, Header], bool] | None = None
+    prepare: Callable[[Sheet], Sheet] | None = None
 
     @cached_property
     def layout(self) -> Layout:
@@ -169,7 +175,7 @@ class SeriesKind:
         status = replace(STATUS, default=self.default_status)
         columns = (YEAR, self.name, self.value, UNIT, status, SOURCE, PROVISIONAL, *self.beside)
         key, series = ("year", self.name.name), (self.name.name, self.value.name)
-        return Layout(self.title, columns, key, series, territory=self.territory)
+        return Layout(self.title, columns, key, series, territory=self.territory, fits=self.fits)
 
     @property
     def vocabulary(self) -> Vocabulary:
@@ -205,9 +211,7 @@ class SeriesKind:
 
 def value_column(name: str, *aliases: str, **unit_headings: str) -> Column:
     """Describe a column of figures. `unit_headings` are headings that imply a unit, each with that unit."""
-    return Column(
-        name, "figure", (*_VALUE_HEADINGS, *aliases), minimum=-math.inf, unit_headings=unit_headings
-    )
+    return Column(name, "figure", (*VALUE_HEADINGS, *aliases), minimum=-math.inf, unit_headings=unit_headings)
 
 
 def activity_kind(variables: Mapping[str, Variable]) -> SeriesKind:
@@ -241,10 +245,13 @@ def crop_kind(items: Mapping[str, CensusItem]) -> SeriesKind:
 def animal_kind(items: Mapping[str, CensusItem]) -> SeriesKind:
     """Describe the series of animal numbers: `head` for each animal."""
     aliases = ("dier", "diersoort", "diercategorie", "animals", "cbs_key")
+    names = replace(
+        census_names("animal", items), where="parameters/chain/animals.csv, where you can add one"
+    )
     return SeriesKind(
         "animal numbers",
         "data/animal_numbers",
-        Column("animal", "name", aliases, vocabulary=census_names("animal", items)),
+        Column("animal", "name", aliases, vocabulary=names),
         value_column("head", head="head", aantal="head", aantal_dieren="head", number="head"),
         dict.fromkeys(items, "head"),
     )

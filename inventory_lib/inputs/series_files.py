@@ -62,6 +62,8 @@ def read_kinds(
     kinds = [replace(kind, territory=tuple(territory)) for kind in kinds]
     layouts = [kind.layout for kind in kinds]
     sheets, citations = split_off_citations(sheets_for(read_bytes(path), path.name, layouts))
+    for kind in kinds:
+        sheets = list(map(kind.prepare, sheets)) if kind.prepare else sheets
     tables = tables_on(sheets, path.name, layouts, decimal, any_layout=any_kind)
     series = []
     for kind in kinds:

@@ -181,7 +181,11 @@ def _match_layout(sheet: Sheet, index: int, layout: Layout) -> Header | None:
 def header_at(sheet: Sheet, index: int, layouts: Sequence[Layout]) -> Header | None:
     """Read one row as a header. If several layouts fit, take the one that knows most of the names."""
     matches = [_match_layout(sheet, index, layout) for layout in layouts]
-    headers = [header for header in matches if header]
+    headers = [
+        header
+        for header in matches
+        if header and (not header.layout.fits or header.layout.fits(sheet, header))
+    ]
     return max(headers, key=lambda header: (header.known, header.named), default=None)
 
 

@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
-from typing import Literal
+from typing import Any, Literal
 
 from inventory_lib import units
 from inventory_lib.errors import MOST_LISTED, unknown
@@ -230,6 +230,8 @@ class Layout:
         What a column of regions may call the territory as a whole.
     command
         The command that reads such a table. A message does not refer a file to that same command.
+    fits
+        A further test of a `Sheet` and a `Header` on it, for layouts that have the same headings.
     """
 
     title: str
@@ -241,6 +243,7 @@ class Layout:
     other_headings: Callable[[list[str], dict[str, int]], dict[str, int]] | None = None
     territory: tuple[str, ...] = ()
     command: str = "import table"
+    fits: Callable[[Any, Any], bool] | None = None
 
     @property
     def vocabulary(self) -> Vocabulary:

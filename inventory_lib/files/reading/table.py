@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -14,9 +14,9 @@ import pandas as pd
 from inventory_lib import units
 from inventory_lib.errors import InputError, quoted, raise_problems, year_ranges
 from inventory_lib.files.csv_text import unescape_formula
-from inventory_lib.files.reading.blocks import find_blocks
+from inventory_lib.files.reading.blocks import Block, find_blocks
 from inventory_lib.files.reading.delimited import read_text
-from inventory_lib.files.reading.headers import find_header, missing_header
+from inventory_lib.files.reading.headers import find_header, header_at, missing_header
 from inventory_lib.files.reading.layout import Column, Layout, fold
 from inventory_lib.files.reading.locate import Cells, locate
 from inventory_lib.files.reading.numbers import (
@@ -161,7 +161,18 @@ def tables_on(
         raise missing_header(sheets, name, wanted)
     for notice in notices:
         notify(notice)
+    blocks += [other for block in blocks for other in _other_series_in(block, layouts)]
     return [parse(locate(block), block.header.layout, decimal) for block in blocks]
+
+
+def _other_series_in(block: Block, layouts: Sequence[Layout]) -> list[Block]:
+    """The same rows again for each other layout whose value column they have too, as a production beside an area."""
+    own, columns = block.header.layout.series, block.header.columns
+    others = [
+        layout for layout in layouts if own and layout.series and layout.series[1] in columns.keys() - own
+    ]
+    headers = [header_at(block.sheet, block.header.row, [layout]) for layout in others]
+    return [replace(block, header=header) for header in headers if header]
 
 
 def read_tables(

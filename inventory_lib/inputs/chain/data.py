@@ -18,7 +18,14 @@ from inventory_lib.inputs.chain.names import (
     vocabulary_of,
 )
 from inventory_lib.inputs.methods import Method
-from inventory_lib.inputs.series import Figure, SeriesKind, animal_kind, figures_of, value_column
+from inventory_lib.inputs.series import (
+    VALUE_HEADINGS,
+    Figure,
+    SeriesKind,
+    animal_kind,
+    figures_of,
+    value_column,
+)
 from inventory_lib.inputs.series_files import stored_series
 from inventory_lib.inputs.settings import FILE
 from inventory_lib.inputs.workspace import Workspace
@@ -26,14 +33,15 @@ from inventory_lib.inputs.workspace import Workspace
 HEADS, AREAS, PRODUCTION, OWN_RATES = "animal_numbers", "harvested_areas", "production", "own_rates"
 # The table of an input whose name ends in one of these words. Any other input is a rate.
 _TABLES = {"head": HEADS, "area": AREAS, "production": PRODUCTION}
+TABLES = (HEADS, AREAS, PRODUCTION, OWN_RATES)
 OWN_RATES_FILE = "data/own_rates.csv"
 
 
 def harvest_kinds(names: ChainNames) -> dict[str, SeriesKind]:
     """Describe the two series of data/harvests: `area_ha` and `production_t` (fresh weight) for each crop."""
     crop = Column("crop", "name", ("crops", "gewas"), vocabulary=vocabulary_of("crop", names.crops))
-    area = value_column("area_ha", "area", "area harvested", area_ha="ha")
-    production = value_column("production_t", "production", production_t="t")
+    area = value_column("area_ha", "area", "area harvested", "harvested area", area_ha="ha", ha="ha")
+    production = value_column("production_t", "production", "harvest", production_t="t", production_kt="kt")
 
     # These say what differs for the production, in a row whose status, source and provisional are those of the area.
     descriptions = [
@@ -42,7 +50,10 @@ def harvest_kinds(names: ChainNames) -> dict[str, SeriesKind]:
     ]
 
     def kind(title: str, value: Column, unit: str, other: Column) -> SeriesKind:
-        beside = (Column(other.name, aliases=other.aliases, default=""), *descriptions)
+        headings = tuple(
+            heading for heading in (*other.aliases, *other.unit_headings) if heading not in VALUE_HEADINGS
+        )
+        beside = (Column(other.name, aliases=headings, default=""), *descriptions)
         units, label = dict.fromkeys(names.crops, unit), partial(_harvest_label, title, names)
         return SeriesKind(title, "data/harvests", crop, value, units, beside=beside, label=label)
 
@@ -148,14 +159,15 @@ def load_chain(
     method: Method,
     decimal: str | None = None,
     tables: Mapping[str, pd.DataFrame] | None = None,
+    new_animals: Sequence[Category] = (),
 ) -> ChainData:
     """Read the names, the defaults and the workspace's tables. `tables` replace the stored ones of the same name."""
-    names = ChainNames.load(workspace)
+    names = ChainNames.load(workspace, new_animals)
     region = workspace.settings.region
     defaults = Defaults(
         workspace, method, names, region and known_region(workspace, region, f"{FILE}, region")
     )
-    kinds = chain_kinds(workspace, names)
+    kinds = chain_kinds(workspace, names, new_animals)
     figures: dict[str, dict[int, dict[str, Figure]]] = {name: {} for name in kinds}
     for name, kind in kinds.items():
         series = tables[name] if tables and name in tables else stored_series(workspace, kind, decimal)

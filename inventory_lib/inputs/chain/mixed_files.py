@@ -1,0 +1,152 @@
+"""Read the chain's tables from a file that may hold any series, such as a filled-in template.
+
+Harvests and crop areas both have a year, a crop and an area, and share some names. `_CropTables` tells them apart.
+"""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import takewhile
+
+from inventory_lib import units
+from inventory_lib.errors import InputError, quoted
+from inventory_lib.files.reading import Vocabulary, fold
+from inventory_lib.files.reading.headers import Header, named_columns
+from inventory_lib.files.reading.known_words import GENERAL_WORDS
+from inventory_lib.files.reading.numbers import holds_number
+from inventory_lib.files.reading.phrases import measures_in
+from inventory_lib.files.reading.sheet import Sheet
+from inventory_lib.files.reading.text import HEADER_SEARCH_ROWS
+from inventory_lib.inputs.chain.data import AREAS, OWN_RATES, PRODUCTION
+from inventory_lib.inputs.chain.names import RATES, ChainNames, RateVocabulary, vocabulary_of
+from inventory_lib.inputs.series import SeriesKind
+from inventory_lib.inputs.settings import RESIDUES
+from inventory_lib.inputs.workspace import Workspace
+
+_CROP_AREAS = "crop_areas"
+_UNITS = {AREAS: "ha", PRODUCTION: "t"}
+# The columns that hold the parts of a rate's name, in the order of those parts.
+_RATE_PARTS = Vocabulary(
+    "column",
+    {
+        "animal": ["animal or crop"],
+        "crop": [],
+        "system": ["manure system"],
+        "rate": ["quantity", "parameter"],
+    },
+)
+_QUANTITIES = Vocabulary("rate", {name: [quantity.label] for name, quantity in RATES.items()})
+
+
+def for_mixed_file(kinds: Mapping[str, SeriesKind], workspace: Workspace) -> dict[str, SeriesKind]:
+    """Return all kinds of series, by the name of their table, as they are read together from one file."""
+    uses_harvests = RESIDUES in workspace.settings.derive or bool(workspace.own_table(kinds[AREAS].stem))
+    crop_tables = _CropTables(kinds, uses_harvests, bool(workspace.own_table(kinds[_CROP_AREAS].stem)))
+    mixed = dict(kinds)
+    for table in (_CROP_AREAS, AREAS, PRODUCTION):
+        mixed[table] = replace(kinds[table], fits=partial(crop_tables.is_of, table))
+    rates = kinds[OWN_RATES].vocabulary
+    assert isinstance(rates, RateVocabulary) and rates.names
+    mixed[OWN_RATES] = replace(kinds[OWN_RATES], prepare=partial(_with_whole_rate_names, rates.names))
+    return mixed
+
+
+@dataclass(frozen=True)
+class _CropTables:
+    """Decides what a table of crops holds: by its headings and units, its names, and what the workspace uses."""
+
+    kinds: Mapping[str, SeriesKind]
+    uses_harvests: bool
+    has_crop_areas: bool
+
+    def is_of(self, table: str, sheet: Sheet, header: Header) -> bool:
+        """Whether the figures under this header belong in that table."""
+        rows = _rows_under(sheet, header.row)
+        above = takewhile(lambda row: not any(map(holds_number, row)), reversed(sheet.rows[: header.row]))
+        # From the nearest to the figures to the furthest.
+        texts = [header.heads, *above, [sheet.title]]
+        unit_cells = [f"({cell.strip('()[] ')})" for cell in set().union(*rows) if not holds_number(cell)]
+        headed = self._headed(header.heads) if header.shape == "long" else set()
+        by_unit = next(filter(None, map(_tables_by_unit, [filter(units.is_unit, unit_cells), *texts])), set())
+        holds = headed or by_unit or {AREAS}
+
+        says_harvest = PRODUCTION in holds or any("harvest" in fold(cell) for row in texts for cell in row)
+        lead = self._lead_of_harvest_names(header, rows)
+        if fold(sheet.title) == fold(self.kinds[_CROP_AREAS].title) and PRODUCTION not in holds and lead <= 0:
+            is_harvest = False
+        elif says_harvest:
+            is_harvest = lead >= 0 or self.uses_harvests
+        elif self.has_crop_areas:
+            is_harvest = lead > 0 and self.uses_harvests
+        else:
+            is_harvest = lead > 0 or (lead == 0 and self.uses_harvests)
+        if not is_harvest:
+            return table == _CROP_AREAS
+        if len(holds) > 1 and not headed and header.known:
+            raise InputError(
+                f"{sheet.place(header.row)}: this table has units of both area and weight. Give areas and "
+                f"production a table each, or the columns {quoted('area_ha')} and {quoted('production_t')}."
+            )
+        return table in holds
+
+    def _headed(self, heads: list[str]) -> set[str]:
+        """Which of area and production have a heading of their own, and not just one such as 'value'."""
+        return {
+            table
+            for table, other in ((AREAS, PRODUCTION), (PRODUCTION, AREAS))
+            if self.kinds[table].value.name in named_columns(heads, self.kinds[other].layout)
+        }
+
+    def _lead_of_harvest_names(self, header: Header, rows: list[list[str]]) -> int:
+        """How many more of a table's names are crops of the chain than crops of the census."""
+        column = header.columns.get("crop")
+        names = set(header.heads) if column is None else {"".join(row[column : column + 1]) for row in rows}
+        of_chain, of_census = (
+            sum(bool(self.kinds[table].vocabulary.find_with_unit(name)) for name in names if name.strip())
+            for table in (AREAS, _CROP_AREAS)
+        )
+        return of_chain - of_census
+
+
+def _rows_under(sheet: Sheet, header_row: int) -> list[list[str]]:
+    """The rows under a header, up to the first row after its figures that is empty or repeats the header."""
+    rows: list[list[str]] = []
+    has_figures = False
+    for row in sheet.rows[header_row + 1 :]:
+        if has_figures and (not any(map(str.strip, row)) or row == sheet.rows[header_row]):
+            break
+        rows.append(row)
+        has_figures = has_figures or any(map(holds_number, row))
+    return rows
+
+
+def _tables_by_unit(cells: Iterable[str]) -> set[str]:
+    """The tables that the units in these cells fit: harvested areas, production, both or neither."""
+    stated = [measure.text for cell in cells for measure in measures_in(cell[:500], GENERAL_WORDS)]
+    return {table for table, unit in _UNITS.items() if any(units.factor(text, unit) for text in stated)}
+
+
+def _with_whole_rate_names(names: ChainNames, sheet: Sheet) -> Sheet:
+    """Where the animal or crop, the system and the rate have a column each, join them in the column of the rate."""
+    for index, heads in enumerate(sheet.rows[:HEADER_SEARCH_ROWS]):
+        found = {_RATE_PARTS.find(head): column for column, head in enumerate(heads)}
+        columns = {part: found[part] for part in _RATE_PARTS.spellings if part in found}
+        if "rate" not in columns or not columns.keys() & {"animal", "crop"}:
+            continue
+        body = range(index + 1, index + 1 + len(_rows_under(sheet, index)))
+        if not any(_QUANTITIES.find_with_unit(sheet.cell(row, columns["rate"])) for row in body):
+            continue
+        lists = {"animal": names.animals | names.crops, "crop": names.crops, "system": names.systems}
+        known = {part: vocabulary_of(part, categories) for part, categories in lists.items()}
+        known["rate"] = _QUANTITIES
+        rows = list(sheet.rows)
+        for row in (index, *body):
+            cells = {part: sheet.cell(row, column).strip() for part, column in columns.items()}
+            if cells["rate"]:
+                name = ".".join(known[part].find(cell) or cell for part, cell in cells.items() if cell)
+                rows[row] = [
+                    "" if column in columns.values() else cell for column, cell in enumerate(rows[row])
+                ]
+                rows[row][columns["rate"]] = "rate" if row == index else name
+        sheet = replace(sheet, rows=rows)
+    return sheet
