@@ -72,6 +72,12 @@ import_checks:
   n_per_ha: {low: 0.5, high: 5000, citation: "Assumed: the crops may leave out the grassland that takes most of the N"}
   on_crops: [fertiliser_n, crop_residue_n]
 
+  # t/ha, fresh weight
+  crop_yield: {low: 0.1, high: 200, citation: "Assumed: from a failed grain crop to beyond sugar cane"}
+  # A team's own rate as a multiple of its default: excretion or live weight, and an emission factor or N content.
+  own_excretion: {low: 0.25, high: 4, citation: "Chosen for this project"}
+  own_factor: {low: 0.05, high: 20, citation: "Chosen for this project"}
+
   # The manure N is the first of `housed_manure` that is given, plus `pasture_manure`.
   housed_manure: [housing_excretion_n, manure_applied_n]
   pasture_manure: pasture_excretion_n

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -25,7 +26,11 @@ from inventory_lib.importers.gaps import WAYS, fill_gaps
 from inventory_lib.importers.tables import read_any_series, series_kinds
 from inventory_lib.importers.upgrade import KEEP, apply_upgrade, plan_upgrade
 from inventory_lib.inputs import Workspace
+from inventory_lib.inputs.chain.data import TABLES
 from inventory_lib.inputs.series_files import read_series, stored_series
+
+if TYPE_CHECKING:
+    from inventory_lib.importers.updates import Update
 
 _MOST_ADDITIONS_SHOWN = 200
 
@@ -74,9 +79,11 @@ def add_commands(commands: Commands) -> Commands:
 
     parser = add_subcommand(commands, "fill", fill)
     parser.add_argument("--by", required=True, metavar="WAY", help=", ".join(WAYS))
-    parser.add_argument("--table", default="activity", choices=["activity", "crop_areas", "animal_numbers"])
+    parser.add_argument("--table", default="activity", choices=["activity", "crop_areas", *TABLES])
     parser.add_argument("--file", metavar="FILE", type=Path, help="fill this file, and give the whole series")
-    parser.add_argument("--name", action="append", default=[], help="only this variable, crop or animal")
+    parser.add_argument(
+        "--name", action="append", default=[], help="only this variable, crop, animal or rate"
+    )
     parser.add_argument("--years", metavar="Y[-Y]", help="default: from the first year to the last")
     parser.add_argument("--reference", metavar="FILE", type=Path, help="the other series, for overlap")
     add_reading_flags(parser)
@@ -117,13 +124,17 @@ def update(
         say(f"Note: {notice}")
     if options.write:
         workspace.require_editable()
-    plan = plan_update(workspace, new, options.decimal, origin=origin, removed=removed)
+    show_update(plan_update(workspace, new, options.decimal, origin=origin, removed=removed), options)
+
+
+def show_update(plan: "Update", options: Options) -> None:
+    """Print the preview of changed figures, and write them if the user agrees."""
     _show_changes(plan.changes, options)
     for notice in plan.notices:
         say(f"Note: {notice}")
     for warning in plan.warnings:
         say(f"Warning: {warning}")
-    say(f"{plan.summary.removesuffix('.')} in {workspace.root / 'data'}.")
+    say(f"{plan.summary.removesuffix('.')} in {plan.workspace.root / 'data'}.")
     if plan.changes.empty:
         return
     say(plan.effect_text)
@@ -185,7 +196,7 @@ def upgrade(options: Options) -> None:
 
 
 def import_table(options: Options) -> None:
-    """Take activity data, crop areas and animal numbers from a filled-in template or any such table."""
+    """Take activity data, crop areas, animals, harvests and own rates from a template or any such table."""
     workspace = workspace_of(options)
     update(
         workspace,

@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from inventory_lib.cli.common import Commands, Options, add_out, add_subcommand, say, workspace_of
-from inventory_lib.cli.data import add_write, confirm_write
+from inventory_lib.cli.data import add_write, confirm_write, show_update
 from inventory_lib.cli.output import output_table
 from inventory_lib.errors import InputError, listing
+from inventory_lib.inputs import Workspace
 
 if TYPE_CHECKING:
     from inventory_lib.importers.national_values import MethodChange
@@ -46,8 +47,9 @@ def add_commands(commands: Commands) -> None:
 
 
 def factor(options: Options) -> None:
-    """List the method's factors and fractions, or give one a national value."""
+    """List the method's factors and fractions, or give one of them, or a rate of the chain, a national value."""
     from inventory_lib.importers import national_values as library
+    from inventory_lib.importers.own_rates import is_rate_name
 
     workspace, words = workspace_of(options), options.words
     flags = [flag for name, flag in _VALUE_FLAGS.items() if getattr(options, name) is not None]
@@ -68,6 +70,9 @@ def factor(options: Options) -> None:
     elif words:
         if options.citation is None:
             raise InputError("A national value needs --citation. Say where it comes from.")
+        if any(is_rate_name(workspace, name) for name in words[::2]):
+            _own_rates(workspace, options)
+            return
         details = options.citation, options.uncertainty, options.first_year, options.status or "reported"
         values = [
             library.NationalValue(*pair, *details) for pair in zip(words[::2], words[1::2], strict=True)
@@ -81,6 +86,25 @@ def factor(options: Options) -> None:
                 f"Note: {fraction.name} is stored as {fraction.values} for {fraction.years}, and the method uses "
                 f"{fraction.method_value}. 'inventory factor --take-over {fraction.name}' uses the stored one."
             )
+
+
+def _own_rates(workspace: Workspace, options: Options) -> None:
+    """Store rates of the chain for the workspace's years. They are figures, and no part of the method."""
+    from inventory_lib.importers.own_rates import is_rate_name, plan_own_rates
+
+    names = options.words[::2]
+    if len(set(names)) < len(names) or not all(is_rate_name(workspace, name) for name in names):
+        raise InputError("Give each rate once, and the method's own factors in a command of their own.")
+    if options.uncertainty is not None:
+        raise InputError(
+            "A rate of an animal or a crop is stored without an uncertainty. Leave --uncertainty out."
+        )
+    values = dict(zip(names, options.words[1::2], strict=True))
+    plan = plan_own_rates(
+        workspace, values, options.citation, options.first_year, options.status or "reported"
+    )
+    show_update(plan, options)
+    say("A year that you add later needs its own figure of each rate, or it gets the default.")
 
 
 def method(options: Options) -> None:

@@ -7,6 +7,7 @@ import ipywidgets as w
 from inventory_lib.desk import markup
 from inventory_lib.desk.controls import Actions, Answer, field, html, row, set_visible
 from inventory_lib.desk.figure_changes import figure_proposal
+from inventory_lib.desk.new_rows import NewRows
 from inventory_lib.desk.preview import Preview, Proposal
 from inventory_lib.desk.state import DeskState
 from inventory_lib.desk.widgets.grid import Grid
@@ -14,10 +15,18 @@ from inventory_lib.errors import InputError
 from inventory_lib.files.reading.numbers import year_range
 from inventory_lib.files.statuses import STATUS_ORDER
 from inventory_lib.importers.edits import FigureRow, figure_rows, plan_edits
+from inventory_lib.inputs.chain.data import AREAS, HEADS, OWN_RATES, PRODUCTION
 from inventory_lib.notices import listening
 
 DECIMAL_MARKS = [("as the numbers show", ""), ("point", "point"), ("comma", "comma")]
-_TABLES = [("Nitrogen and soils", "activity"), ("Crop areas", "crop_areas"), ("Animals", "animal_numbers")]
+# The harvests go by the name of their areas, and show the production under those.
+_TABLES = [
+    ("Nitrogen and soils", "activity"),
+    ("Crop areas", "crop_areas"),
+    ("Animals", HEADS),
+    ("Harvests", AREAS),
+    ("Own rates", OWN_RATES),
+]
 _STATUSES = [("reported, for a new value", ""), *((status, status) for status in STATUS_ORDER)]
 _LEGEND = (
     "A letter marks what is not reported: derived, proxy, assumed, calibrated, synthetic. * is provisional."
@@ -38,6 +47,7 @@ class FigureEditor:
         self._rows: list[FigureRow] = []
         self._read_for: object = None
         self._added_years: set[int] = set()
+        self._new_rows = NewRows(state, self._read_rows)
         self._grid = Grid()
         self._grid.observe(self._preview_edits, "value")
 
@@ -66,23 +76,32 @@ class FigureEditor:
         set_visible(self._about_edits, False)
         self._legend = html()
         self._preview = Preview(state, self._start_afresh)
-        self.box: Any = w.VBox([tools.box, self._grid, self._legend, self._about_edits, self._preview.box])
+        self.box: Any = w.VBox(
+            [tools.box, self._new_rows.box, self._grid, self._legend, self._about_edits, self._preview.box]
+        )
 
     def refresh(self) -> None:
         """Show the stored figures, and preview the changed cells against them."""
         if self._read_for is not self._state.now:
-            # What the files say of themselves was shown when they came in.
-            with listening(lambda _: None):
-                self._rows = figure_rows(self._state.workspace)
-            self._read_for = self._state.now
-            self._fill_grid()
+            self._read_rows()
         self._preview.refresh()
 
+    def _read_rows(self) -> None:
+        # What the files say of themselves was shown when they came in.
+        with listening(lambda _: None):
+            self._rows = figure_rows(self._state.workspace, self._new_rows.added[OWN_RATES])
+        self._read_for = self._state.now
+        self._fill_grid()
+
     def _fill_grid(self, _: object = None) -> None:
-        rows = [row for row in self._rows if row.table == self._table.value]
-        edits = [edit for edit in self._grid.edits if edit.table == self._table.value]
-        edited = {edit.name for edit in edits}
-        in_use = [row for row in rows if row.is_read or row.figures or row.name in edited]
+        table = self._table.value
+        tables = (AREAS, PRODUCTION) if table == AREAS else (table,)
+        self._new_rows.offer(table)
+        rows = [row for row in self._rows if row.table in tables]
+        edits = [edit for edit in self._grid.edits if edit.table in tables]
+        shown = {row.name for row in rows if row.is_asked or row.figures}
+        shown |= {edit.name for edit in edits} | self._new_rows.added[table]
+        in_use = [row for row in rows if row.name in shown]
         years = {year for row in rows for year in row.figures} or {
             year for row in self._rows for year in row.figures
         }
@@ -93,6 +112,8 @@ class FigureEditor:
         hint = (
             _LEGEND if years else "There are no figures yet. Drop a file above, or add a year and type them."
         )
+        if not rows:
+            hint = "There are no own rates, so the defaults hold. Choose a rate above, and add its row."
         self._legend.value = markup.paragraph(hint, "desk-quiet desk-line")
 
     def _add_years(self) -> Answer:

@@ -13,6 +13,7 @@ from inventory_lib.errors import InputError
 from inventory_lib.importers import init_workspace
 from inventory_lib.importers.territories import countries
 from inventory_lib.inputs.catalogues import load_catalogues
+from inventory_lib.inputs.chain.names import load_categories
 from inventory_lib.inputs.methods import load_method, method_names
 from inventory_lib.inputs.settings import BUNDLED, bundled
 from inventory_lib.inputs.workspace import Workspace, is_hidden, is_workspace
@@ -28,7 +29,7 @@ def first_page() -> Any:
 
 
 class Welcome:
-    """Asks for the territory and the method, makes a workspace in `folder`, and then shows its desk in `box`."""
+    """Asks for the territory, method and region, makes a workspace in `folder`, and then shows its desk in `box`."""
 
     def __init__(self, folder: Path) -> None:
         self._folder, self._countries = folder, countries()
@@ -45,6 +46,12 @@ class Welcome:
         )
         self._region = row(self._name, self._code)
         self._method = field(w.Dropdown, "Method", "34em", options=methods, value=_OTHER_METHOD)
+        regions = [
+            (f"Work from animals and harvests: {region.label}", name)
+            for name, region in load_categories(source, "region").items()
+        ]
+        typed = ("Enter the amounts of nitrogen", "")
+        self._ipcc_region = field(w.Dropdown, "Manure and residues", "34em", options=[typed, *regions])
         self._about, self._answer = html(), html()
         self._territory.observe(self._territory_chosen, "value")
         set_visible(self._region, False)
@@ -54,7 +61,15 @@ class Welcome:
         if any(not is_hidden(path.name) for path in folder.iterdir()):
             place += " The files that are there stay as they are, and you can bring them in afterwards."
         introduction = html(Markup("<h2>A new inventory</h2>") + markup.paragraph(place))
-        parts = [introduction, self._territory, self._region, self._method, self._about, row(button)]
+        parts = [
+            introduction,
+            self._territory,
+            self._region,
+            self._method,
+            self._ipcc_region,
+            self._about,
+            row(button),
+        ]
         form = w.VBox([style(), *parts, self._answer]).add_class("desk").add_class("desk-welcome")
         self.box = w.VBox([form])
 
@@ -91,7 +106,13 @@ class Welcome:
                 raise InputError(
                     "A workspace has been made here in the meantime. Reload the page to open it."
                 )
-            init_workspace(self._folder, method=self._method.value, territory=name, area=code)
+            init_workspace(
+                self._folder,
+                method=self._method.value,
+                territory=name,
+                area=code,
+                region=self._ipcc_region.value or None,
+            )
             self._desk = Desk(self._folder)
             self.box.children = [self._desk._box]
         except Exception as error:  # a traceback would go unseen

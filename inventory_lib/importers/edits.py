@@ -2,7 +2,8 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -22,11 +23,14 @@ from inventory_lib.files.reading.numbers import (
 )
 from inventory_lib.files.reading.sheet import Sheet, error_in, is_error
 from inventory_lib.files.reading.table import parse, without_margin
+from inventory_lib.importers.chain_checks import default_value
 from inventory_lib.importers.flags import MethodReads
 from inventory_lib.importers.rewriting import Key
-from inventory_lib.importers.tables import BY_USER, label_of, method_if_sound, series_kinds
+from inventory_lib.importers.tables import BY_USER, label_of, method_if_sound, series_kinds, usual_names
 from inventory_lib.importers.updates import Update, plan_update
 from inventory_lib.inputs.catalogues import OUTSIDE, SUBTOTAL, load_catalogues
+from inventory_lib.inputs.chain.data import OWN_RATES, TABLES, empty_chain
+from inventory_lib.inputs.methods import Method
 from inventory_lib.inputs.series import Figure, SeriesKind, figures_of
 from inventory_lib.inputs.series_files import series_rows, stored_series
 from inventory_lib.inputs.workspace import Workspace
@@ -39,18 +43,22 @@ _WITH_WORDS = re.compile(r"(.*?\d)\s*(?![eE][+-]?\d)([^\W\d].*?)\s*(\**)")
 
 @dataclass(frozen=True)
 class FigureRow:
-    """One variable, crop or animal, with its figures.
+    """One variable, crop, animal or rate, with its figures.
 
     Attributes
     ----------
     table, name
-        Its series ("activity", "crop_areas" or "animal_numbers"), and its name there.
+        Its series, such as "activity" or "own_rates", and its name there.
     label, unit
         What a reader calls it, and the unit that it is stored in.
     is_read
         Whether the workspace's method reads it.
     figures
         The stored figures by year. There may be none.
+    is_asked
+        Whether it is offered to be filled in, even without figures.
+    default
+        For an own rate, the default that it replaces, if there is one.
     """
 
     table: str
@@ -59,6 +67,8 @@ class FigureRow:
     unit: str
     is_read: bool
     figures: dict[int, Figure]
+    is_asked: bool = False
+    default: float | None = None
 
 
 @dataclass(frozen=True)
@@ -80,25 +90,49 @@ class Edit:
     text: str | None
 
 
-def figure_rows(workspace: Workspace) -> list[FigureRow]:
-    """List every variable, crop and animal, also those without figures. What the method reads comes first."""
-    catalogues = load_catalogues(workspace)
-    reads = MethodReads(method_if_sound(workspace, catalogues))
+def figure_rows(workspace: Workspace, rates: Collection[str] = ()) -> list[FigureRow]:
+    """List every variable, crop and animal, also those without figures. What the method reads comes first.
+
+    Of the many own rates, only those are listed that have a figure or are among `rates`.
+    """
+    catalogues, derive = load_catalogues(workspace), workspace.settings.derive
+    method, kinds = method_if_sound(workspace, catalogues), series_kinds(workspace, catalogues)
+    stored = {table: figures_of(stored_series(workspace, kind)) for table, kind in kinds.items()}
+    reads = MethodReads(method, derive, stored)
     rows = []
-    for table, kind in list(series_kinds(workspace, catalogues).items())[:3]:
+    for table, kind in kinds.items():
         figures: dict[str, dict[int, Figure]] = defaultdict(dict)
-        for figure in figures_of(stored_series(workspace, kind)):
+        for figure in stored[table]:
             figures[figure.variable][figure.year] = figure
-        for name, unit in kind.units.items():
-            is_left_out = table == "crop_areas" and catalogues.crop_items[name].counts_as in (
-                SUBTOTAL,
-                OUTSIDE,
-            )
-            is_read = reads(table, name) and not is_left_out
+        names, defaults = list(kind.units), {}
+        if table == OWN_RATES:
+            names = [name for name in names if name in figures or name in rates]
+            defaults = _defaults_of(names, workspace, method)
+        for name in names:
+            is_read = reads(table, name)
+            if table == "crop_areas":
+                is_read &= catalogues.crop_items[name].counts_as not in (SUBTOTAL, OUTSIDE)
+            elif table == "activity" and name in reads.derived_years:
+                is_read &= bool(figures[name].keys() - reads.derived_years[name])
+            is_asked = is_read
+            if table in TABLES:
+                is_asked = not stored[table] and name in usual_names(table, derive)
+            label, unit = label_of(table, name, catalogues, kind), kind.units[name]
             rows.append(
-                FigureRow(table, name, label_of(table, name, catalogues, kind), unit, is_read, figures[name])
+                FigureRow(table, name, label, unit, is_read, figures[name], is_asked, defaults.get(name))
             )
     return sorted(rows, key=lambda row: not row.is_read)
+
+
+def _defaults_of(
+    rates: Sequence[str], workspace: Workspace, method: Method | None
+) -> dict[str, float | None]:
+    """The default of each rate. A fault in the defaults must not hide the figures; the calculation names it."""
+    if rates and method:
+        with suppress(InputError):
+            defaults = empty_chain(workspace, method).defaults
+            return {name: default_value(defaults, name) for name in rates}
+    return {}
 
 
 def cell_text(figure: Figure) -> str:

@@ -10,6 +10,8 @@ import pandas as pd
 
 from inventory_lib.errors import listing, year_ranges
 from inventory_lib.inputs import Inputs
+from inventory_lib.livestock import evaluation as livestock
+from inventory_lib.livestock.manure import CATEGORY
 from inventory_lib.notices import listening
 from inventory_lib.soils.evaluation import evaluate
 from inventory_lib.terms.problems import Problem
@@ -31,11 +33,14 @@ class Totals:
         The total of each year that was calculated, in kg N2O.
     problems
         What kept any year from being calculated.
+    manure
+        In a workspace that derives: the same for manure management, with the problems of all that is derived.
     """
 
     years: set[int] = field(default_factory=set)
     n2o_kg: dict[int, float] = field(default_factory=dict)
     problems: list[Problem] = field(default_factory=list)
+    manure: "Totals | None" = None
 
 
 def totals_of(inputs: Inputs | None) -> Totals:
@@ -49,8 +54,27 @@ def totals_of(inputs: Inputs | None) -> Totals:
         emissions[balance.year].append(emission.n2o.value)
     sound_years = set(inputs.years) - {problem.year for problem in graph.problems}
     return Totals(
-        set(inputs.years), {year: math.fsum(emissions[year]) for year in sound_years}, graph.problems
+        set(inputs.years),
+        {year: math.fsum(emissions[year]) for year in sound_years},
+        graph.problems,
+        _manure_totals(inputs),
     )
+
+
+def _manure_totals(inputs: Inputs) -> Totals | None:
+    """The chain is calculated by itself, since a year may have animals before it has the soil's figures."""
+    if not inputs.derive:
+        return None
+    with listening(lambda _: None):
+        chain = livestock.evaluate(inputs, inputs.derive, strict=False)
+    # A fault in the harvests does not keep the manure from being calculated.
+    faulty = {
+        problem.year
+        for problem in chain.problems
+        if problem.subject.partition(".")[0] not in chain.data.names.crops
+    }
+    n2o_kg = {year: manure.n2o().value for year, manure in chain.manure.items() if year not in faulty}
+    return Totals(set(chain.manure) | faulty, n2o_kg, chain.problems)
 
 
 def moved_totals(now: Totals, new: Totals) -> pd.DataFrame:
@@ -66,6 +90,14 @@ def moved_totals(now: Totals, new: Totals) -> pd.DataFrame:
 
 def effect_in_words(now: Totals, new: Totals, years: set[int]) -> str:
     """Say which totals move, appear or cannot be calculated, among the `years` that the change is about."""
+    of_soils = _moves_in_words(now, new, years)
+    of_manure = _moves_in_words(now.manure or Totals(), new.manure or Totals(), years)
+    if of_manure == UNCHANGED:
+        return of_soils
+    return f"Soils, 3.D: {of_soils} Manure management, {CATEGORY}: {of_manure}"
+
+
+def _moves_in_words(now: Totals, new: Totals, years: set[int]) -> str:
     sentences = []
     moves = moved_totals(now, new).dropna(subset=["now_n2o_kg", "new_n2o_kg"]).to_dict("records")
     if len(moves) > 1:

@@ -11,10 +11,12 @@ from inventory_lib.importers.flags import MethodReads
 from inventory_lib.importers.merging import FigureChange
 from inventory_lib.inputs import Inputs, Workspace
 from inventory_lib.inputs.catalogues import Catalogues
+from inventory_lib.inputs.chain.data import AREAS, HEADS, ChainData
 from inventory_lib.inputs.inventory import check_data_set
 from inventory_lib.inputs.methods import Method
 from inventory_lib.inputs.series import Figure, activity_kind, countable_crops, crop_kind
 from inventory_lib.notices import listening
+from inventory_lib.terms.problems import refuse
 
 # The figures of each table, by its name. A table that cannot be read is absent.
 Tables = Mapping[str, Collection[Figure]]
@@ -36,9 +38,14 @@ def effect_of(
     workspace: Workspace,
     catalogues: Catalogues,
     method: Method | None,
+    chain: ChainData | None,
 ) -> Effect:
-    """Calculate the years with a changed value twice: from the `stored` figures, and from the `merged` ones."""
-    reads = MethodReads(method)
+    """Calculate the years with a changed value twice: from the `stored` figures, and from the `merged` ones.
+
+    `chain` has the chain's merged figures, or is None if they cannot be read.
+    """
+    derive = workspace.settings.derive
+    reads = MethodReads(method, derive, merged)
     counting = [
         change
         for change in changes
@@ -46,26 +53,40 @@ def effect_of(
     ]
     if not counting:
         return Effect(UNCHANGED)
-    if not method or not {"activity", "crop_areas"} <= stored.keys():
+    if not method or not {"activity", "crop_areas"} <= stored.keys() or (derive and not chain):
         return Effect(
             "The effect on the total is not known, since the method or a stored table cannot be read."
         )
     years = {change.figure.year for change in counting}
-    now, new = (_totals(tables, years, workspace, catalogues, method) for tables in (stored, merged))
+    (now, _), (new, faults) = (
+        _totals(tables, years, workspace, catalogues, method, chain if derive else None)
+        for tables in (stored, merged)
+    )
     removals = [change for change in counting if change.action == "remove"]
     return Effect(
-        effect_in_words(now, new, years), moved_totals(now, new), list(_removal_warnings(removals, now, new))
+        effect_in_words(now, new, years),
+        moved_totals(now, new),
+        [*_removal_warnings(removals, now, new), *faults],
     )
 
 
 def _totals(
-    tables: Tables, years: set[int], workspace: Workspace, catalogues: Catalogues, method: Method
-) -> Totals:
+    tables: Tables,
+    years: set[int],
+    workspace: Workspace,
+    catalogues: Catalogues,
+    method: Method,
+    chain: ChainData | None,
+) -> tuple[Totals, list[str]]:
+    """Calculate some years from these tables, and word the faults in their animals, harvests and own rates."""
     read = method.variables_read()
     inventory_years = {figure.year for figure in tables["activity"] if figure.variable in read}
+    if chain:
+        chain = chain.with_figures(tables)
+        inventory_years.update(chain.years(HEADS, AREAS))
     years = years & inventory_years
     if not years:
-        return Totals(inventory_years)
+        return Totals(inventory_years), []
     activity_series = activity_kind(catalogues.variables)
     activity = activity_series.frame(figure for figure in tables["activity"] if figure.year in years)
     areas = crop_kind(catalogues.crop_items).frame(
@@ -76,11 +97,21 @@ def _totals(
         with listening(lambda _: None):
             check_data_set(method, activity, file.name)
             areas = countable_crops(areas, catalogues.crop_items)
-            totals = totals_of(Inputs(workspace, catalogues, method, activity, areas, file, None))
+            inputs = Inputs(workspace, catalogues, method, activity, areas, file, None)
+            if chain:
+                inputs = replace(inputs, derive=tuple(workspace.settings.derive)).with_chain(
+                    chain.only(years)
+                )
+            totals = totals_of(inputs)
     except InputError:
         # A fault must not keep figures out. The next calculation names it.
-        return Totals(inventory_years)
-    return replace(totals, years=inventory_years)
+        return Totals(inventory_years), []
+    faults = []
+    try:
+        refuse(totals.manure.problems if totals.manure else [], inputs)
+    except InputError as error:
+        faults = list(error.problems)
+    return replace(totals, years=inventory_years), faults
 
 
 def _removal_warnings(removals: Sequence[FigureChange], now: Totals, new: Totals) -> Iterable[str]:

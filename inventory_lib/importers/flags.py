@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from datetime import UTC, datetime
 from functools import cache
 from statistics import median
@@ -9,13 +10,16 @@ from statistics import median
 import pandas as pd
 
 from inventory_lib.errors import InputError, listing, year_ranges
+from inventory_lib.importers.chain_checks import chain_misfits
 from inventory_lib.importers.merging import FigureChange
 from inventory_lib.importers.own_method.places import places_of_fraction
 from inventory_lib.importers.plausibility import Misfit, YearCheck, year_flag
 from inventory_lib.inputs.catalogues import Catalogues, CensusItem
+from inventory_lib.inputs.chain.data import AREAS, HEADS, ChainData, part_of_chain
 from inventory_lib.inputs.limits import Limits, load_limits
 from inventory_lib.inputs.methods import Method, variables_read_in
 from inventory_lib.inputs.series import WHOLE_CENSUS, Figure
+from inventory_lib.inputs.settings import DERIVABLE, FILE, LIVESTOCK, MANURE_REMOVALS, RESIDUES
 from inventory_lib.inputs.workspace import BUNDLED, Workspace
 from inventory_lib.notices import SeriesNotices
 
@@ -82,11 +86,12 @@ def flag_years(
     catalogues: Catalogues,
     animals: Mapping[str, CensusItem],
     method: Method | None,
+    chain: ChainData | None,
     warnings: SeriesNotices,
 ) -> None:
     """Flag the new values that have an unlikely year, or do not fit the others of their year in any table.
 
-    `merged` holds, by table, all figures as they would be after the changes.
+    `merged` holds, by table, all figures as they would be after the changes. So does `chain`, if there is one.
     """
     # For each year, the changes by the `id` of their new figure.
     changed_by_year: dict[int, dict[int, FigureChange]] = defaultdict(dict)
@@ -112,6 +117,10 @@ def flag_years(
                 change.flags.append(flag)
         # Two amounts that fit only each other are each other's misfit, which is said once.
         misfits = {misfit.kind: misfit for misfit in check.misfits(by_year[year])}
+        # The defaults are only read here, and a fault in them must not keep figures out.
+        with suppress(InputError):
+            of_chain = chain_misfits(chain, year, limits.import_checks) if chain else ()
+            misfits |= {misfit.kind: misfit for misfit in of_chain}
         for misfit in misfits.values():
             # A figure that is far outside its series is flagged already, and explains the misfit.
             if not any(id(figure) in outliers for side in misfit.sides for figure in side):
@@ -157,11 +166,24 @@ def crop_warnings(areas: pd.DataFrame, years: set[int]) -> Iterator[str]:
 
 
 class MethodReads:
-    """Tells which figures a method reads. Without a method, all count as read."""
+    """Tells which figures a method reads. Without a method, all count as read.
 
-    def __init__(self, method: Method | None) -> None:
-        self._method = method
-        self._variables = method.variables_read() if method else set()
+    `derive` is that of the settings. `tables` has the figures by table, which show the years that are derived.
+    """
+
+    def __init__(
+        self, method: Method | None, derive: Sequence[str], tables: Mapping[str, Iterable[Figure]]
+    ) -> None:
+        self._method, self._derive = method, derive
+        self._removals = set(MANURE_REMOVALS if LIVESTOCK in derive else ())
+        self._variables = (method.variables_read() if method else set()) | self._removals
+        # For each variable that is derived, the years in which that happens.
+        self.derived_years = {
+            name: {figure.year for figure in tables.get(table, ()) if not figure.is_not_estimated}
+            for part, table in ((LIVESTOCK, HEADS), (RESIDUES, AREAS))
+            if part in derive
+            for name in DERIVABLE[part]
+        }
         self._in_year = cache(lambda year: variables_read_in(method, year) if method else set())
 
     def __call__(self, table: str, name: str) -> bool:
@@ -170,19 +192,48 @@ class MethodReads:
             return True
         if table == "activity":
             return name in self._variables
-        return table == "crop_areas" and self._method.steps["crops"]
+        if table == "crop_areas":
+            return self._method.steps["crops"]
+        return part_of_chain(table, name) in self._derive
 
     def remark(self, change: FigureChange) -> str:
         """Return the preview's remark on a new activity figure or crop area that is not read. Otherwise ''."""
         is_for_emissions = change.new and change.table in ("activity", "crop_areas")
         name, year = change.figure.variable, change.figure.year
-        is_read = name in self._in_year(year) if change.table == "activity" else self(change.table, name)
+        is_read = self(change.table, name)
+        if change.table == "activity":
+            is_read = name in self._in_year(year) or name in self._removals
         if self._method and is_for_emissions and not is_read:
             return f"not read by {self._method.label}"
         return ""
 
     def notices(self, changes: Iterable[FigureChange]) -> list[str]:
-        """Return a notice that names everything with a `remark`, and one for the fractions that can be taken over."""
+        """Return the notices on new figures that enter no emission, and on the fractions that can be taken over."""
+        new = [change for change in changes if change.new]
+        return [*self._method_notices(new), *self._chain_notices(new)]
+
+    def _chain_notices(self, changes: Sequence[FigureChange]) -> Iterator[str]:
+        """Name the typed figures that are derived in their year, and the harvests and rates that are not used."""
+        if replaced := [
+            change.figure
+            for change in changes
+            if change.figure.year in self.derived_years.get(change.figure.variable, ())
+        ]:
+            names = listing(dict.fromkeys(figure.variable for figure in replaced), "and")
+            yield (
+                f"In {year_ranges(figure.year for figure in replaced)} the calculation works out {names} from animals "
+                "and harvests. The typed figures are kept, and enter no emission."
+            )
+        parts = {
+            part_of_chain(change.table, change.figure.variable) for change in changes if change.table != HEADS
+        }
+        if underived := [part for part in DERIVABLE if part in parts and part not in self._derive]:
+            yield (
+                f"Harvests and own rates are kept, and change no emission from soils until derive in {FILE} names "
+                f"{listing(underived, 'and')}."
+            )
+
+    def _method_notices(self, changes: Sequence[FigureChange]) -> list[str]:
         unread = [change for change in changes if self.remark(change)]
         years: dict[str, set[int]] = defaultdict(set)
         for change in unread:

@@ -76,11 +76,11 @@ def fill_gaps(
     series
         The stored series.
     kind
-        Which series it is: activity data, crop areas or animal numbers.
+        Which series it is, such as the activity data.
     way
         "interpolation", "extrapolation", or "overlap", which scales `reference` to the series.
     names
-        The variables, crops or animals to fill. By default all those in the series.
+        The variables, crops, animals or rates to fill. By default all those in the series.
     years
         The years to fill. By default those from the first year of the series to the last.
     reference

@@ -8,7 +8,7 @@ import pandas as pd
 
 from inventory_lib.errors import InputError, listing
 from inventory_lib.inputs.catalogues import Catalogues, load_catalogues
-from inventory_lib.inputs.chain.data import chain_kinds
+from inventory_lib.inputs.chain.data import AREAS, HEADS, PRODUCTION, chain_kinds, part_of_chain
 from inventory_lib.inputs.chain.mixed_files import for_mixed_file
 from inventory_lib.inputs.chain.names import Category, ChainNames
 from inventory_lib.inputs.methods import Method, load_method
@@ -19,6 +19,21 @@ from inventory_lib.notices import notify
 
 # New figures have this column if a user gave their status and citation. Without it, the library made those up itself.
 BY_USER = "described_by_user"
+# What a workspace that derives is offered, as long as it has no animals or crops of its own.
+_USUAL_ANIMALS = (
+    *("dairy_cattle", "other_cattle", "buffalo", "sheep", "goats", "horses", "mules_asses"),
+    *("market_swine", "breeding_swine", "layers_dry", "broilers", "turkeys", "ducks"),
+)
+_USUAL_CROPS = (
+    *("wheat", "barley", "maize", "oats", "rye", "rice", "sorghum", "millet"),
+    *("potato", "dry_bean", "soybean", "rapeseed", "sunflower"),
+)
+
+
+def usual_names(table: str, derive: Sequence[str]) -> Sequence[str]:
+    """Return the animals or crops to offer in an empty table, if the settings `derive` something from it."""
+    names = {HEADS: _USUAL_ANIMALS, AREAS: _USUAL_CROPS, PRODUCTION: _USUAL_CROPS}.get(table, ())
+    return names if part_of_chain(table, "") in derive else ()
 
 
 def series_kinds(

@@ -28,7 +28,7 @@ from inventory_lib.importers.new_animals import ANIMALS, new_animals_in, with_an
 from inventory_lib.importers.rewriting import Key, rewritten, rewritten_harvests
 from inventory_lib.importers.tables import BY_USER, label_of, method_if_sound, series_kinds
 from inventory_lib.inputs.catalogues import load_catalogues
-from inventory_lib.inputs.chain.data import AREAS, PRODUCTION
+from inventory_lib.inputs.chain.data import AREAS, HEADS, PRODUCTION, TABLES, empty_chain
 from inventory_lib.inputs.chain.names import Category, animal_items
 from inventory_lib.inputs.inventory import data_sets_in
 from inventory_lib.inputs.reference import REPORTED_MANURE, reported_manure_kind, reported_series_kind
@@ -328,9 +328,16 @@ class _Planner:
         method = method_if_sound(workspace, catalogues)
         merged = {table: figures.values() for table, figures in self._merged.items()}
         stored_years = {figure.year for figures in self._stored.values() for figure in figures}
+        derive, chain = workspace.settings.derive, None
+        uses_chain = derive or any(change.table in TABLES and change.table != HEADS for change in changes)
+        if method and uses_chain and merged.keys() >= set(TABLES):
+            with suppress(InputError):
+                chain = empty_chain(workspace, method, self._new_animals).with_figures(merged)
         animals = animal_items(workspace, self._new_animals)
-        flag_years(changes, merged, stored_years, workspace, catalogues, animals, method, self._warnings)
-        effect = effect_of(changes, self._stored, merged, workspace, catalogues, method)
+        flag_years(
+            changes, merged, stored_years, workspace, catalogues, animals, method, chain, self._warnings
+        )
+        effect = effect_of(changes, self._stored, merged, workspace, catalogues, method, chain)
         warnings = [
             *self._warnings.texts(),
             *effect.warnings,
@@ -339,7 +346,7 @@ class _Planner:
             *marked_descriptions(changes),
             *repeated_descriptions(self._changes_by_user),
         ]
-        reads = MethodReads(method)
+        reads = MethodReads(method, derive, merged)
         rows = [self._preview_row(change) | {"remark": reads.remark(change)} for change in changes]
         return Update(
             workspace,

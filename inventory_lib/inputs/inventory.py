@@ -17,7 +17,7 @@ from inventory_lib.files.yaml_files import as_names
 from inventory_lib.inputs.catalogues import Catalogues, load_catalogues
 from inventory_lib.inputs.chain.data import AREAS, HEADS, ChainData, chain_kinds, load_chain
 from inventory_lib.inputs.chain.defaults import Defaults
-from inventory_lib.inputs.chain.mixed_files import for_mixed_file
+from inventory_lib.inputs.chain.mixed_files import for_mixed_file, without_unused_offers
 from inventory_lib.inputs.chain.names import ChainNames
 from inventory_lib.inputs.methods import DEFAULT_METHOD, Method, load_method, options_for, parameter_files
 from inventory_lib.inputs.series import (
@@ -702,9 +702,13 @@ def _read_data(
     kinds = {"activity": activity_series, "crop_areas": crop_series}
     if activity:
         kinds = for_mixed_file(kinds | chain_kinds(workspace, ChainNames.load(workspace)), workspace)
-    figures, areas, *other_tables = read_kinds(activity_file, list(kinds.values()), decimal, territory)
-    chain_tables = dict(zip(list(kinds)[2:], other_tables, strict=True))
-    unused_tables = [] if derive else other_tables
+    tables = dict(
+        zip(kinds, read_kinds(activity_file, list(kinds.values()), decimal, territory), strict=True)
+    )
+    if activity and derive:
+        tables = {name: without_unused_offers(name, tables[name], kinds[name], workspace) for name in kinds}
+    figures, areas = tables.pop("activity"), tables.pop("crop_areas")
+    unused_tables = [] if derive else list(tables.values())
     if crops_file:
         unused_tables.append(areas)
     for table in unused_tables:
@@ -728,7 +732,7 @@ def _read_data(
 
     inputs = Inputs(workspace, catalogues, method, figures, areas, activity_file, crops_file, derive=derive)
     if derive:
-        inputs = inputs.with_chain(load_chain(workspace, method, decimal, chain_tables))
+        inputs = inputs.with_chain(load_chain(workspace, method, decimal, tables))
     _notify_about_years(inputs)
     return inputs
 

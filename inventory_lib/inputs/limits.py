@@ -61,6 +61,10 @@ class ImportLimits(Model):
         The range of the manure N divided by what the animals excrete, and that excretion by animal (kg N a head).
     herds
         By animal, the range of its number divided by that of another.
+    crop_yield
+        The range of a production divided by its harvested area (t/ha).
+    own_excretion, own_factor
+        The range of an own rate divided by its default: for excretion or live weight, and for a factor or N content.
     """
 
     whole_animals_below: Annotated[Cited, cited_in("head")]
@@ -80,6 +84,10 @@ class ImportLimits(Model):
     manure_per_excretion: Range
     excretion: dict[str, Annotated[Cited, cited_in("kg N")]]
     herds: dict[str, Ratio]
+    # A copy from an earlier release lacks these.
+    crop_yield: Range = Field(default_factory=lambda: _bundled_import_limits().crop_yield)
+    own_excretion: Range = Field(default_factory=lambda: _bundled_import_limits().own_excretion)
+    own_factor: Range = Field(default_factory=lambda: _bundled_import_limits().own_factor)
 
 
 class ManureBalanceLimits(Model):

@@ -246,7 +246,8 @@ def animal_kind(items: Mapping[str, CensusItem]) -> SeriesKind:
     """Describe the series of animal numbers: `head` for each animal."""
     aliases = ("dier", "diersoort", "diercategorie", "animals", "cbs_key")
     names = replace(
-        census_names("animal", items), where="parameters/chain/animals.csv, where you can add one"
+        census_names("animal", items),
+        where="parameters/chain/animals.csv, where you can add one, and parameters/animal_names.csv",
     )
     return SeriesKind(
         "animal numbers",

@@ -62,6 +62,7 @@ class GridView {
     const hadYears = this.years ?? [];
     ({ rows: this.rows, years: this.years } = this.model.get("content"));
     this.table.replaceChildren();
+    this.scroller.classList.toggle("rates", this.rows[0]?.table === "own_rates");
     const head = this.table.createTHead().insertRow();
     head.append(element("th", "name", "Figure"), element("th", "unit", "Unit"));
     this.years.forEach((year, column) => {
@@ -75,7 +76,9 @@ class GridView {
         divider.append(element("span", "", "The method does not use these, so they enter no emission"));
       }
       const line = body.insertRow();
-      line.append(Object.assign(element("th", "name", row.label), { title: row.label }), element("td", "unit", row.unit));
+      const unit = [row.unit, row.default].filter(Boolean).join(", ");
+      line.append(Object.assign(element("th", "name", row.label), { title: row.label }),
+        Object.assign(element("td", "unit", unit), { title: unit }));
       return this.years.map((_, column) => {
         const cell = line.appendChild(element("td"));
         Object.assign(cell.dataset, { row: index, column });

@@ -67,6 +67,7 @@ class Grid(anywidget.AnyWidget):
                     "name": row.name,
                     "label": with_subscripts(row.label),
                     "unit": with_subscripts(row.unit),
+                    "default": "" if row.default is None else f"default {readable(row.default, 4)}",
                     "is_read": row.is_read,
                     "cells": {str(year): _cell(figure) for year, figure in row.figures.items()},
                 }

@@ -1,6 +1,6 @@
 """A workspace's head counts, harvests and own rates, which the chain calculates with."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -10,6 +10,7 @@ from inventory_lib.files.reading import Column
 from inventory_lib.files.reading.layout import PROVISIONAL, SOURCE, STATUS
 from inventory_lib.inputs.chain.defaults import Defaults
 from inventory_lib.inputs.chain.names import (
+    CROP_RATES,
     Category,
     ChainNames,
     RateVocabulary,
@@ -27,7 +28,7 @@ from inventory_lib.inputs.series import (
     value_column,
 )
 from inventory_lib.inputs.series_files import stored_series
-from inventory_lib.inputs.settings import FILE
+from inventory_lib.inputs.settings import FILE, LIVESTOCK, RESIDUES
 from inventory_lib.inputs.workspace import Workspace
 
 HEADS, AREAS, PRODUCTION, OWN_RATES = "animal_numbers", "harvested_areas", "production", "own_rates"
@@ -93,6 +94,13 @@ def table_and_name(key: str) -> tuple[str, str]:
     return (_TABLES[ending], subject) if ending in _TABLES else (OWN_RATES, key)
 
 
+def part_of_chain(table: str, name: str) -> str:
+    """Say which name under `derive` makes a figure count: "livestock", "residues", or "" for another table."""
+    if table == OWN_RATES:
+        return RESIDUES if name.rpartition(".")[2] in CROP_RATES else LIVESTOCK
+    return {HEADS: LIVESTOCK, AREAS: RESIDUES, PRODUCTION: RESIDUES}.get(table, "")
+
+
 @dataclass(frozen=True, eq=False)
 class ChainData:
     """What the chain calculates with. Get it as `inputs.chain`.
@@ -139,6 +147,14 @@ class ChainData:
         }
         return replace(self, figures=figures)
 
+    def with_figures(self, tables: Mapping[str, Iterable[Figure]]) -> "ChainData":
+        """Return a copy that has these figures in place of its own, given by the name of their table."""
+        figures: dict[str, dict[int, dict[str, Figure]]] = {name: {} for name in self.kinds}
+        for name, by_year in figures.items():
+            for figure in tables.get(name, ()):
+                by_year.setdefault(figure.year, {})[figure.variable] = figure
+        return replace(self, figures=figures)
+
     def unit_of(self, key: str) -> str | None:
         """The unit of an input such as `dairy_cattle.head` or `wheat.removed`, or None if it is not of the chain."""
         table, name = table_and_name(key)
@@ -154,23 +170,26 @@ class ChainData:
         return replace(self, figures={**self.figures, table: by_year})
 
 
-def load_chain(
-    workspace: Workspace,
-    method: Method,
-    decimal: str | None = None,
-    tables: Mapping[str, pd.DataFrame] | None = None,
-    new_animals: Sequence[Category] = (),
-) -> ChainData:
-    """Read the names, the defaults and the workspace's tables. `tables` replace the stored ones of the same name."""
+def empty_chain(workspace: Workspace, method: Method, new_animals: Sequence[Category] = ()) -> ChainData:
+    """Read the names and the defaults, without any figures. `new_animals` are rows that an import is about to store."""
     names = ChainNames.load(workspace, new_animals)
     region = workspace.settings.region
     defaults = Defaults(
         workspace, method, names, region and known_region(workspace, region, f"{FILE}, region")
     )
     kinds = chain_kinds(workspace, names, new_animals)
-    figures: dict[str, dict[int, dict[str, Figure]]] = {name: {} for name in kinds}
-    for name, kind in kinds.items():
+    return ChainData(names, defaults, kinds, {name: {} for name in kinds})
+
+
+def load_chain(
+    workspace: Workspace,
+    method: Method,
+    decimal: str | None = None,
+    tables: Mapping[str, pd.DataFrame] | None = None,
+) -> ChainData:
+    """Read the names, the defaults and the workspace's tables. `tables` replace the stored ones of the same name."""
+    chain, figures = empty_chain(workspace, method), {}
+    for name, kind in chain.kinds.items():
         series = tables[name] if tables and name in tables else stored_series(workspace, kind, decimal)
-        for figure in figures_of(series):
-            figures[name].setdefault(figure.year, {})[figure.variable] = figure
-    return ChainData(names, defaults, kinds, figures)
+        figures[name] = figures_of(series)
+    return chain.with_figures(figures)

@@ -8,8 +8,10 @@ from dataclasses import dataclass, replace
 from functools import partial
 from itertools import takewhile
 
+import pandas as pd
+
 from inventory_lib import units
-from inventory_lib.errors import InputError, quoted
+from inventory_lib.errors import InputError, listing, quoted
 from inventory_lib.files.reading import Vocabulary, fold
 from inventory_lib.files.reading.headers import Header, named_columns
 from inventory_lib.files.reading.known_words import GENERAL_WORDS
@@ -17,11 +19,13 @@ from inventory_lib.files.reading.numbers import holds_number
 from inventory_lib.files.reading.phrases import measures_in
 from inventory_lib.files.reading.sheet import Sheet
 from inventory_lib.files.reading.text import HEADER_SEARCH_ROWS
-from inventory_lib.inputs.chain.data import AREAS, OWN_RATES, PRODUCTION
+from inventory_lib.inputs.chain.data import AREAS, OWN_RATES, PRODUCTION, TABLES
 from inventory_lib.inputs.chain.names import RATES, ChainNames, RateVocabulary, vocabulary_of
 from inventory_lib.inputs.series import SeriesKind
-from inventory_lib.inputs.settings import RESIDUES
+from inventory_lib.inputs.series_files import stored_series
+from inventory_lib.inputs.settings import MANURE_REMOVALS, RESIDUES
 from inventory_lib.inputs.workspace import Workspace
+from inventory_lib.notices import notify
 
 _CROP_AREAS = "crop_areas"
 _UNITS = {AREAS: "ha", PRODUCTION: "t"}
@@ -49,6 +53,23 @@ def for_mixed_file(kinds: Mapping[str, SeriesKind], workspace: Workspace) -> dic
     assert isinstance(rates, RateVocabulary) and rates.names
     mixed[OWN_RATES] = replace(kinds[OWN_RATES], prepare=partial(_with_whole_rate_names, rates.names))
     return mixed
+
+
+def without_unused_offers(
+    table: str, series: pd.DataFrame, kind: SeriesKind, workspace: Workspace
+) -> pd.DataFrame:
+    """Drop the blank rows that a template only offers: those of the chain that the workspace has never had.
+
+    Any other blank stays, and stops the calculation.
+    """
+    names = series[kind.name.name]
+    is_unused = (series["given"] == "") & (table in TABLES or names.isin(MANURE_REMOVALS))
+    if is_unused.any():
+        is_unused &= ~names.isin(stored_series(workspace, replace(kind, fits=None))[kind.name.name])
+    if is_unused.any():
+        place = series["place"][is_unused].iloc[0] + " and on" * (int(is_unused.sum()) > 1)
+        notify(f"{place}: blank, and not taken: {listing(names[is_unused].unique(), 'and')}.")
+    return series[~is_unused].reset_index(drop=True)
 
 
 @dataclass(frozen=True)

@@ -24,7 +24,7 @@ _GUIDE = (
 
 
 def all_figures(workspace: Workspace) -> tuple[str, bytes]:
-    """Make a workbook of the activity data, crop areas and animal numbers, which reads back with no change.
+    """Make a workbook of every input series, which reads back with no change.
 
     Parameters
     ----------

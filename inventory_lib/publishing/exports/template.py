@@ -1,5 +1,6 @@
 """An Excel workbook in which to enter a new year."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -8,13 +9,15 @@ from inventory_lib.errors import InputError, quoted
 from inventory_lib.files.reading.numbers import FIRST_YEAR, LAST_YEAR, read_year
 from inventory_lib.files.statuses import STATUS_ORDER
 from inventory_lib.files.writing.single_file import write_file
-from inventory_lib.importers.tables import series_kinds
+from inventory_lib.importers.tables import series_kinds, usual_names
 from inventory_lib.inputs import Workspace, load_inputs
 from inventory_lib.inputs.catalogues import Catalogues, load_catalogues
-from inventory_lib.inputs.chain.names import animal_items
+from inventory_lib.inputs.chain.data import AREAS, HEADS, OWN_RATES, PRODUCTION
+from inventory_lib.inputs.chain.names import ALL, animal_items
 from inventory_lib.inputs.methods import load_method
 from inventory_lib.inputs.series import SeriesKind
 from inventory_lib.inputs.series_files import stored_series
+from inventory_lib.inputs.settings import DERIVABLE, LIVESTOCK, MANURE_REMOVALS
 from inventory_lib.publishing.exports.sheets import Book, SheetWriter
 from inventory_lib.review.preliminary import year_to_enter
 from inventory_lib.units import USUAL_UNITS
@@ -27,7 +30,7 @@ _GUIDE = (
     "Give each figure in any unit of its drop-down list; it is converted for you.",
     "Say under source where a figure comes from. Choose a status unless it is taken over as published (reported).",
     "Write NO if something does not occur, IE if it is included elsewhere, and NE if it is not estimated.",
-    "A blank is never taken as zero. A sheet of crops or animals may be left blank as a whole.",
+    "A blank is never taken as zero. A sheet of crops, animals or rates may be left blank as a whole.",
     "Try it with: inventory calculate --activity FILE",
     "Add it to the workspace at the desk, under Figures, or with: inventory import table FILE",
 )
@@ -72,9 +75,10 @@ def template(workspace: Workspace, year: int | str | None = None) -> tuple[str, 
     InputError
         If `year` is not a year, or is left out while the workspace has no figures.
     """
-    kinds = dict(list(series_kinds(workspace).items())[:3])
+    kinds = series_kinds(workspace)
     stored = {name: stored_series(workspace, kind) for name, kind in kinds.items()}
     new_year = _choose_year(workspace, year, stored["activity"])
+    derive = workspace.settings.derive
     catalogues = load_catalogues(workspace)
     method = load_method(workspace, catalogues, workspace.method, workspace.settings.options)
     layouts = []
@@ -83,25 +87,40 @@ def template(workspace: Workspace, year: int | str | None = None) -> tuple[str, 
         if layout:
             layouts.append(layout)
     needed = {name for layout in layouts for _, name, _ in layout.names()}
-    not_entered = catalogues.not_entered(needed)
+    derived = {name for part in derive for name in DERIVABLE[part]}
+    needed = (needed - derived) | set(MANURE_REMOVALS if LIVESTOCK in derive else ())
+    not_entered = catalogues.not_entered(needed) | derived
     stored["activity"] = stored["activity"][~stored["activity"]["variable"].isin(not_entered)]
     uses_crops = any(layout.from_crops for layout in layouts)
     descriptions = _descriptions(workspace, catalogues)
 
     book = Book()
-    for position, (name, kind) in enumerate(kinds.items()):
-        if name == "activity" or len(stored[name]):
-            gets_sheet = True
-        elif name == "crop_areas":
-            gets_sheet = uses_crops
-        else:
-            gets_sheet = workspace.settings.is_bundled_territory
-        if gets_sheet:
-            _add_entry_sheet(book, kind, stored[name], new_year, needed, descriptions, "ABC"[position])
+    gets_sheet = {
+        "activity": True,
+        "crop_areas": uses_crops,
+        HEADS: workspace.settings.is_bundled_territory,
+        OWN_RATES: bool(derive),
+    }
+    subjects = {ALL}
+    listed: list[SeriesKind] = []
+    for name, kind in kinds.items():
+        usual = usual_names(name, derive)
+        if not (gets_sheet.get(name) or usual or len(stored[name])):
+            continue
+        names = stored[name][kind.name.name]
+        asked = needed if name == "activity" else set(usual if names.empty else ())
+        if name in (HEADS, AREAS, PRODUCTION, OWN_RATES):
+            subjects |= {subject.partition(".")[0] for subject in (*names, *asked)}
+        if name == OWN_RATES:
+            # The rates of all animals and crops are too many for a drop-down list.
+            units = {rate: unit for rate, unit in kind.units.items() if rate.partition(".")[0] in subjects}
+            kind = replace(kind, units=units)
+        _add_entry_sheet(book, kind, stored[name], new_year, asked, descriptions, "ABCDEF"[len(listed)])
+        listed.append(kind)
     guide = book.sheet("Read me", ["How to fill this in"])
     for line in _GUIDE:
         guide.add({"How to fill this in": line})
-    _add_name_lists(book, list(kinds.values()))
+    _add_name_lists(book, listed)
     return f"inventory-{new_year}.xlsx", book.close()
 
 
@@ -165,7 +184,8 @@ def _add_entry_sheet(
     for name in names:
         unit = kind.units[name]
         add_drop_down(sheet, "unit", sheet.rows, sheet.rows, list(USUAL_UNITS[unit]))
-        row = {"year": year, name_column: name, "description": descriptions.get(name), "unit": unit}
+        description = kind.label(name) if kind.label else descriptions.get(name)
+        row = {"year": year, name_column: name, "description": description, "unit": unit}
         latest = latest_rows.get(name)
         if latest:
             row |= {
