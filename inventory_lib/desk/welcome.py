@@ -51,7 +51,7 @@ class Welcome:
             for name, region in load_categories(source, "region").items()
         ]
         typed = ("Enter the amounts of nitrogen", "")
-        self._ipcc_region = field(w.Dropdown, "Manure and residues", "34em", options=[typed, *regions])
+        self._ipcc_region = field(w.Dropdown, "Manure", "34em", options=[typed, *regions])
         self._about, self._answer = html(), html()
         self._territory.observe(self._territory_chosen, "value")
         set_visible(self._region, False)

@@ -9,7 +9,7 @@ def test_animals_harvests_and_a_rate_are_typed_in(open_desk, tmp_path):
     me = Person(open_desk(root, user="Leader"))
     me.page.set_viewport_size({"width": 1366, "height": 768})
     me.field("Territory").select_option(label="Ukraine")
-    me.field("Manure and residues").select_option(label="Work from animals and harvests: Eastern Europe")
+    me.field("Manure").select_option(label="Work from animals and harvests: Eastern Europe")
     me.looks("welcome")
     me.clicks("Make the workspace", "Sign-off")
     me.opens("Figures")

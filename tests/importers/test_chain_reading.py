@@ -57,6 +57,7 @@ def test_harvests_are_read_in_any_workspace(read, text, workspace):
         ("farm", "year,crop,area_ha|2020,rye,5|2020,Flax,1", {"crop_areas": {"Rye": 5, "Flax": 1}}),
         ("dutch", "year,crop,area_ha,production|2020,Flax,5,9", {"crop_areas": {"Flax": 5}}),
         ("farm", "crop,unit,2020|wheat,kt,5", {"production": {"wheat": 5000}}),
+        ("farm", "crop,2020|Wheat (kt),5", {"production": {"wheat": 5000}}),
         ("farm", "crop,unit,2020|wheat,kha,5", {"harvested_areas": {"wheat": 5000}}),
         ("farm", "year,crop,value,unit|2020,wheat,5,t", {"production": {"wheat": 5}}),
     ],
@@ -82,6 +83,9 @@ def test_own_rates_are_read_long_wide_and_in_parts(read, text):
     ("text", "message"),
     [
         ("Area (ha) and production (t)|crop,2020|wheat,5", "units of both area and weight"),
+        ("Area (ha)|crop,2020|wheat,5|Production (t)|rye,9", "units of both area and weight"),
+        ("Residues (t)|crop,2020|wheat,5", "wheat has no unit"),
+        ("Dry matter production (t)|crop,2020|wheat,5", "wheat has no unit"),
         ("crop,2020|wheat,5", "wheat has no unit"),
         ("Production|crop,2020|wheat,5", "wheat has no unit"),
         ("Yield (t/ha)|crop,2020|wheat,5", "wheat has no unit"),

@@ -64,6 +64,10 @@ def harvest_kinds(names: ChainNames) -> dict[str, SeriesKind]:
     }
 
 
+def _animal_label(names: ChainNames, animal: str) -> str:
+    return names.animals[animal].label
+
+
 def _harvest_label(title: str, names: ChainNames, crop: str) -> str:
     return f"{'Production' if title == PRODUCTION else 'Area harvested'}: {names.crops[crop].in_sentence}"
 
@@ -81,8 +85,14 @@ def chain_kinds(
     workspace: Workspace, names: ChainNames, new_animals: Sequence[Category] = ()
 ) -> dict[str, SeriesKind]:
     """Return how each series of the chain is read, by the name of its table. `names` has any `new_animals`."""
+    heads = animal_kind(animal_items(workspace, new_animals))
+    if LIVESTOCK in workspace.settings.derive:
+        # The animals then have the order and the labels of the chain, and not those of the Dutch census.
+        heads = replace(
+            heads, units=dict.fromkeys(names.animals, "head"), label=partial(_animal_label, names)
+        )
     return {
-        HEADS: animal_kind(animal_items(workspace, new_animals)),
+        HEADS: heads,
         **harvest_kinds(names),
         OWN_RATES: own_rates_kind(names),
     }

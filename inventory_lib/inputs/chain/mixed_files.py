@@ -3,6 +3,7 @@
 Harvests and crop areas both have a year, a crop and an area, and share some names. `_CropTables` tells them apart.
 """
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
@@ -11,7 +12,7 @@ from itertools import takewhile
 import pandas as pd
 
 from inventory_lib import units
-from inventory_lib.errors import InputError, listing, quoted
+from inventory_lib.errors import InputError, listing
 from inventory_lib.files.reading import Vocabulary, fold
 from inventory_lib.files.reading.headers import Header, named_columns
 from inventory_lib.files.reading.known_words import GENERAL_WORDS
@@ -86,14 +87,26 @@ class _CropTables:
         above = takewhile(lambda row: not any(map(holds_number, row)), reversed(sheet.rows[: header.row]))
         # From the nearest to the figures to the furthest.
         texts = [header.heads, *above, [sheet.title]]
-        unit_cells = [f"({cell.strip('()[] ')})" for cell in set().union(*rows) if not holds_number(cell)]
+        column = header.columns.get("crop")
+        names = set(header.heads) if column is None else {"".join(row[column : column + 1]) for row in rows}
+        unit_cells = [
+            f"({cell.strip('()[] ')})"
+            for cell in set().union(*rows)
+            if units.is_unit(cell) and not holds_number(cell)
+        ]
+        words = " ".join(fold(cell) for row in texts for cell in row)
+        around = next(filter(None, map(_tables_by_unit, texts)), set())
+        if not re.search("produc|harvest", words) or "drymatter" in words:
+            # Tonnes in a title may be of anything, and a production is a fresh weight.
+            around.discard(PRODUCTION)
         headed = self._headed(header.heads) if header.shape == "long" else set()
-        by_unit = next(filter(None, map(_tables_by_unit, [filter(units.is_unit, unit_cells), *texts])), set())
-        holds = headed or by_unit or {AREAS}
+        stated = headed or _tables_by_unit([*unit_cells, *names]) | around
+        holds = stated or {AREAS}
 
-        says_harvest = PRODUCTION in holds or any("harvest" in fold(cell) for row in texts for cell in row)
-        lead = self._lead_of_harvest_names(header, rows)
-        if fold(sheet.title) == fold(self.kinds[_CROP_AREAS].title) and PRODUCTION not in holds and lead <= 0:
+        says_harvest = PRODUCTION in holds or "harvest" in words
+        lead = self._lead_of_harvest_names(names)
+        is_titled_crop_areas = fold(sheet.title) == fold(self.kinds[_CROP_AREAS].title) and lead <= 0
+        if not (stated or self.uses_harvests) or (is_titled_crop_areas and PRODUCTION not in holds):
             is_harvest = False
         elif says_harvest:
             is_harvest = lead >= 0 or self.uses_harvests
@@ -106,7 +119,7 @@ class _CropTables:
         if len(holds) > 1 and not headed and header.known:
             raise InputError(
                 f"{sheet.place(header.row)}: this table has units of both area and weight. Give areas and "
-                f"production a table each, or the columns {quoted('area_ha')} and {quoted('production_t')}."
+                "production a table each, with an empty row between them, or the columns area_ha and production_t."
             )
         return table in holds
 
@@ -118,10 +131,8 @@ class _CropTables:
             if self.kinds[table].value.name in named_columns(heads, self.kinds[other].layout)
         }
 
-    def _lead_of_harvest_names(self, header: Header, rows: list[list[str]]) -> int:
+    def _lead_of_harvest_names(self, names: set[str]) -> int:
         """How many more of a table's names are crops of the chain than crops of the census."""
-        column = header.columns.get("crop")
-        names = set(header.heads) if column is None else {"".join(row[column : column + 1]) for row in rows}
         of_chain, of_census = (
             sum(bool(self.kinds[table].vocabulary.find_with_unit(name)) for name in names if name.strip())
             for table in (AREAS, _CROP_AREAS)
