@@ -84,7 +84,12 @@ def test_the_cells_of_all_tables_decide_the_decimal_mark_together(small):
 def test_what_the_grid_shows_reads_back(workspace):
     rows = figure_rows(workspace)
     assert [row.is_read for row in rows] == sorted((row.is_read for row in rows), reverse=True)
-    assert {row.table for row in rows if row.figures} == {"activity", "crop_areas", "animal_numbers"}
+    assert {row.table for row in rows if row.figures} == {
+        "activity",
+        "crop_areas",
+        "animal_numbers",
+        "own_rates",
+    }
     edits = [
         Edit(row.table, year, row.name, cell_text(figure))
         for row in rows

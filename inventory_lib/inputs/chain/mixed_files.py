@@ -17,6 +17,7 @@ from inventory_lib.files.reading import Vocabulary, fold
 from inventory_lib.files.reading.headers import Header, named_columns
 from inventory_lib.files.reading.known_words import GENERAL_WORDS
 from inventory_lib.files.reading.numbers import holds_number
+from inventory_lib.files.reading.other_kinds import is_faostat_header
 from inventory_lib.files.reading.phrases import measures_in
 from inventory_lib.files.reading.sheet import Sheet
 from inventory_lib.files.reading.text import HEADER_SEARCH_ROWS
@@ -114,14 +115,15 @@ class _CropTables:
             is_harvest = lead > 0 and self.uses_harvests
         else:
             is_harvest = lead > 0 or (lead == 0 and self.uses_harvests)
-        if not is_harvest:
+        # FAOSTAT's column 'Area' holds the country. Such a table has a command of its own.
+        if not is_harvest or is_faostat_header(header.heads):
             return table == _CROP_AREAS
-        if len(holds) > 1 and not headed and header.known:
+        if len(holds) > 1 and not headed and header.named:
             raise InputError(
                 f"{sheet.place(header.row)}: this table has units of both area and weight. Give areas and "
                 "production a table each, with an empty row between them, or the columns area_ha and production_t."
             )
-        return table in holds
+        return holds == {table} or table in headed
 
     def _headed(self, heads: list[str]) -> set[str]:
         """Which of area and production have a heading of their own, and not just one such as 'value'."""
