@@ -72,7 +72,13 @@ def _submitted(chain: Chain) -> tuple[pd.DataFrame, str]:
 
 
 def say_submitted(page: Page, chain: Chain, year: int) -> None:
-    """Give the N2O of one year in the submitted table 3.B(b), if there is any."""
+    """Give the N2O of one year in the submitted table 3.B(b), if there is any.
+
+    Parameters
+    ----------
+    page, chain, year
+        The chapter's page, its evaluated chain, and the year of its steps.
+    """
     parts = _submitted(chain)[0].filter(like="n2o_kg").reindex([year]).sum()
     if parts.sum() > 0:
         covers = ", all of it direct" if parts.sum() == parts["direct_n2o_kg"] else ""
