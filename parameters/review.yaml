@@ -26,6 +26,12 @@ possible_factor_per_ha: {low: 0.1, high: 80, citation: "Assumed: well beyond the
 reported_total_gap: {value: 10, unit: "%", status: assumed, citation: "The Dutch method differs from its submission by up to 9.3%"}
 reported_line_gap: {value: 2, unit: times, status: assumed, citation: "Chosen for this project"}
 
+# How far the N of table 3.D may lie from that of table 3.B(b): by how much the larger may exceed the smaller.
+manure_balance:
+  same_figure: {value: 0.5, unit: "%", status: assumed, citation: "Chosen for this project: room for rounding"}
+  applied_gap: {value: 10, unit: "%", status: assumed, citation: "The table may lack the N2; Slovenia's gap is up to 7%"}
+  chain_gap: {value: 50, unit: "%", status: assumed, citation: "The default losses leave up to 21% less than three countries report"}
+
 # Each as a share of another variable, both as N (an area as ha). These also work on a single year.
 ratios:
   nh3_fertiliser: {of: fertiliser_n, low: 0.015, high: 0.10, citation: &around "Assumed: a wide margin around the Dutch series of 1990-2012"}
@@ -65,6 +71,12 @@ import_checks:
   # kg N/ha: an amount on the area that it follows, and each of `on_crops` on all crops together.
   n_per_ha: {low: 0.5, high: 5000, citation: "Assumed: the crops may leave out the grassland that takes most of the N"}
   on_crops: [fertiliser_n, crop_residue_n]
+
+  # t/ha, fresh weight
+  crop_yield: {low: 0.1, high: 200, citation: "Assumed: from a failed grain crop to beyond sugar cane"}
+  # A team's own rate as a multiple of its default: excretion or live weight, and an emission factor or N content.
+  own_excretion: {low: 0.25, high: 4, citation: "Chosen for this project"}
+  own_factor: {low: 0.05, high: 20, citation: "Chosen for this project"}
 
   # The manure N is the first of `housed_manure` that is given, plus `pasture_manure`.
   housed_manure: [housing_excretion_n, manure_applied_n]

@@ -1,8 +1,9 @@
 """Commands that get data into a workspace."""
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -18,14 +19,20 @@ from inventory_lib.cli.common import (
     workspace_of,
 )
 from inventory_lib.cli.output import output_table
-from inventory_lib.errors import InputError
+from inventory_lib.errors import InputError, year_ranges
 from inventory_lib.files.reading.numbers import year_range
 from inventory_lib.importers.crt_rows import ACTIVITY_UNITS
 from inventory_lib.importers.gaps import WAYS, fill_gaps
 from inventory_lib.importers.tables import read_any_series, series_kinds
 from inventory_lib.importers.upgrade import KEEP, apply_upgrade, plan_upgrade
 from inventory_lib.inputs import Workspace
+from inventory_lib.inputs.chain.data import TABLES
 from inventory_lib.inputs.series_files import read_series, stored_series
+
+if TYPE_CHECKING:
+    from inventory_lib.importers.updates import Update
+
+_MOST_ADDITIONS_SHOWN = 200
 
 
 def add_write(parser: Parser) -> None:
@@ -39,9 +46,16 @@ def add_commands(commands: Commands) -> Commands:
     Returns the subcommands of `import`, so that another module can add its own file format.
     """
     formats = group(commands, "import", "Add the figures of a file to the workspace.")
-    for name, run in {"table": import_table, "crt": import_crt, "nfr": import_nfr}.items():
+    for name, run in {
+        "table": import_table,
+        "crt": import_crt,
+        "nfr": import_nfr,
+        "faostat": import_faostat,
+    }.items():
         parser = add_subcommand(formats, name, run)
-        parser.add_argument("file", metavar="FILE", type=Path, nargs="+" if run is import_crt else None)
+        parser.add_argument(
+            "file", metavar="FILE", type=Path, nargs="+" if name in ("crt", "faostat") else None
+        )
         if run is import_crt:
             parser.add_argument(
                 "--activity-unit",
@@ -65,9 +79,11 @@ def add_commands(commands: Commands) -> Commands:
 
     parser = add_subcommand(commands, "fill", fill)
     parser.add_argument("--by", required=True, metavar="WAY", help=", ".join(WAYS))
-    parser.add_argument("--table", default="activity", choices=["activity", "crop_areas", "animal_numbers"])
+    parser.add_argument("--table", default="activity", choices=["activity", "crop_areas", *TABLES])
     parser.add_argument("--file", metavar="FILE", type=Path, help="fill this file, and give the whole series")
-    parser.add_argument("--name", action="append", default=[], help="only this variable, crop or animal")
+    parser.add_argument(
+        "--name", action="append", default=[], help="only this variable, crop, animal or rate"
+    )
     parser.add_argument("--years", metavar="Y[-Y]", help="default: from the first year to the last")
     parser.add_argument("--reference", metavar="FILE", type=Path, help="the other series, for overlap")
     add_reading_flags(parser)
@@ -83,6 +99,7 @@ def update(
     notices: Iterable[str] = (),
     *,
     origin: str,
+    removed: Mapping[str, Collection[tuple[int, str]]] | None = None,
 ) -> None:
     """Show what new figures would change in the workspace, and write them if the user agrees.
 
@@ -98,6 +115,8 @@ def update(
         Messages from reading the figures, which are printed first.
     origin
         Where the figures come from, for the history.
+    removed
+        By table, the year and name of each stored figure to take out.
     """
     from inventory_lib.importers.updates import plan_update
 
@@ -105,13 +124,17 @@ def update(
         say(f"Note: {notice}")
     if options.write:
         workspace.require_editable()
-    plan = plan_update(workspace, new, options.decimal, origin=origin)
-    output_table(plan.changes, options)
+    show_update(plan_update(workspace, new, options.decimal, origin=origin, removed=removed), options)
+
+
+def show_update(plan: "Update", options: Options) -> None:
+    """Print the preview of changed figures, and write them if the user agrees."""
+    _show_changes(plan.changes, options)
     for notice in plan.notices:
         say(f"Note: {notice}")
     for warning in plan.warnings:
         say(f"Warning: {warning}")
-    say(f"{plan.summary.removesuffix('.')} in {workspace.root / 'data'}.")
+    say(f"{plan.summary.removesuffix('.')} in {plan.workspace.root / 'data'}.")
     if plan.changes.empty:
         return
     say(plan.effect_text)
@@ -121,6 +144,22 @@ def update(
         for backup in backups:
             lines.append(f"The file as it was is kept as {backup}")
         say("\n".join(lines))
+
+
+def _show_changes(changes: pd.DataFrame, options: Options) -> None:
+    """Print the changes. At a terminal, a long list gives its unflagged additions as one line for each series."""
+    is_plain = (changes["action"] == "add") & (changes["flag"] == "")
+    if is_plain.sum() <= _MOST_ADDITIONS_SHOWN or not sys.stdout.isatty():
+        output_table(changes, options)
+        return
+    by_series = changes[is_plain].sort_values("year").groupby(["table", "name"], as_index=False)
+    series = by_series.agg(
+        years_added=("year", year_ranges), first=("new", "first"), last=("new", "last"), unit=("unit", "last")
+    )
+    output_table(series, options)
+    if not is_plain.all():
+        output_table(changes[~is_plain], options)
+    say("To see each figure, send the output to a file.")
 
 
 def confirm_write(options: Options) -> bool:
@@ -157,7 +196,7 @@ def upgrade(options: Options) -> None:
 
 
 def import_table(options: Options) -> None:
-    """Take activity data, crop areas and animal numbers from a filled-in template or any such table."""
+    """Take activity data, crop areas, animals, harvests and own rates from a template or any such table."""
     workspace = workspace_of(options)
     update(
         workspace,
@@ -168,7 +207,7 @@ def import_table(options: Options) -> None:
 
 
 def import_crt(options: Options) -> None:
-    """Take activity data, fractions and reported emissions from table 3.D of CRF and CRT workbooks."""
+    """Take activity data, animals and reported emissions from tables 3.D and 3.B(b) of CRF and CRT workbooks."""
     from inventory_lib.importers.any_file import origin_of
     from inventory_lib.importers.crt import read_crt
 
@@ -186,6 +225,17 @@ def import_nfr(options: Options) -> None:
     workspace = workspace_of(options)
     imported = read_nfr(options.file, workspace, options.decimal)
     update(workspace, imported.tables, options, imported.notices, origin=options.file.name)
+
+
+def import_faostat(options: Options) -> None:
+    """Take head counts, harvests and fertiliser N from FAOSTAT's downloads and bulk files."""
+    from inventory_lib.importers.any_file import origin_of
+    from inventory_lib.importers.faostat import read_faostat
+
+    workspace = workspace_of(options)
+    imported = read_faostat(options.file, workspace, options.decimal)
+    origin = origin_of(options.file)
+    update(workspace, imported.tables, options, imported.notices, origin=origin, removed=imported.removed)
 
 
 def export_table(options: Options) -> None:

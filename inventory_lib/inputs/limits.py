@@ -61,6 +61,10 @@ class ImportLimits(Model):
         The range of the manure N divided by what the animals excrete, and that excretion by animal (kg N a head).
     herds
         By animal, the range of its number divided by that of another.
+    crop_yield
+        The range of a production divided by its harvested area (t/ha).
+    own_excretion, own_factor
+        The range of an own rate divided by its default: for excretion or live weight, and for a factor or N content.
     """
 
     whole_animals_below: Annotated[Cited, cited_in("head")]
@@ -80,6 +84,28 @@ class ImportLimits(Model):
     manure_per_excretion: Range
     excretion: dict[str, Annotated[Cited, cited_in("kg N")]]
     herds: dict[str, Ratio]
+    # A copy from an earlier release lacks these.
+    crop_yield: Range = Field(default_factory=lambda: _bundled_import_limits().crop_yield)
+    own_excretion: Range = Field(default_factory=lambda: _bundled_import_limits().own_excretion)
+    own_factor: Range = Field(default_factory=lambda: _bundled_import_limits().own_factor)
+
+
+class ManureBalanceLimits(Model):
+    """How far (%) table 3.D may lie from table 3.B(b).
+
+    Attributes
+    ----------
+    same_figure
+        For two figures that should be equal, such as the pasture N of both tables.
+    applied_gap
+        For the N applied, against the submitted managed N less its losses.
+    chain_gap
+        For a typed amount, against the one that is calculated from head counts.
+    """
+
+    same_figure: Percentage
+    applied_gap: Percentage
+    chain_gap: Percentage
 
 
 def _bundled_import_limits() -> ImportLimits:
@@ -115,6 +141,8 @@ class Limits(Model):
         How far a calculation may lie from the reported emission: the total in %, and one line as a ratio.
     ratios
         By variable, its usual ratio to another variable.
+    manure_balance
+        How far table 3.D may lie from table 3.B(b).
     import_checks
         What the preview of an import flags.
     """
@@ -136,6 +164,7 @@ class Limits(Model):
     reported_total_gap: Percentage
     reported_line_gap: Times
     ratios: dict[str, Ratio]
+    manure_balance: ManureBalanceLimits
     import_checks: ImportLimits = Field(default_factory=_bundled_import_limits)
 
     def possible(self, *, per_hectare: bool) -> Range:

@@ -1,16 +1,19 @@
 """Read published results, mostly from data/reference/. They serve comparisons and weights, not final emissions."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
-from inventory_lib.files.reading import Column, Layout, read_table
+from inventory_lib.files.reading import Column, Layout, Vocabulary, read_table
 from inventory_lib.files.reading.layout import STATUS, YEAR
+from inventory_lib.inputs.chain.names import Category
+from inventory_lib.inputs.inventory import Inputs
 from inventory_lib.inputs.methods import Method
 from inventory_lib.inputs.schemes import load_scheme, scheme_names
-from inventory_lib.inputs.series import SeriesKind, reported_kind
-from inventory_lib.inputs.series_files import stored_series
+from inventory_lib.inputs.series import SeriesKind, activity_kind, figures_of, reported_kind, value_column
+from inventory_lib.inputs.series_files import read_series, stored_series
+from inventory_lib.inputs.settings import LIVESTOCK, MANURE_REMOVALS
 from inventory_lib.inputs.workspace import BUNDLED, Workspace
 
 # Whether agreement with a published figure is a real test of the calculation, and why.
@@ -56,6 +59,35 @@ _LATER = Layout(
     key=("year", "submission"),
 )
 _LITERATURE = Layout("references", (Column("short"), Column("reference")), key=("short",))
+
+# The name under which an import hands over the totals of table 3.B(b).
+REPORTED_MANURE = "reported_manure"
+# The columns of N by manure system in that table: the system of the chain that each is, and its heading in the CRT.
+MANURE_COLUMNS = {
+    "lagoon": "Anaerobic lagoon",
+    "liquid_slurry": "Liquid system",
+    "daily_spread": "Daily spread",
+    "solid_storage": "Solid storage",
+    "pit": "Pit storage",
+    "dry_lot": "Dry lot",
+    "deep_bedding": "Deep bedding",
+    "pasture": "Pasture range and paddock",
+    "composting": "Composting",
+    "digester": "Digesters",
+    "burned": "Burned for fuel or as waste",
+    "other": "Other",
+}
+# The column of the other systems, by how their names start.
+_COLUMN_OF_VARIANTS = {
+    "liquid_": "liquid_slurry",
+    "solid_": "solid_storage",
+    "deep_bedding_": "deep_bedding",
+    "compost_": "composting",
+}
+# The sum over the animals of the submitted head count times the submitted Nex.
+HEAD_TIMES_NEX = "head_times_nex_n"
+_MANURE_N = ("excreted_n", "pasture_n", "volatilised_n", "leached_n")
+_MANURE_N2O = ("direct_n2o", "deposition_n2o", "leaching_n2o")
 
 
 def _read_reference(workspace: Workspace, name: str, layout: Layout) -> pd.DataFrame:
@@ -111,6 +143,77 @@ def submitted(workspace: Workspace) -> pd.DataFrame:
     29.1 Gg N2O
     """
     return stored_series(workspace, reported_series_kind(workspace))
+
+
+def manure_column_of(system: str, systems: Mapping[str, Category]) -> str:
+    """The column of table 3.B(b) that holds a manure system, or else the system that it counts as, or else 'other'."""
+    if system in MANURE_COLUMNS or not system:
+        return system or "other"
+    columns = (column for start, column in _COLUMN_OF_VARIANTS.items() if system.startswith(start))
+    return next(columns, "") or manure_column_of(systems[system].counts_as, systems)
+
+
+def _manure_label(name: str) -> str:
+    words = name.replace("_n2o", " N2O").replace("_nex", " Nex").replace("_n", " N").replace("_", " ")
+    return f"Reported in table 3.B(b) ({words})"
+
+
+def reported_manure_kind() -> SeriesKind:
+    """Describe the submitted totals of table 3.B(b): amounts of N, also that of each manure system, and of N2O."""
+    amounts = [*_MANURE_N, HEAD_TIMES_NEX, *(f"{system}_n" for system in MANURE_COLUMNS)]
+    units = dict.fromkeys(amounts, "kg N") | dict.fromkeys(_MANURE_N2O, "kg N2O")
+    line = Column("line", "name", vocabulary=Vocabulary.of("line", units))
+    return SeriesKind(
+        "reported manure totals",
+        "data/reported_manure",
+        line,
+        value_column("value"),
+        units,
+        label=_manure_label,
+    )
+
+
+def submitted_manure(inputs: Inputs) -> pd.DataFrame:
+    """Read the submitted totals of table 3.B(b), as `inventory import crt` stores them in data/reported_manure.csv.
+
+    Parameters
+    ----------
+    inputs
+        From `load_inputs`.
+
+    Returns
+    -------
+    DataFrame
+        A row for each `year`, with `excreted_n_kg` (pasture included), `pasture_n_kg`, `volatilised_n_kg` and
+        `leached_n_kg` (kg N), and `direct_n2o_kg`, `deposition_n2o_kg` and `leaching_n2o_kg` (kg N2O). NO, NA and IE
+        are 0. A figure that is absent, NE or confidential is NaN. Empty if nothing was imported.
+    """
+    by_year: dict[int, dict[str, float]] = {}
+    for figure in figures_of(stored_series(inputs.workspace, reported_manure_kind())):
+        value = math.nan if figure.is_unknown else figure.value
+        by_year.setdefault(figure.year, {"year": figure.year})[f"{figure.variable}_kg"] = value
+    columns = ["year", *(f"{name}_kg" for name in (*_MANURE_N, *_MANURE_N2O))]
+    return pd.DataFrame(list(by_year.values()), columns=columns, dtype=float).astype({"year": int})
+
+
+def with_published_removals(inputs: Inputs) -> pd.DataFrame:
+    """Return the activity data, with the published export and processing of manure in the years that have neither.
+
+    They are in data/reference/manure_removals.csv, and only serve to set the chain beside the typed figures. So nothing
+    is added where the soil takes its manure from the chain.
+    """
+    path = inputs.workspace.reference("data/reference/manure_removals")
+    if path is None or LIVESTOCK in inputs.derive:
+        return inputs.activity
+    kind, typed = activity_kind(inputs.catalogues.variables), list(figures_of(inputs.activity))
+    years = {figure.year for figure in typed if figure.variable in MANURE_REMOVALS}
+    removals = figures_of(read_series(path, kind, None))
+    return kind.frame([*typed, *(figure for figure in removals if figure.year not in years)])
+
+
+def manure_gaps(workspace: Workspace) -> pd.DataFrame:
+    """Read each `gap` between the chain on the bundled rates and the inventory's own model, with its `effect`."""
+    return _read_reference(workspace, "manure_gaps", Layout("gaps", (Column("gap"), Column("effect"))))
 
 
 def evidence_classes(workspace: Workspace, method: Method) -> pd.DataFrame:

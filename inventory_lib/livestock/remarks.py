@@ -6,7 +6,6 @@ None of this stops the calculation. The commands print it, the checks make findi
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise
 
 from inventory_lib.errors import listing, year_ranges
 from inventory_lib.inputs.chain.data import AREAS, HEADS, OWN_RATES, OWN_RATES_FILE
@@ -16,6 +15,7 @@ from inventory_lib.inputs.settings import DERIVABLE, LIVESTOCK, RESIDUES
 from inventory_lib.livestock.evaluation import Chain
 from inventory_lib.livestock.rates import share_of
 from inventory_lib.livestock.systems import ROUNDING
+from inventory_lib.terms import ChainFigure
 from inventory_lib.units import KG_PER_T
 
 
@@ -49,7 +49,8 @@ KINDS = {
         f"Rates of your own go in {OWN_RATES_FILE}."
     ),
     "crop_stand_in": "The IPCC has no row for {subjects}, so in {years} another crop's stands in.",
-    "gap": "In {years} there is no figure for {subjects}, which the year before or after has. They count as none.",
+    "gap": "In {years} there is no head count for {subjects}, which other years have. They count as none.",
+    "crop_gap": "In {years} there is no harvest of {subjects}, which other years have. They count as none.",
     "own_rate_gap": "In {years} the default is used for {subjects}, though other years have a rate of your own.",
     "own_rate_unused": "In {years} the calculation does not use your own {subjects}.",
     "shares_scaled": "In {years} the shares of the manure systems were scaled to 100% for {subjects}.",
@@ -69,17 +70,15 @@ _MOST_NAMED = 12
 _Found = tuple[str, int, str, str]
 
 
+def occurrences(chain: Chain) -> list[_Found]:
+    """List each case that a remark is made of: its kind, its year, its subject, and that subject in words."""
+    return [*_of_herds(chain), *_of_crops(chain), *_gaps(chain), *_of_own_rates(chain), *_of_typed(chain)]
+
+
 def remarks(chain: Chain) -> list[Remark]:
     """List what a reader should know about an evaluated chain, with one remark for each kind that occurs."""
     by_kind: dict[str, tuple[set[int], dict[str, str]]] = {}
-    everything = [
-        *_of_herds(chain),
-        *_of_crops(chain),
-        *_gaps(chain),
-        *_of_own_rates(chain),
-        *_of_typed(chain),
-    ]
-    for kind, year, name, words in sorted(everything, key=lambda found: found[1]):
+    for kind, year, name, words in sorted(occurrences(chain), key=lambda found: found[1]):
         years, subjects = by_kind.setdefault(kind, (set(), {}))
         years.add(year)
         subjects[name] = words
@@ -110,7 +109,7 @@ def _of_herds(chain: Chain) -> Iterator[_Found]:
                     system = names.systems[flow.system].in_sentence.replace(",", "")
                     yield "loss_below_parts", year, f"{name}.{flow.system}", f"{animals} ({system})"
                 if flow.losses and flow.losses.leached.notation == "NE":
-                    subject = (ALL, "all animals") if manure.leached.notation == "NE" else (name, animals)
+                    subject = (ALL, "all animals") if "NE" in manure.leached.notation else (name, animals)
                     yield "leaching_not_estimated", year, *subject
 
 
@@ -139,19 +138,21 @@ def _of_crops(chain: Chain) -> Iterator[_Found]:
 
 
 def _gaps(chain: Chain) -> Iterator[_Found]:
-    """The animals and crops that a year lacks, though the year beside it has them, and no part or whole stands in."""
+    """The animals and crops that a year lacks, though another year has them, and no part or whole stands in."""
     names = chain.data.names
-    for table, years, categories in (
-        (HEADS, chain.manure, names.animals),
-        (AREAS, chain.residues, names.crops),
+    for kind, table, years, categories in (
+        ("gap", HEADS, chain.manure, names.animals),
+        ("crop_gap", AREAS, chain.residues, names.crops),
     ):
-        for pair in pairwise(years):
-            for year, other in pair, pair[::-1]:
-                covered = _with_wholes(set(chain.data.of(table, year)), categories)
-                for name, figure in chain.data.of(table, other).items():
-                    is_within = not set(wholes_of(categories, name)).isdisjoint(chain.data.of(table, year))
-                    if figure.value > 0 and name not in covered and not is_within:
-                        yield "gap", year, name, categories[name].in_sentence
+        ever = {
+            name: None for year in years for name, row in chain.data.of(table, year).items() if row.value > 0
+        }
+        for year in years:
+            given = set(chain.data.of(table, year))
+            covered = _with_wholes(given, categories)
+            for name in ever:
+                if name not in covered and given.isdisjoint(wholes_of(categories, name)):
+                    yield kind, year, name, categories[name].in_sentence
 
 
 def _with_wholes(names: set[str], categories: dict[str, Category]) -> set[str]:
@@ -163,24 +164,28 @@ def _of_own_rates(chain: Chain) -> Iterator[_Found]:
     ever_own = {name for row in chain.data.figures[OWN_RATES].values() for name in row}
     if not ever_own:
         return
+    # For the name of a default, the own rates that take its place in other years.
+    in_other_years: dict[str, set[str]] = {}
     for year in sorted({*chain.manure, *chain.residues}):
         used = chain.rates_used(year)
         own = chain.data.of(OWN_RATES, year)
+        used_names = set()
         for name, term in used.items():
-            stands_for = name.rpartition(".")[0] + ".nex" if name.endswith(".n_rate") else name
-            for wanted in {name, stands_for, f"{ALL}.{name.partition('.')[2]}"} & ever_own:
-                if not term.figures():
-                    yield "own_rate_gap", year, wanted, wanted
-        used_names = {figure.variable for term in used.values() for figure in term.figures()}
-        for name, figure in own.items():
+            if isinstance(term, ChainFigure):
+                used_names.add(term.figure.variable)
+                continue
+            if name not in in_other_years:
+                stands_for = name.rpartition(".")[0] + ".nex" if name.endswith(".n_rate") else name
+                in_other_years[name] = {name, stands_for, f"{ALL}.{name.partition('.')[2]}"} & ever_own
+            for wanted in in_other_years[name]:
+                yield "own_rate_gap", year, wanted, wanted
+        for name in (name for name in own if name not in used_names):
             is_calculated = year in (
                 chain.residues if name.rpartition(".")[2] in CROP_RATES else chain.manure
             )
-            if (
-                is_calculated
-                and name not in used_names
-                and not (name.endswith(".share") and figure.value == 0)
-            ):
+            # A system that is empty this year keeps its rates for other years.
+            share = own.get(f"{name.rpartition('.')[0]}.share")
+            if is_calculated and not (share and share.value == 0):
                 yield "own_rate_unused", year, name, name
 
 

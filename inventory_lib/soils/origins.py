@@ -2,7 +2,8 @@
 
 Leaching, for example, takes a fraction of the N in fertiliser and manure. An error in the fertiliser figure is then an
 error in leaching too, and a Monte Carlo simulation has to know by how much. A table of results does not show that, so
-`calculate` records it in the table's `attrs`.
+`calculate` records it in the table's `attrs`. Where N is derived from animals or harvests, the record also leads back
+to the calculation.
 """
 
 import json
@@ -31,6 +32,18 @@ class Origin(NamedTuple):
 Origins = dict[tuple[int, str], list[Origin]]
 
 
+class _RecordWithGraph(str):
+    """The text of a record, which also holds the graph. A copy shares that graph, and a stored table loses it."""
+
+    graph: Graph
+
+    def __deepcopy__(self, memo: object) -> str:
+        return self
+
+    def __reduce__(self) -> tuple[type[str], tuple[()]]:
+        return str, ()
+
+
 def record_origins(result: pd.DataFrame, graph: Graph) -> None:
     """Store the origins of a graph's N in the `attrs` of its table of results."""
     takes_from = dependencies(graph.inputs.method.sources)
@@ -48,7 +61,21 @@ def record_origins(result: pd.DataFrame, graph: Graph) -> None:
                     )
     # The emissions serve as a fingerprint: the record holds for a filtered table, but not for a changed one.
     # It is stored as text, since pandas makes a deep copy of attrs in every operation.
-    result.attrs[_ATTRIBUTE] = json.dumps({"origins": origins, "n2o_kg": result["n2o_kg"].tolist()})
+    record = json.dumps({"origins": origins, "n2o_kg": result["n2o_kg"].tolist()})
+    if graph.chain:
+        record = _RecordWithGraph(record)
+        record.graph = graph
+    result.attrs[_ATTRIBUTE] = record
+
+
+def recorded_graph(result: pd.DataFrame) -> Graph | None:
+    """The graph that gave a table of results, if it derives any N and the table was not changed since."""
+    record = result.attrs.get(_ATTRIBUTE)
+    return (
+        record.graph
+        if isinstance(record, _RecordWithGraph) and recorded_origins(result) is not None
+        else None
+    )
 
 
 def recorded_origins(result: pd.DataFrame) -> Origins | None:
@@ -56,7 +83,7 @@ def recorded_origins(result: pd.DataFrame) -> Origins | None:
 
     The answer is None if there is no record, as after a merge or in a CSV file, or if an emission was changed since.
     """
-    if _ATTRIBUTE not in result.attrs:
+    if not result.attrs.get(_ATTRIBUTE):
         return None
     record = json.loads(result.attrs[_ATTRIBUTE])
     if not set(result["n2o_kg"]) <= set(record["n2o_kg"]):

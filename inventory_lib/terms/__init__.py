@@ -16,10 +16,12 @@ from typing import Self
 
 from inventory_lib.files.yaml_files import Cited
 from inventory_lib.inputs.series import Figure
+from inventory_lib.inputs.settings import DERIVABLE, RESIDUES
 from inventory_lib.units import N2O_PER_N, N_PER_NH3
 
 # Constants that a formula shows as a fraction.
 _AS_FRACTION = {N2O_PER_N: "44/28", N_PER_NH3: "14/17"}
+_NO_STATUS: frozenset[str] = frozenset()
 
 
 def in_words(name: str) -> str:
@@ -62,7 +64,7 @@ class Term:
         self.notation = notation
         self.label = ""
         self.unit = ""
-        self.statuses: frozenset[str] = frozenset()
+        self.statuses: frozenset[str] = _NO_STATUS
         self.provisional = False
         for operand in operands:
             # Most terms have the statuses of one of their operands, and can share that set.
@@ -87,10 +89,7 @@ class Term:
 
     def leaves(self) -> Iterator["Term"]:
         """The figures, parameters and constants that it rests on, once for each time that they are used."""
-        if not self.operands:
-            yield self
-        for operand in self.operands:
-            yield from operand.leaves()
+        return leaves_of([self])
 
     def figures(self) -> list[Figure]:
         """The figures of the data that it rests on, each once."""
@@ -203,6 +202,14 @@ class Derived(Sum):
     def __init__(self, variable: str, add: Sequence[Term], subtract: Sequence[Term] = ()) -> None:
         super().__init__(add, subtract)
         self.variable = variable
+        # However firm its inputs are, nobody has reported this amount.
+        self.statuses = self.statuses - {"reported"} | {"derived"}
+
+    @property
+    def citation(self) -> str:
+        """Where it comes from, for the place in which a typed figure has its citation."""
+        basis = "harvests" if self.variable in DERIVABLE[RESIDUES] else "head counts"
+        return f"Derived from {basis}; see the chapter livestock"
 
 
 class Product(Term):
@@ -227,12 +234,25 @@ class Ratio(Term):
         super().__init__(part.value / whole.value if whole.value else 0.0, [part, whole], part.notation)
 
 
+def leaves_of(terms: Iterable[Term]) -> Iterator[Term]:
+    """The figures, parameters and constants that some terms rest on, in order and as often as they are used."""
+    waiting = list(terms)[::-1]
+    while waiting:
+        term = waiting.pop()
+        if term.operands:
+            waiting += term.operands[::-1]
+        else:
+            yield term
+
+
 def citation_of(term: Term) -> str:
     """Where a figure or parameter comes from; for any other term, where its operands come from."""
     if isinstance(term, FigureTerm):
         return term.figure.source
     if isinstance(term, Parameter):
         return term.cited.citation
+    if isinstance(term, Derived):
+        return term.citation
     citations = [citation_of(operand) for operand in term.operands]
     return "; ".join(dict.fromkeys(citation for citation in citations if citation))
 

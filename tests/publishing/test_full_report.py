@@ -16,7 +16,7 @@ from inventory_lib.publishing.running.chapters import CHAPTERS
 from tests.releases import surface
 from tests.samples import activity_text, pdf_text
 
-SOIL_CHAPTERS = [name for name in CHAPTERS if name != "manure-distribution"]
+SOIL_CHAPTERS = [name for name in CHAPTERS if name not in ("livestock", "manure-distribution")]
 
 
 @pytest.fixture(scope="module")
@@ -141,7 +141,9 @@ def test_the_pdf_has_numbered_figures_and_tables_and_its_references(report):
 def test_the_validation_page_has_every_published_figure(report):
     table = pd.read_csv(report / "tables/validation.csv")
     today = table[table["chapter"] == "current-method"]
-    assert len(table) - len(today) == sum(
+    # The chapter livestock has two figures a year to 2016, and this report ends in 2012.
+    after_report_year = 2 * 4
+    assert len(table) - len(today) + after_report_year == sum(
         len(pd.read_csv(path))
         for name in ("published*", "reported_2014")
         for path in BUNDLED.glob(f"data/reference/{name}.csv")

@@ -152,6 +152,14 @@ def retype(book, sheet, column, value, **where):
         cell.value = value
 
 
+def recalculated(folder, files):
+    """Has LibreOffice save these workbooks again, and returns the folder of the copies."""
+    profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
+    command = ["soffice", profile, "--headless", "--convert-to", "xlsx", "--outdir", "out", *files]
+    subprocess.run(command, cwd=folder, check=True, capture_output=True)
+    return folder / "out"
+
+
 def assert_same(sheet, expected):
     for name in sheet.columns.intersection(expected.columns).difference(["status", "citation"]):
         if pd.api.types.is_numeric_dtype(expected[name]):
@@ -162,7 +170,7 @@ def assert_same(sheet, expected):
             assert sheet[name].astype(object).fillna("").tolist() == expected[name].tolist(), name
 
 
-def assert_agrees(path, inputs, factor_pct=None):
+def assert_agrees(path, inputs, factor_pct=None, exported=None):
     with pd.ExcelFile(path) as book:
         names = [name for name in book.sheet_names if name[1] != " " or name == "N emissions"]
         sheets = pd.read_excel(book, names, keep_default_na=False, na_values=[""])
@@ -175,6 +183,10 @@ def assert_agrees(path, inputs, factor_pct=None):
         assert_same(sheets["crf_4d"], soils.crf_table(result, inputs, inputs.year))
     given = load_uncertainties(inputs.workspace, inputs.method)
     table = uncertainty.category_table(result, given, inputs.base_year(), inputs.year)
+    if exported:
+        # The uncertainties of derived N are inputs of the workbook, and stay as they were exported.
+        before = uncertainty.category_table(soils.calculate(exported), given, inputs.base_year(), inputs.year)
+        table.update(before[["ad_uncertainty_pct", "ef_uncertainty_pct"]])
     table["ef_uncertainty_pct"] = factor_pct or table["ef_uncertainty_pct"]
     tier1 = uncertainty.tier1(table).rename(columns={"base_emission": "base_n2o_kg", "emission": "n2o_kg"})
     whole = sheets["Tier 1"]
@@ -250,10 +262,7 @@ def test_a_spreadsheet_program_follows_changed_inputs_as_calculate_does(workspac
         share_of="low_emission",
     )
     book.save(tmp_path / "wrong.xlsx")
-    profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
-    files = [f"{name}.xlsx" for name in [*cases, "wrong"]]
-    command = ["soffice", profile, "--headless", "--convert-to", "xlsx", "--outdir", "out", *files]
-    subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
+    recalculated(tmp_path, [f"{name}.xlsx" for name in [*cases, "wrong"]])
     for name, inputs in expected.items():
         sheets = assert_agrees(tmp_path / "out" / f"{name}.xlsx", inputs, 77)
         assert "Shares add up to 1" in sheets["Contents"].to_csv()
