@@ -247,6 +247,8 @@ class Sections:
         inputs, filed = self._inputs, self.filing
         if not method and filed.recalculation:
             self._page.text(f"That is submission {filed.previous}. {filed.recalculation.verdict}")
+            if filed.recalculation.manure:
+                self._page.text(plain(manure_text(filed.recalculation)))
             return filed.recalculation
         text = "There is no such submission, so nothing is recalculated."
         # The bundled data is there to learn from, so it gets an example in place of an empty section.

@@ -1,12 +1,18 @@
 """Checks, estimates, notes and trials of a workspace that derives its manure and residue N."""
 
+import io
+from itertools import chain
+
+import openpyxl
 import pytest
+from openpyxl.comments import Comment
 
 from inventory_lib import livestock, load_inputs, review, soils
 from inventory_lib.errors import InputError
 from inventory_lib.importers.updates import plan_update
 from inventory_lib.inputs.what_if import WhatIf
 from inventory_lib.livestock.remarks import KINDS
+from inventory_lib.publishing.exports.workbook import make_workbook
 from inventory_lib.review.checks.titles import REMARK_TITLES
 from inventory_lib.soils.trial import Trial, in_trial
 from tests.review.country import HARVESTS, HEADS, YEARS, country, growing
@@ -110,6 +116,33 @@ def test_the_step_from_typed_to_derived_figures_is_named(made):
     heads = {name: with_year(series, 2018, None) for name, series in HEADS.items()}
     typed = {"manure_applied_n": {2018: 5e6}, "pasture_excretion_n": {2018: 5e6}}
     assert "basis-manure_applied_n-2019" in set(review.check(made(heads=heads, activity=typed))["id"])
+
+
+def test_a_year_without_any_animals_is_an_error_though_its_manure_says_no(made):
+    heads = {name: with_year(series, 2019, None) for name, series in HEADS.items()}
+    typed = {"manure_applied_n": "NO", "pasture_excretion_n": "NO"}
+    assert titles(made(heads=heads, activity=typed), "error") == {"The data lacks the head counts in 2019"}
+
+
+def test_a_comment_in_the_workbook_finds_its_input(made, tmp_path):
+    inputs = made()
+    book = openpyxl.load_workbook(io.BytesIO(make_workbook(inputs, {}, {})[0]), data_only=True)
+    expected = {
+        ("Animals", "head"): "dairy_cattle.head",
+        ("Animals", "nex"): "dairy_cattle.nex",
+        ("Harvests", "value"): "potato.area",
+        ("Manure N2O", "n2o_kg"): "manure_management",
+    }
+    for sheet, heading in expected:
+        top = next(
+            cell for cell in chain.from_iterable(book[sheet].iter_rows(max_row=8)) if cell.value == heading
+        )
+        top.offset(row=1).comment = Comment(f"{sheet}/{heading}", "Reviewer")
+    book.save(tmp_path / "copy.xlsx")
+    register = review.Register(inputs.workspace)
+    register.import_notes(inputs, tmp_path / "copy.xlsx")
+    notes = register.notes(soils.calculate(inputs), inputs=inputs)
+    assert {tuple(note.text.split("/")): note.source for note in notes.itertuples()} == expected
 
 
 def test_every_kind_of_remark_has_a_title():
