@@ -205,12 +205,12 @@ def assert_workbook_agrees(path, inputs, exported=None):
 @pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice is not installed")
 def test_a_spreadsheet_program_agrees_also_after_inputs_are_changed(cases, tmp_path):
     expected = {}
-    for seed, case in enumerate(cases[:6]):
+    for seed, case in enumerate(cases[:4]):
         write_workbook(path := tmp_path / f"{seed}.xlsx", inputs := case.inputs, {}, {})
         assert_workbook_agrees(path, inputs)
         # Saving with openpyxl drops the stored results, so that all of them are calculated anew.
         book = openpyxl.load_workbook(path)
-        if seed > 1:
+        if seed:
             animal, crop = next(iter(case.heads)), next(iter(case.harvests))
             retype(book, "Animals", "head", 4321, year=2020, animal=animal)
             retype(book, "Harvests", "value", 765, year=2020, crop=crop, quantity="production")

@@ -77,7 +77,7 @@ def _write_workbook(path: Path, results: Results) -> list[str]:
 
 def _export_of(table: ChainTable) -> Export:
     return Export(
-        f"tables/livestock-{table.name}.csv",
+        f"tables/chain-{table.name}.csv",
         f"{table.description}, for the years that can be calculated",
         lambda path, results: table.write(path, results.inputs),
         applies_to=table.applies_to,

@@ -57,6 +57,11 @@ def input_warnings(graph: Graph, fixed: dict[Term, Balance]) -> list[str]:
 
 def _chain_warnings(chain: Chain) -> Iterator[tuple[str, int]]:
     """Yield each thing that the sheets of the animals and harvests do not follow, with a year in which it holds."""
+    if chain.manure or chain.residues:
+        yield (
+            "In Tier 1, the uncertainty of a derived amount stays that of the exported figures",
+            chain.inputs.year,
+        )
     for year, manure in chain.manure.items():
         yield (
             "Only the animals with a head count have cells, and only for the systems in which they have a share",

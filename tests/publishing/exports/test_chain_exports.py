@@ -5,6 +5,7 @@ import shutil
 import openpyxl
 import pandas as pd
 import pytest
+from openpyxl.comments import Comment
 
 from inventory_lib import livestock, load_inputs, soils
 from inventory_lib.importers import init_workspace
@@ -12,13 +13,14 @@ from inventory_lib.importers.crt import read_crt
 from inventory_lib.inputs import Workspace
 from inventory_lib.publishing.exports.crt import write_crt
 from inventory_lib.publishing.exports.listing import EXPORTS, Results
+from inventory_lib.review.register.imported_notes import place
 from tests.livestock.farms import farm
 from tests.publishing.exports.test_workbook import assert_agrees, recalculated, retype
 from tests.samples import write_workbook
 
 # The head counts and harvests of 2020 replace its typed figures. Those of 2019 stay.
 HEADS = {"dairy_cattle": {2020: 1000}, "sheep": {2020: 5000}, "goats": {2020: "NO"}}
-HARVESTS = {"wheat": {2020: (100, 700)}, "barley": {2020: (50, 300)}, "sugar_beet": {2020: (10, 700)}}
+HARVESTS = {"wheat": {2020: (100, 700)}, "barley": {2020: (50, 300)}}
 TYPED = {"manure_applied_n": 7000, "pasture_excretion_n": 3000, "crop_residue_n": 2000}
 RATES = {"all.removed": 0.2, "all.burnt": 0.1, "all.combustion": 0.9}
 
@@ -74,7 +76,9 @@ def test_the_contents_warn_of_what_calculate_would_refuse(inputs, tmp_path):
         verdict = openpyxl.load_workbook(folder / f"{name}.xlsx", data_only=True)["Contents"]["B5"].value
         assert verdict.startswith("Do not use these results")
         assert verdict.endswith(f"see the column check in {name}")
-    sheets = assert_agrees(folder / "fine.xlsx", inputs.with_values("goats.head", {2020: 900}))
+    sheets = assert_agrees(
+        folder / "fine.xlsx", inputs.with_values("goats.head", {2020: 900}), exported=inputs
+    )
     assert "Shares add up to 1" in sheets["Contents"].to_csv()
 
 
@@ -88,12 +92,22 @@ def test_table_3d_lists_the_derived_amounts_and_reads_back(inputs, tmp_path):
     assert figures.query("variable == 'manure_applied_n'")["status"].tolist() == ["reported", "assumed"]
 
 
+def test_a_comment_on_a_default_finds_it(inputs, tmp_path):
+    write_workbook(path := tmp_path / "r.xlsx", inputs, {}, {})
+    book = openpyxl.load_workbook(path)
+    row = next(row for row in book["Animal rates"].rows if row[1].value == "sheep.mass")
+    row[2].comment = Comment("Why?", "Reviewer")
+    book.save(path)
+    [placed], _ = place(inputs, path)
+    assert placed.topics[0].source == "sheep.mass"
+
+
 def chain_tables(inputs, folder):
     (folder / "tables").mkdir(parents=True)
     for export in EXPORTS:
         if export.file_name.startswith("tables/") and export.applies_to(inputs):
             export.write(folder / export.file_name, Results(inputs, soils.calculate(inputs), {}, {}, {}, {}))
-    return {path.stem.removeprefix("livestock-"): pd.read_csv(path) for path in folder.glob("tables/*")}
+    return {path.stem.removeprefix("chain-"): pd.read_csv(path) for path in folder.glob("tables/*")}
 
 
 def test_the_tables_of_the_chain_are_handed_out(inputs, tmp_path):
