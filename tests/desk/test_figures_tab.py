@@ -7,6 +7,7 @@ import pytest
 
 from inventory_lib import load_inputs, soils
 from inventory_lib.files.writing.history import history
+from inventory_lib.importers import init_workspace
 from tests.desk.test_desk import Hand, foreign, own_settings  # noqa: F401
 from tests.samples import todays_text
 
@@ -52,6 +53,19 @@ def test_a_census_is_recognised(workspace):
     hand.upload("Perioden;Suikerbieten (ha)\n2013;72000", "census.csv")
     hand.click("Accept")
     assert load_inputs(workspace).crop_areas.query("year == 2013")["area_ha"].tolist() == [72000]
+
+
+def test_files_from_faostat_are_recognised_and_narrow_the_years(tmp_path):
+    init_workspace(tmp_path / "team", territory="Ukraine", region="eastern_europe")
+    hand = Hand(tmp_path / "team").open("Figures")
+    header = "Area,Item,Element,Unit,Y2020,Y2021\nUkraine,"
+    for row, years in (
+        ("Sheep,Stocks,An,50,60", [2020, 2021]),
+        ("Nutrient nitrogen N (total),Agricultural Use,t,7,", [2020]),
+    ):
+        hand.upload(header + row, "fao.csv")
+        hand.click("Accept")
+        assert load_inputs(tmp_path / "team").years == years
 
 
 def test_the_download_reads_back_with_no_change(filled):
