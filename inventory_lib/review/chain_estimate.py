@@ -5,7 +5,15 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from inventory_lib.inputs import Inputs
-from inventory_lib.inputs.chain.data import AREAS, HEADS, OWN_RATES, PRODUCTION, ChainData, table_and_name
+from inventory_lib.inputs.chain.data import (
+    AREAS,
+    HEADS,
+    OWN_RATES,
+    PRODUCTION,
+    ChainData,
+    load_chain,
+    table_and_name,
+)
 from inventory_lib.inputs.chain.names import ChainNames, wholes_of
 from inventory_lib.inputs.series import Figure
 from inventory_lib.livestock.evaluation import evaluate
@@ -54,6 +62,23 @@ def with_years(chain: ChainData, years: Mapping[int, ByName]) -> ChainData:
         for name, figure in by_name.items():
             figures[table_and_name(name)[0]].setdefault(year, {})[figure.variable] = figure
     return replace(chain, figures=figures)
+
+
+def with_stored_year(inputs: Inputs, year: int) -> Inputs:
+    """Add the workspace's head counts, harvests and own rates of a year to inputs that stop before it.
+
+    A report stops at its own year, but the real figures of the next one still belong in that year's estimate.
+    """
+    is_of_workspace = inputs.activity_file == inputs.workspace.own_table("data/activity")
+    if (
+        not inputs.derive
+        or not is_of_workspace
+        or any(year in rows for rows in inputs.chain.figures.values())
+    ):
+        return inputs
+    stored = load_chain(inputs.workspace, inputs.method).only([year]).figures
+    figures = {table: {**rows, **stored[table]} for table, rows in inputs.chain.figures.items()}
+    return inputs.with_chain(replace(inputs.chain, figures=figures))
 
 
 def derived_amounts(inputs: Inputs, year: int, figures: ByName) -> dict[str, float]:

@@ -32,7 +32,7 @@ from inventory_lib.inputs.series import (
 )
 from inventory_lib.inputs.series_files import stored_series
 from inventory_lib.inputs.settings import LIVESTOCK
-from inventory_lib.review.chain_estimate import derived_amounts, to_carry, with_years
+from inventory_lib.review.chain_estimate import derived_amounts, to_carry, with_stored_year, with_years
 from inventory_lib.review.chain_series import chain_label, chain_series
 from inventory_lib.soils import equations
 from inventory_lib.soils.calculation import results_where_possible
@@ -277,7 +277,7 @@ def _target_year(inputs: Inputs, year: int | str | None, incomplete: set[int]) -
 def _estimate_from(inputs: Inputs, base: int, year: int) -> Estimate:
     """Estimate `year` from the year `base`."""
     notices: list[str] = []
-    estimator = _Estimator(inputs)
+    estimator = _Estimator(with_stored_year(inputs, year))
     real = estimator.real_figures(base, year)
     of_chain, chain_basis = estimator.carry_chain(
         base, year, estimator.real_figures(base, year, of_chain=True)

@@ -158,6 +158,8 @@ def test_the_estimate_carries_the_chain_and_derives_from_it(made):
     )
     estimate = review.estimate(inputs)
     assert "manure_applied_n" not in set(estimate.estimated["activity"]["variable"])
+    # A report loads only the years up to its own.
+    assert review.estimate(load_inputs(inputs.workspace, year=2020)).basis.equals(estimate.basis)
     plan_update(inputs.workspace, estimate.estimated).write()
     stored = load_inputs(inputs.workspace.root)
     figures = {name: rows[2021] for name, rows in stored.chain.figures.items()}
