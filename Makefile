@@ -29,7 +29,7 @@ test: lint
 	$(BIN)/pytest -n 2 --dist loadscope --nbval-lax --nbval-current-env tests notebooks
 
 # The calculation, the reader and the docstrings: tests that start no kernel, browser or LibreOffice.
-QUICK := tests/soils tests/uncertainty tests/inputs tests/files/reading tests/importers/statline \
+QUICK := tests/soils tests/livestock/test_manure.py tests/livestock/test_residues.py tests/uncertainty tests/inputs tests/files/reading tests/importers/statline \
 	tests/studies/peat tests/studies/stables tests/review/test_changes.py tests/review/test_preliminary.py \
 	tests/reporting/test_wording.py tests/test_docstrings.py tests/test_examples.py
 QUICK_EXCEPT := tests/soils/test_one_calculation.py tests/inputs/test_settings.py

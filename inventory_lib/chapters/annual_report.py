@@ -123,7 +123,7 @@ def _share_and_largest(rows: pd.DataFrame, most: int) -> tuple[str, str]:
 
 def _unreported_text(unreported: pd.DataFrame) -> str:
     if unreported.empty:
-        return "No part of the total rests on a figure that is not reported."
+        return "Every figure behind the total is taken over as published."
     amounts, multipliers, deductions = (
         unreported[unreported["kind"] == kind] for kind in (AMOUNT, MULTIPLIER, DEDUCTION)
     )
@@ -133,19 +133,22 @@ def _unreported_text(unreported: pd.DataFrame) -> str:
 
     if len(amounts):
         share, named = _share_and_largest(amounts, 2 if len(multipliers) else 3)
-        first = f"Amounts of nitrogen or land that are not reported give **{share}** of {total}{named}"
+        first = (
+            f"**{share.capitalize()}** of {total} comes from amounts of nitrogen or land that are not taken over "
+            f"as published{named}"
+        )
         total = "the total"
     else:
-        first = "The amounts of nitrogen or land that give the total are all reported"
+        first = "All amounts of nitrogen and land are taken over as published"
     if len(deductions):
         lowers_kg = deductions["n2o_kg"].iloc[-1]
-        first += f"; deductions that are not reported lower it by {short_emission(-lowers_kg)}"
+        first += f". Unpublished deductions lower the total by {short_emission(-lowers_kg)}"
 
     if len(multipliers):
         share, named = _share_and_largest(multipliers, 1 if len(amounts) else 3)
-        second = f"A factor, fraction or split that is not reported applies to **{share}** of {total}{named}"
+        second = f"For **{share}** of {total}, a factor, fraction or split is not a published one{named}"
     else:
-        second = "The factors, fractions and splits that give it are all reported"
+        second = "All factors, fractions and splits are published ones"
     return f"{first}. {second}."
 
 

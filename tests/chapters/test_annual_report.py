@@ -19,20 +19,21 @@ def test_the_text_has_selected_years_and_the_annex_all():
 @pytest.mark.parametrize(
     ("figures", "sentence"),
     [
-        ({}, "No part of the total rests on a figure that is not reported."),
+        ({}, "Every figure behind the total is taken over as published."),
         (
             {"manure_applied_n": (2000, "proxy")},
-            "not reported give **68%** of the total: the manure N applied (proxy). The factors, fractions and "
-            "splits that give it are all reported.",
+            "**68%** of the total comes from amounts of nitrogen or land that are not taken over as published: the "
+            "manure N applied (proxy). All factors, fractions and splits are published ones.",
         ),
         (
             {"mineralised_soil_n": (-2500, "derived")},
-            "give **42%** of the total (counting negative emissions by their size): the N mineralised",
+            "**42%** of the total (counting negative emissions by their size) comes from amounts of nitrogen or land "
+            "that are not taken over as published: the N mineralised",
         ),
-        ({"compost_n": (1, "assumed")}, "give **less than 1%** of the total"),
+        ({"compost_n": (1, "assumed")}, "**Less than 1%** of the total comes from"),
         (
             {"pasture_excretion_n": (1000, "reported")},
-            "**30%** of the total: the split of grazing by animals",
+            "**30%** of the total, a factor, fraction or split is not a published one: the split of grazing by animals",
         ),
     ],
 )

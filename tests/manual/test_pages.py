@@ -1,5 +1,6 @@
 """The manual's links lead somewhere, and its Python runs."""
 
+import json
 import re
 
 import pytest
@@ -29,3 +30,14 @@ def test_the_python_example_ends_in_a_final_submission(start):
     manual = (ROOT / "docs/commands.md").read_text(encoding="utf-8")
     exec(re.search(r"```python\n(.*?)```", manual, re.DOTALL)[1], {})
     assert review.Register().submissions()[["year", "state"]].to_numpy().tolist() == [[2024, "final"]]
+
+
+def test_the_change_that_is_walked_through_is_still_in_the_code():
+    page = (ROOT / "docs/development.md").read_text(encoding="utf-8")
+    quoted = re.findall(r"`([\w/.-]+)`[^`]*:\n\n```\w+\n(.*?)\n```", page, re.DOTALL)
+    assert len(quoted) == 5
+    for name, code in quoted:
+        text = (ROOT / name).read_text(encoding="utf-8")
+        if name.endswith(".ipynb"):
+            text = "\n".join("".join(cell["source"]) for cell in json.loads(text)["cells"])
+        assert code in text, name

@@ -143,7 +143,12 @@ def _public_names():
         module = importlib.import_module(".".join(path.parent.relative_to(root.parent).parts))
         yield from ((module.__name__, name) for name in getattr(module, "__all__", []))
     sources = ["".join(c["source"]) for _, cells in _notebooks() for c in cells if c["cell_type"] == "code"]
-    for page in sorted(BUNDLED.glob("docs/*.md")):
+    tutorial = json.loads((BUNDLED / "docs/in-python.ipynb").read_bytes())["cells"]
+    sources += [
+        "".join(c["source"]).replace("%matplotlib", "#") for c in tutorial if c["cell_type"] == "code"
+    ]
+    # The page for developers quotes parts of the library itself.
+    for page in sorted(set(BUNDLED.glob("docs/*.md")) - {BUNDLED / "docs/development.md"}):
         sources += re.findall(r"```python\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
     for node in (node for source in sources for node in ast.walk(ast.parse(source))):
         if isinstance(node, ast.ImportFrom) and node.module.startswith("inventory_lib"):
