@@ -66,7 +66,7 @@ class Chain:
             for herd in manure.herds:
                 terms.append(herd.nex)
                 for flow in herd.flows:
-                    terms += [flow.share, flow.bedding_rate, flow.losses.other if flow.losses else None]
+                    terms += [flow.share, flow.bedding_rate, *(flow.losses.rates if flow.losses else ())]
         if residues := self.residues.get(year):
             terms += [rate for crop in residues.crops for rate in crop.rates.values()]
         leaves = leaves_of(term for term in terms if term)

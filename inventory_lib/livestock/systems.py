@@ -36,6 +36,11 @@ class Losses:
         return Sum([self.total], [self.volatilised, self.leached, self.n2o_n])
 
     @cached_property
+    def rates(self) -> list[Term]:
+        """The own rates and defaults that these losses are made of."""
+        return list(dict.fromkeys(self.other.leaves()))
+
+    @cached_property
     def kept(self) -> Term:
         """The fraction that is not lost."""
         return Sum([Constant(1)], [self.total])

@@ -12,8 +12,9 @@ from typing import NamedTuple
 from inventory_lib.errors import InputError, quoted, raise_problems, unknown
 from inventory_lib.files.reading import Column, Layout, Vocabulary, fold
 from inventory_lib.files.reading.layout import STATUS
+from inventory_lib.files.reading.table import read_records
 from inventory_lib.files.statuses import weakest_status
-from inventory_lib.inputs.catalogues import CensusItem, census_items, records
+from inventory_lib.inputs.catalogues import CensusItem, census_items
 from inventory_lib.inputs.workspace import BUNDLED, Workspace
 from inventory_lib.units import KG_PER_HEAD, N_PER_HEAD, N_PER_MASS, PER_KG_N, T_PER_HA
 
@@ -134,10 +135,11 @@ def _read(workspace: Workspace, kind: str, added: Sequence[Category] = ()) -> di
 
     `added` are rows that an import is about to store.
     """
-    layout = list_layout(kind)
+    paths = [source.table(f"{FOLDER}/{kind}s") for source in (Workspace(BUNDLED), workspace)]
     categories = {}
-    for source in dict.fromkeys([Workspace(BUNDLED), Workspace(workspace.root)]):
-        for row in records(source, f"{FOLDER}/{kind}s", layout):
+    # A copy that was never changed is read once.
+    for path in {path.read_bytes(): path for path in paths}.values():
+        for row in read_records(path, list_layout(kind)):
             name = row.pop(kind)
             categories[name] = Category(name, **row | {"label": row["label"] or _label_from(name)})
     return categories | {category.name: category for category in added}
