@@ -54,6 +54,9 @@ def test_a_new_territory_reaches_a_final_submission(open_desk, workbooks, tmp_pa
     me.looks("new")
     me.clicks("Make the workspace", "Your name")
     me.field("Your name").fill("Leader")
+    # A busy kernel may get the Enter before the text.
+    page.wait_for_timeout(500)
+    page.lab.wait_until_idle(page)
     me.field("Your name").press("Enter")
     me.sees("There are no figures yet")
 
