@@ -4,6 +4,7 @@ The docstring of a command's function is its --help text. Some imports are insid
 loads only what it needs.
 """
 
+import argparse
 import io
 import os
 import sys
@@ -21,6 +22,10 @@ BAD_INPUT = 2
 INTERRUPTED = 130
 
 _STUDY_COMMANDS = {"distribute", "generate", "ensemble"}
+_WHERE_TO_START = """\
+New here? 'inventory lab' opens a page in your browser where you can do all of this.
+In a terminal, a year goes: init, import, check, report, register.
+'inventory COMMAND --help' explains one command."""
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -54,6 +59,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     _use_utf8_output()
     parser = _build_parser(sys.argv[1:] if arguments is None else arguments)
     try:
+        if not (sys.argv[1:] if arguments is None else arguments):
+            say(parser.format_help())
         options = parser.parse_args(arguments)
         check_outputs(options)
         status = options.run(options)
@@ -79,9 +86,16 @@ def _use_utf8_output() -> None:
 
 def _build_parser(arguments: Sequence[str]) -> Parser:
     """Return a parser with the inventory's commands, and with those of the manure study if they may be needed."""
-    parser = Parser(prog="inventory", description="The inventory of N2O from agricultural soils.")
+    parser = Parser(
+        prog="inventory",
+        description="A national inventory of N2O from agricultural soils and manure.",
+        epilog=_WHERE_TO_START,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
     parser.add_argument(
-        "--workspace", metavar="DIR", help="default: this folder if it is one, else the bundled copy"
+        "--workspace",
+        metavar="DIR",
+        help="the folder of your inventory (default: this folder, or else the Dutch data that comes with the program)",
     )
     parser.add_argument("--version", action="version", version=f"inventory {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)

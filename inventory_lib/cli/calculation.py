@@ -48,14 +48,18 @@ _CHAIN_TABLES = {
 def add_commands(commands: Commands) -> None:
     """Add the commands init, calculate, livestock, explain, uncertainty and report."""
     parser = add_subcommand(commands, "init", init)
-    parser.add_argument("folder", metavar="DIR")
+    parser.add_argument("folder", metavar="DIR", help="the folder to make")
     parser.add_argument(
-        "--method", metavar="NAME", help="a file in parameters/methods, such as nema-2024 or ipcc-2006"
+        "--method", metavar="NAME", help="such as nema-2024 (today's Dutch method), ipcc-2006 or ipcc-2019"
     )
     parser.add_argument(
-        "--territory", metavar="NAME", help="another than the bundled one starts with no data"
+        "--territory",
+        metavar="NAME",
+        help="your country or region; any but the Netherlands starts without figures",
     )
-    parser.add_argument("--area", metavar="ISO3", help="its code of three letters")
+    parser.add_argument(
+        "--area", metavar="ISO3", help="the territory's code of three letters; not needed for a country"
+    )
     parser.add_argument(
         "--region",
         metavar="NAME",
@@ -79,11 +83,15 @@ def add_commands(commands: Commands) -> None:
     add_out(parser)
 
     parser = add_subcommand(commands, "explain", explain)
-    parser.add_argument("of_year", metavar="YEAR")
+    parser.add_argument("of_year", metavar="YEAR", help="such as 2020")
     parser.add_argument(
         "source", metavar="SOURCE", help="such as fertiliser, manure, grazing or manure_management"
     )
-    parser.add_argument("--text", action="store_true", help="write the indented text to a pipe too")
+    parser.add_argument(
+        "--text",
+        action="store_true",
+        help="give indented text and not a table, also when the output goes to a file",
+    )
     add_inputs(parser)
     add_out(parser)
 
@@ -100,13 +108,15 @@ def add_commands(commands: Commands) -> None:
     add_chapters(parser)
     parser.add_argument("--years", metavar="Y-Y", help="a report for each of these years, with an index")
     parser.add_argument(
-        "--rerun", action="store_true", help="also execute chapters for which nothing has changed"
+        "--rerun", action="store_true", help="also run the chapters for which nothing has changed"
     )
-    parser.add_argument("--out", metavar="DIR", help="default: report, or reports with --years")
+    parser.add_argument(
+        "--out", metavar="DIR", help="the folder to write (default: report, or reports with --years)"
+    )
 
 
 def init(options: Options) -> None:
-    """Make an editable workspace. No file is ever overwritten."""
+    """Make a workspace: the folder that holds one inventory. No file is ever overwritten."""
     written, kept = init_workspace(
         options.folder,
         method=options.method,
@@ -114,10 +124,11 @@ def init(options: Options) -> None:
         area=options.area,
         region=options.region,
     )
+    folder = "this folder" if options.folder == "." else options.folder
     if kept:
-        say(f"Wrote {len(written)} files in {options.folder}; left {len(kept)} as they were.")
+        say(f"Wrote {len(written)} files in {folder}; left {len(kept)} as they were.")
     else:
-        say(f"Wrote {len(written)} files in {options.folder}.")
+        say(f"Wrote {len(written)} files in {folder}.")
     workspace = Workspace.find(options.folder)
     say(
         f"Its inventory is of {workspace.settings.territory}, under {workspace.method}; see parameters/settings.yaml."
@@ -142,7 +153,7 @@ def init(options: Options) -> None:
 
 
 def calculate(options: Options) -> None:
-    """Give N2O by year, source, subsource and soil."""
+    """Calculate the N2O from soils, by year and source."""
     inputs = inputs_of(options)
     graph = evaluate(inputs)
     output_table(results(graph), options)
@@ -188,7 +199,7 @@ def explain(options: Options) -> None:
 
 
 def uncertainty(options: Options) -> None:
-    """Give the Tier 1 level and trend uncertainty of any table of emissions."""
+    """Calculate the uncertainty of the total and the trend of any table of emissions, by the IPCC's Tier 1."""
     from inventory_lib.uncertainty import tier1
 
     table = read_tier1_table(options.file, options.decimal)
@@ -200,7 +211,7 @@ def uncertainty(options: Options) -> None:
 
 
 def report(options: Options) -> None:
-    """Run the notebooks into a site, a PDF, a workbook and tables."""
+    """Make the report: web pages, the annual report as PDF and Word, and Excel workbooks."""
     from inventory_lib.publishing.report import make_report, make_reports
 
     arguments = {

@@ -20,6 +20,19 @@ from inventory_lib.notices import listening, notify
 Options = argparse.Namespace
 # A set of subcommands, to which `add_subcommand` and `group` add.
 Commands: TypeAlias = "argparse._SubParsersAction[Parser]"
+# The help for the positional arguments that several commands share.
+_ARGUMENT_HELP = {
+    "submission": "its number, as 'inventory register list' shows it",
+    "finding": "its id, as 'inventory check' shows it",
+    "sheet": "recalculation, or such as trend-2025; 'inventory register status' names them",
+    "action": "its number, as 'inventory register actions' shows it",
+    "note": "its number, as 'inventory note list' shows it",
+    "inventory_year": "the year that the note is about, or 'all'",
+    "source": "what the note is about, such as manure or total",
+    "folder": "a new folder",
+    "file": "the workbook with the comments",
+    **dict.fromkeys(["reason", "outcome", "text"], "your words, between double quotes"),
+}
 
 
 class Parser(argparse.ArgumentParser):
@@ -78,11 +91,17 @@ def add_subcommand(
         Whether to add --by, for a command that is recorded in the logbook under someone's name.
     """
     parser = commands.add_parser(name, help=run.__doc__, description=run.__doc__)
-    parser.add_argument("--workspace", metavar="DIR", default=argparse.SUPPRESS, help="the workspace to use")
+    parser.add_argument(
+        "--workspace", metavar="DIR", default=argparse.SUPPRESS, help="the folder of your inventory"
+    )
     for word in words:
-        parser.add_argument(word, metavar=word.upper())
+        parser.add_argument(word, metavar=word.upper(), help=_ARGUMENT_HELP[word])
     if signed:
-        parser.add_argument("--by", metavar="NAME", help="default: INVENTORY_USER, else your login name")
+        parser.add_argument(
+            "--by",
+            metavar="NAME",
+            help="your name, for the logbook (default: INVENTORY_USER, else your login name)",
+        )
     parser.set_defaults(run=partial(_run, run))
     return parser
 
@@ -97,17 +116,22 @@ def _run(run: Callable[[Options], int | None], options: Options) -> int | None:
 def add_reading_flags(parser: Parser) -> None:
     """Add the flags that say how to read a file: --decimal and --encoding."""
     parser.add_argument(
-        "--decimal", metavar="MARK", help="point or comma, for a file that does not show which"
+        "--decimal", metavar="MARK", help="the decimal mark, point or comma, if the numbers do not show it"
     )
     parser.add_argument(
-        "--encoding", metavar="NAME", help="the code page of a file that is not Unicode, such as cp1251"
+        "--encoding",
+        metavar="NAME",
+        help="the character set of a text file whose letters come out wrong, such as cp1251",
     )
 
 
 def add_out(parser: Parser) -> None:
     """Add --out, which writes the command's table to a file."""
     parser.add_argument(
-        "--out", metavar="FILE", type=Path, help="write a CSV or xlsx file, not standard output"
+        "--out",
+        metavar="FILE",
+        type=Path,
+        help="save the table as a CSV or xlsx file, in place of showing it",
     )
 
 
@@ -116,20 +140,28 @@ def add_inputs(parser: Parser) -> None:
     parser.add_argument(
         "--method",
         metavar="NAME",
-        help="a file in parameters/methods (default: that of parameters/settings.yaml)",
+        help="a method that 'inventory method' lists (default: the workspace's own)",
     )
     parser.add_argument(
         "--option",
         metavar="NAME",
         dest="options",
         action="append",
-        help="a file in parameters/options, or 'none'",
+        help="a change to the method, from parameters/options, or 'none'",
     )
-    parser.add_argument("--gwp", metavar="SET", help="SAR, AR4, AR5 or AR6 (default: the method's)")
     parser.add_argument(
-        "--activity", metavar="FILE", help="replaces the workspace's data, crop areas included"
+        "--gwp",
+        metavar="SET",
+        help="the global warming potential: SAR, AR4, AR5 or AR6 (default: the method's)",
     )
-    parser.add_argument("--crop-areas", metavar="FILE", help="areas by year and crop")
+    parser.add_argument(
+        "--activity",
+        metavar="FILE",
+        help="use this file in place of all the workspace's figures; nothing is stored",
+    )
+    parser.add_argument(
+        "--crop-areas", metavar="FILE", help="use this file of areas by year and crop; nothing is stored"
+    )
     add_reading_flags(parser)
 
 
@@ -138,7 +170,12 @@ def add_parameters(parser: Parser) -> None:
     parser.add_argument("--year", metavar="Y", help="the report year (default: the latest)")
     add_inputs(parser)
     parser.add_argument(
-        "-p", nargs=2, metavar=("NAME", "VALUE"), action="append", default=[], help="a notebook parameter"
+        "-p",
+        nargs=2,
+        metavar=("NAME", "VALUE"),
+        action="append",
+        default=[],
+        help="set a parameter from a chapter's first cell",
     )
 
 
@@ -188,7 +225,10 @@ def workspace_of(options: Options) -> Workspace:
         not options.workspace and workspace.root == BUNDLED and Path.cwd().resolve() != BUNDLED
     )
     if fell_back_on_bundled and not getattr(options, "activity", None):
-        say("Note: this folder is not a workspace, so the bundled data is used.")
+        say(
+            "Note: this folder is not a workspace, so the bundled data is used: that of the Netherlands. "
+            "For your own inventory, go to its folder or add --workspace DIR."
+        )
     if not getattr(options, "upgrading", False):
         notice = upgrade_notice(workspace)
         if notice:

@@ -28,6 +28,7 @@ from inventory_lib.importers.upgrade import KEEP, apply_upgrade, plan_upgrade
 from inventory_lib.inputs import Workspace
 from inventory_lib.inputs.chain.data import TABLES
 from inventory_lib.inputs.series_files import read_series, stored_series
+from inventory_lib.inputs.workspace import is_hidden
 
 if TYPE_CHECKING:
     from inventory_lib.importers.updates import Update
@@ -37,7 +38,18 @@ _MOST_ADDITIONS_SHOWN = 200
 
 def add_write(parser: Parser) -> None:
     """Add --write, which changes the workspace without asking first."""
-    parser.add_argument("--write", action="store_true", help="change the workspace without asking")
+    parser.add_argument(
+        "--write", action="store_true", help="make the changes; without this you get a preview"
+    )
+
+
+def _expanded(paths: Iterable[Path]) -> list[Path]:
+    """Replace a pattern such as *.xlsx by the files that it matches. On Windows the terminal does not do that."""
+    files: list[Path] = []
+    for path in paths:
+        matches = [] if path.exists() else sorted(path.parent.glob(path.name.replace("[", "[[]")))
+        files += [match for match in matches if not is_hidden(match.name)] or [path]
+    return files
 
 
 def add_commands(commands: Commands) -> Commands:
@@ -53,9 +65,12 @@ def add_commands(commands: Commands) -> Commands:
         "faostat": import_faostat,
     }.items():
         parser = add_subcommand(formats, name, run)
-        parser.add_argument(
-            "file", metavar="FILE", type=Path, nargs="+" if name in ("crt", "faostat") else None
-        )
+        if name in ("crt", "faostat"):
+            parser.add_argument(
+                "file", metavar="FILE", type=Path, nargs="+", help="one or more files, such as *.xlsx"
+            )
+        else:
+            parser.add_argument("file", metavar="FILE", type=Path, help="the file to read")
         if run is import_crt:
             parser.add_argument(
                 "--activity-unit",
@@ -79,13 +94,28 @@ def add_commands(commands: Commands) -> Commands:
 
     parser = add_subcommand(commands, "fill", fill)
     parser.add_argument("--by", required=True, metavar="WAY", help=", ".join(WAYS))
-    parser.add_argument("--table", default="activity", choices=["activity", "crop_areas", *TABLES])
-    parser.add_argument("--file", metavar="FILE", type=Path, help="fill this file, and give the whole series")
+    parser.add_argument(
+        "--table",
+        default="activity",
+        choices=["activity", "crop_areas", *TABLES],
+        help="the table that has the gaps",
+    )
+    parser.add_argument(
+        "--file",
+        metavar="FILE",
+        type=Path,
+        help="fill the gaps in this file, and leave the workspace as it is",
+    )
     parser.add_argument(
         "--name", action="append", default=[], help="only this variable, crop, animal or rate"
     )
     parser.add_argument("--years", metavar="Y[-Y]", help="default: from the first year to the last")
-    parser.add_argument("--reference", metavar="FILE", type=Path, help="the other series, for overlap")
+    parser.add_argument(
+        "--reference",
+        metavar="FILE",
+        type=Path,
+        help="for --by overlap: a related series whose trend fills the gap",
+    )
     add_reading_flags(parser)
     add_out(parser)
     add_write(parser)
@@ -159,7 +189,7 @@ def _show_changes(changes: pd.DataFrame, options: Options) -> None:
     output_table(series, options)
     if not is_plain.all():
         output_table(changes[~is_plain], options)
-    say("To see each figure, send the output to a file.")
+    say("To see each figure, add '> preview.csv' to the command, and open that file.")
 
 
 def confirm_write(options: Options) -> bool:
@@ -175,7 +205,7 @@ def confirm_write(options: Options) -> bool:
 
 
 def upgrade(options: Options) -> None:
-    """Bring the workspace's copies of bundled notebooks and parameters up to this release."""
+    """After installing a new release: renew the chapters and parameters that you have not changed."""
     workspace = workspace_of(options)
     plan = plan_upgrade(workspace)
     rows = [(file.name, file.action) for file in plan]
@@ -207,19 +237,18 @@ def import_table(options: Options) -> None:
 
 
 def import_crt(options: Options) -> None:
-    """Take activity data, animals and reported emissions from tables 3.D and 3.B(b) of CRF and CRT workbooks."""
+    """Take tables 3.D and 3.B(b) from UNFCCC workbooks: Common Reporting Tables (CRT) or Format (CRF)."""
     from inventory_lib.importers.any_file import origin_of
     from inventory_lib.importers.crt import read_crt
 
     workspace = workspace_of(options)
-    imported = read_crt(
-        options.file, workspace, options.decimal, activity_unit=options.activity_unit, progress=say
-    )
-    update(workspace, imported.tables, options, imported.notices, origin=origin_of(options.file))
+    files = _expanded(options.file)
+    imported = read_crt(files, workspace, options.decimal, activity_unit=options.activity_unit, progress=say)
+    update(workspace, imported.tables, options, imported.notices, origin=origin_of(files))
 
 
 def import_nfr(options: Options) -> None:
-    """Take the ammonia from soils from an NFR Annex I workbook."""
+    """Take the ammonia from soils from an air pollution report (Nomenclature For Reporting, Annex I)."""
     from inventory_lib.importers.nfr import read_nfr
 
     workspace = workspace_of(options)
@@ -233,8 +262,9 @@ def import_faostat(options: Options) -> None:
     from inventory_lib.importers.faostat import read_faostat
 
     workspace = workspace_of(options)
-    imported = read_faostat(options.file, workspace, options.decimal)
-    origin = origin_of(options.file)
+    files = _expanded(options.file)
+    imported = read_faostat(files, workspace, options.decimal)
+    origin = origin_of(files)
     update(workspace, imported.tables, options, imported.notices, origin=origin, removed=imported.removed)
 
 

@@ -47,7 +47,7 @@ def add_commands(commands: Commands) -> None:
 
 
 def factor(options: Options) -> None:
-    """List the method's factors and fractions, or give one of them, or a rate of the chain, a national value."""
+    """List the method's factors, or give a national value for a factor or for a rate of an animal or crop."""
     from inventory_lib.importers import national_values as library
     from inventory_lib.importers.own_rates import is_rate_name
 

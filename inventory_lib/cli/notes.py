@@ -51,7 +51,9 @@ def _say_if_report_has_new_notes(register: "Register") -> None:
     from inventory_lib.review.register.publishing import report_has_news
 
     if report_has_news(register):
-        say("Note: the report's notebooks hold notes that the register lacks. 'inventory report' takes them.")
+        say(
+            "Note: the report's notebooks hold notes that the register lacks. Run 'inventory report' to store them."
+        )
 
 
 def say_open_notes(register: "Register", submission: int | str) -> None:

@@ -47,7 +47,7 @@ def add_commands(commands: Commands) -> None:
     )
     add_inputs(parser)
     parser = add_subcommand(subcommands, "sheet", sheet, "submission", "sheet")
-    parser.add_argument("--out", metavar="FILE", type=Path)
+    parser.add_argument("--out", metavar="FILE", type=Path, help="save it as a Markdown text file")
     add_subcommand(subcommands, "reason", reason, "submission", "sheet", "reason", signed=True)
     parser = add_subcommand(subcommands, "action", action, "text", signed=True)
     parser.add_argument(
@@ -59,11 +59,11 @@ def add_commands(commands: Commands) -> None:
     add_subcommand(subcommands, "withdraw", withdraw, "action", signed=True)
     for name, run in (("validate", validate), ("finalise", finalise)):
         parser = add_subcommand(subcommands, name, run, "submission", signed=True)
-        parser.add_argument("--remark", default="")
+        parser.add_argument("--remark", default="", help="a sentence for the logbook")
         parser.add_argument(
             "--ignore-copies",
             action="store_true",
-            help="sign despite conflict copies; the logbook records that",
+            help="sign although OneDrive or the like left two versions of a file; the logbook records that",
         )
     add_subcommand(subcommands, "verify", verify, "submission")
     add_subcommand(subcommands, "restore", restore, "submission", "folder")
@@ -88,7 +88,7 @@ def _say_open_points_and_notes(register: "Register", submission: int | str) -> N
 
 
 def submit(options: Options) -> None:
-    """Store the present inputs, parameters and results as a draft, and print its number."""
+    """Store a copy of the workspace and its results as a draft submission, and print its number."""
     from inventory_lib.publishing.running.chapters import check_parameters, load_chapters
 
     register = register_of(options)
@@ -138,7 +138,7 @@ def explain(options: Options) -> None:
 
 
 def sheet(options: Options) -> None:
-    """Give a submission's documentation sheet, as Markdown."""
+    """Show a documentation sheet: the form that describes a large change, and holds the reason for it."""
     from inventory_lib.review.documentation_sheet import sheet_markdown, write_sheet
 
     comparison, reason_given = register_of(options).sheet(options.submission, options.sheet, everything=True)
@@ -202,7 +202,7 @@ def _sign(sign: Callable[..., None], options: Options) -> None:
 
 
 def validate(options: Options) -> None:
-    """Move a draft to validated: it reproduces, and no error is open."""
+    """Sign a draft as work-package leader. It is calculated again, and may have no unexplained error."""
     register = register_of(options)
     _sign(register.validate, options)
     say(
@@ -212,7 +212,7 @@ def validate(options: Options) -> None:
 
 
 def finalise(options: Options) -> None:
-    """Move a validated submission to final. This cannot be undone."""
+    """Sign a validated submission as working group, which makes it final. This cannot be undone."""
     register = register_of(options)
     _sign(register.finalise, options)
     say(f"Submission {options.submission} is final. {will_be_published('remark', options.remark)}".strip())
@@ -226,7 +226,7 @@ def verify(options: Options) -> None:
 
 
 def restore(options: Options) -> None:
-    """Lay a submission's files out as a new workspace."""
+    """Make a new workspace from the files that a submission stored."""
     parameters = register_of(options).restore(options.submission, options.folder)
     settings_text = "; ".join(f"{name} = {value}" for name, value in parameters.items())
     say(f"Wrote {options.folder}. Its settings were: {settings_text}")

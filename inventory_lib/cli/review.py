@@ -42,19 +42,28 @@ def add_commands(commands: Commands) -> None:
     parser = add_subcommand(commands, "compare", compare)
     sides = parser.add_mutually_exclusive_group(required=True)
     for flag in ("--years", "--methods", "--submissions"):
-        sides.add_argument(flag, nargs=2, metavar=("PREVIOUS", "CURRENT"))
+        sides.add_argument(
+            flag, nargs=2, metavar=("PREVIOUS", "CURRENT"), help=f"the two {flag[2:]} to compare"
+        )
     shape = parser.add_mutually_exclusive_group()
     shape.add_argument(
         "--by",
         choices=["source", "input"],
         help="input: split each source's change over the inputs that changed",
     )
-    shape.add_argument("--totals", action="store_true", help="a row per year, held against the limits")
+    shape.add_argument(
+        "--totals",
+        action="store_true",
+        help="a row for each year, which says whether the change needs a written reason",
+    )
     parser.add_argument(
         "--manure", action="store_true", help="the table of category 3.B(b), and not of the soils"
     )
     parser.add_argument(
-        "--sheet", metavar="FILE", type=Path, help="write the documentation sheet, as Markdown"
+        "--sheet",
+        metavar="FILE",
+        type=Path,
+        help="save the form on which the reason for the change is given, as a Markdown text file",
     )
     _add_inputs_and_out(parser)
 
@@ -70,7 +79,7 @@ def _add_inputs_and_out(parser: Parser) -> None:
 
 
 def estimate(options: Options) -> None:
-    """Estimate the preliminary year (t-1) from the last final one."""
+    """Estimate the figures of a year whose statistics are not in yet, from the last complete year."""
     from inventory_lib import review
 
     if options.write and (options.activity or options.crop_areas or options.backtest):
@@ -92,7 +101,7 @@ def estimate(options: Options) -> None:
 
 
 def check(options: Options) -> int:
-    """Run the protocol's four checks. Exits with 1 if an error is found that has no explanation."""
+    """Check the figures for slips, jumps and gaps. The exit status is 1 if an error has no explanation."""
     from inventory_lib import review
     from inventory_lib.review.checks import count_findings
 
@@ -124,7 +133,7 @@ def compare(options: Options) -> None:
     shown = comparison.manure if options.manure else comparison
     if shown is None:
         raise InputError(
-            "Neither side derives its livestock, so there is no category 3.B(b). Leave out --manure."
+            "Neither of the two works from head counts, so there is no category 3.B(b). Leave out --manure."
         )
     if options.sheet:
         from inventory_lib.review.documentation_sheet import write_sheet
@@ -149,7 +158,7 @@ def compare(options: Options) -> None:
 
 
 def key_categories(options: Options) -> None:
-    """Rank the sources by level and by trend."""
+    """Rank the sources by their size, and by their weight in the trend."""
     from inventory_lib import review
 
     output_table(review.key_categories(inputs_of(options), options.base_year), options)

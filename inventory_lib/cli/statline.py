@@ -11,7 +11,7 @@ from inventory_lib.importers.statline import read_statline
 def add_command(formats: Commands) -> None:
     """Add statline to the subcommands of `inventory import`."""
     parser = add_subcommand(formats, "statline", import_statline)
-    parser.add_argument("file", metavar="FILE", type=Path)
+    parser.add_argument("file", metavar="FILE", type=Path, help="the download")
     parser.add_argument(
         "--codes",
         metavar="PATH",

@@ -517,7 +517,8 @@ class Workspace:
         """
         if self.root == BUNDLED and (self.data_set or not Path.cwd().resolve().is_relative_to(BUNDLED)):
             raise InputError(
-                "The bundled copy is not changed. Make a workspace with 'inventory init DIR', "
+                "The Dutch data that comes with the program cannot be changed. "
+                "Make a workspace with 'inventory init DIR', "
                 "and work in it or name it with --workspace."
             )
 

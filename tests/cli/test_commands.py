@@ -1,6 +1,11 @@
+import argparse
+
 import openpyxl
 import pytest
 
+from inventory_lib import load_inputs
+from inventory_lib.cli import _build_parser
+from tests.desk.test_a_new_territory_in_the_browser import made_up_workbooks
 from tests.samples import activity_text
 
 COLUMNS = "year category source subsource soil n_input_kg emission_factor n2o_kg co2eq_kg"
@@ -109,3 +114,29 @@ def test_a_filled_in_template_reads_straight_back(workspace, inventory, with_cro
     assert n2o_kg["fixation"] == pytest.approx(before[2008 if with_crops else 2012, "fixation"].sum())
     assert inventory("import", "table", "inventory-2013.xlsx", "--write").status == 0
     assert inventory("calculate").table.query("year == 2013")["n2o_kg"].tolist() == direct["n2o_kg"].tolist()
+
+
+def test_every_argument_has_help_and_the_bare_command_says_where_to_start(inventory):
+    def without_help(parser):
+        for action in parser._actions:
+            if isinstance(action, argparse._SubParsersAction):
+                for command in action.choices.values():
+                    yield from without_help(command)
+            elif not action.help:
+                yield parser.prog, action.dest
+
+    assert list(without_help(_build_parser([]))) == []
+    bare = inventory()
+    assert bare.status == 2
+    assert "New here? 'inventory lab'" in bare.err
+
+
+def test_a_pattern_of_files_works_where_the_terminal_leaves_it_as_typed(start, inventory, tmp_path):
+    (folder := tmp_path / "filed [2024]").mkdir()
+    made_up_workbooks(folder)
+    (folder / "~$crt-3d.xlsx").write_text("Excel has it open")
+    start("ipcc-2006", "Slovenia")
+    assert inventory("import", "crt", folder / "*.xlsx", "--write").status == 0
+    assert load_inputs().years == [2021, 2022]
+    nothing = inventory("import", "faostat", folder / "*.zip")
+    assert (nothing.status, "*.zip" in nothing.err) == (2, True)

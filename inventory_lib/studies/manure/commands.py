@@ -38,9 +38,9 @@ def add_population(parser: Parser, *, with_inputs: bool = True) -> None:
         metavar="FRACTION",
         type=fraction,
         default=1.0,
-        help="of the synthetic country (default: 1)",
+        help="the size of the made-up country, such as 0.1 for a tenth (default: 1)",
     )
-    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--seed", type=int, default=1, help="the same number gives the same random draws")
 
 
 def add_commands(commands: Commands) -> None:
@@ -52,7 +52,7 @@ def add_commands(commands: Commands) -> None:
 def _add_distribute_and_generate(commands: Commands) -> None:
     distributing = add_subcommand(commands, "distribute", distribute)
     generating = add_subcommand(commands, "generate", generate)
-    generating.add_argument("folder", metavar="DIR", type=Path)
+    generating.add_argument("folder", metavar="DIR", type=Path, help="the folder to write")
     for parser in (distributing, generating):
         add_population(parser, with_inputs=parser is distributing)
         parser.add_argument(
@@ -64,7 +64,12 @@ def _add_distribute_and_generate(commands: Commands) -> None:
         parser.add_argument(
             "--boundaries", metavar="FILE", help="a map of the municipalities, for results by municipality"
         )
-    distributing.add_argument("--variant", choices=["standard", "alternative"], default="standard")
+    distributing.add_argument(
+        "--variant",
+        choices=["standard", "alternative"],
+        default="standard",
+        help="manure that fits nowhere stays in its region (standard), or is removed",
+    )
     distributing.add_argument(
         "--no-derogation", action="store_true", help="give every farm the standard norm"
     )
@@ -148,7 +153,7 @@ def _input_files(options: Options) -> dict[str, Path]:
 
 
 def generate(options: Options) -> None:
-    """Write a synthetic population, in the layout that 'distribute --inputs' reads."""
+    """Dutch manure study: write made-up farms and parcels, as an example for 'distribute --inputs'."""
     extras.require("spatial")
     from inventory_lib.studies.manure.inputs import write_population
 
@@ -158,7 +163,7 @@ def generate(options: Options) -> None:
 
 
 def distribute(options: Options) -> None:
-    """Spread each farm's manure over the parcels, and grid the doses and the ammonia."""
+    """Dutch manure study: spread each farm's manure over the parcels, and map the manure and its ammonia."""
     extras.require("spatial")
     from inventory_lib.files.writing.report_folder import ReportFolder
     from inventory_lib.publishing import manifest
@@ -189,7 +194,7 @@ def distribute(options: Options) -> None:
 
 
 def ensemble(options: Options) -> int:
-    """Give national and regional ranges over years, scenarios and Monte Carlo draws. Run it again to resume."""
+    """Dutch manure study: repeat it over years, scenarios and random draws. Run it again to resume."""
     extras.require("spatial")
     from inventory_lib.studies.manure.ensemble import Plan, run_ensemble
 
