@@ -83,7 +83,7 @@ def _warn_of_method_change(register: "Register", submission: int | str) -> None:
 def _say_open_points_and_notes(register: "Register", submission: int | str) -> None:
     _warn_of_method_change(register, submission)
     for kind, name, message in register.open_points(submission, everything=True).to_numpy():
-        say(f"Open {kind} {name}: {message}")
+        say(f"Still open, {kind} {name}: {message}")
     say_open_notes(register, submission)
 
 

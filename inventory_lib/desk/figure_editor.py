@@ -52,7 +52,7 @@ class FigureEditor:
         self._grid.observe(self._preview_edits, "value")
 
         self._table = field(w.Dropdown, "Show", options=_TABLES)
-        self._with_unused = field(w.Checkbox, "with empty rows that are not used", indent=False)
+        self._with_unused = field(w.Checkbox, "Also show unused rows", indent=False)
         for control in (self._table, self._with_unused):
             control.observe(self._fill_grid, "value")
         self._year = field(w.Text, "Add a year", "17em", placeholder="2025 or 1990-2025")

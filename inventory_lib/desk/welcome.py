@@ -57,7 +57,9 @@ class Welcome:
         set_visible(self._region, False)
         button = w.Button(description="Make the workspace", button_style="primary", layout={"width": "auto"})
         button.on_click(self._make)
-        place = f"There is no inventory in the folder “{folder.name}” yet. Say what it is of, and the desk makes it."
+        place = (
+            f"There is no inventory in the folder “{folder.name}” yet. Choose its territory and its method."
+        )
         if any(not is_hidden(path.name) for path in folder.iterdir()):
             place += " The files that are there stay as they are, and you can bring them in afterwards."
         introduction = html(Markup("<h2>A new inventory</h2>") + markup.paragraph(place))

@@ -229,8 +229,8 @@ class MethodReads:
         }
         if underived := [part for part in DERIVABLE if part in parts and part not in self._derive]:
             yield (
-                f"Harvests and own rates are kept, and change no emission from soils until derive in {FILE} names "
-                f"{listing(underived, 'and')}."
+                "These rates or harvests are stored, but the emission from soils still uses the amounts of N that you "
+                f"entered. To work those out instead, add {listing(underived, 'and')} to derive in {FILE}."
             )
 
     def _method_notices(self, changes: Sequence[FigureChange]) -> list[str]:

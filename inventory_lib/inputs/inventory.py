@@ -748,8 +748,8 @@ def _notify_about_years(inputs: Inputs) -> None:
         )
     if inputs.derive and (only_of_chain := set(inputs.chain.years(HEADS, AREAS)) - set(inputs.years)):
         notify(
-            f"There are animals or harvests for {year_ranges(only_of_chain)}, but {file_name} has no figures for "
-            f"the soil then, so the inventory is of {year_ranges(inputs.years)}."
+            f"There are animals or harvests for {year_ranges(only_of_chain)}, but {file_name} lacks the other "
+            f"figures of those years, such as fertiliser N, so the inventory is of {year_ranges(inputs.years)}."
         )
     base_year = inputs.settings.base_year
     if base_year and base_year not in inputs.years:

@@ -48,14 +48,15 @@ KINDS = {
         "No residue N is estimated in {years} for {subjects}: there is no default, or the harvest is NE. "
         f"Rates of your own go in {OWN_RATES_FILE}."
     ),
-    "crop_stand_in": "The IPCC has no row for {subjects}, so in {years} another crop's stands in.",
+    "crop_stand_in": "The IPCC has no row for {subjects}, so in {years} the rates of another crop are used.",
     "gap": "In {years} there is no head count for {subjects}, which other years have. They count as none.",
     "crop_gap": "In {years} there is no harvest of {subjects}, which other years have. They count as none.",
     "own_rate_gap": "In {years} the default is used for {subjects}, though other years have a rate of your own.",
     "own_rate_unused": "In {years} the calculation does not use your own {subjects}.",
     "shares_scaled": "In {years} the shares of the manure systems were scaled to 100% for {subjects}.",
     "loss_below_parts": (
-        "In {years} the total loss is less than its parts for {subjects}, so the other loss is below zero."
+        "In {years} the total loss is less than its parts for {subjects}, so the other loss is below zero. "
+        "The IPCC's defaults of 2006 have this fault; it needs no action unless the rates are your own."
     ),
     "leaching_not_estimated": "Leaching from stored manure is not estimated (NE) in {years} for {subjects}.",
     "bedding_twice": (

@@ -172,7 +172,8 @@ class Sections:
         comparison = filed.recalculation
         if not comparison:
             page.text(
-                "The register has no earlier final submission of these years, so nothing is recalculated."
+                "The register has no earlier final submission of these years, so no recalculation can be shown. "
+                "Figures that were filed before this register was started may differ from those in this report."
             )
             return
         year = comparison.most_changed
@@ -250,7 +251,7 @@ class Sections:
             if filed.recalculation.manure:
                 self._page.text(plain(manure_text(filed.recalculation)))
             return filed.recalculation
-        text = "There is no such submission, so nothing is recalculated."
+        text = "There is no such submission, so no recalculation can be shown."
         # The bundled data is there to learn from, so it gets an example in place of an empty section.
         if method or (inputs.workspace.root == BUNDLED and not filed.submission):
             try:

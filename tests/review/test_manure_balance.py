@@ -2,13 +2,14 @@
 
 import pytest
 
-from inventory_lib import load_inputs
+from inventory_lib import livestock, load_inputs
+from inventory_lib.inputs.reference import submitted_manure
 from inventory_lib.review import check
 from tests.importers.manure_tables import manure_workbook
 from tests.importers.test_submissions import ROWS
 from tests.livestock.farms import farm
 
-RULES = ("pasture", "applied", "available", "excretion", "deposition", "animals")
+RULES = ("pasture", "applied", "available", "excretion", "deposition", "animals", "management")
 
 
 def broken(inputs):
@@ -82,3 +83,17 @@ def test_under_derive_a_what_if_or_a_year_without_animals_breaks_it(tmp_path):
     assert "pasture-pasture_excretion_n-2020" in broken(
         inputs.with_values("pasture_excretion_n", {2020: 22e3})
     )
+
+
+def test_derived_n2o_is_held_against_the_submitted(start, inventory, tmp_path):
+    settings = start("ipcc-2006", "Slovenia", "SVN") / "parameters/settings.yaml"
+    path = manure_workbook(tmp_path / "crf.xlsx", soil_rows=soil_rows(595, 250))
+    assert inventory("import", "crt", path, "--write").status == 0
+    settings.write_text(settings.read_text().replace("derive: []", "derive: [livestock]"))
+    inputs = load_inputs()
+    calculated = livestock.emissions(inputs).set_index("source")["n2o_kg"]
+    submitted = submitted_manure(inputs).filter(like="n2o_kg").sum().sum()
+    # The EF4 that makes the two totals equal.
+    ef4 = 0.01 * (1 + (submitted - calculated.sum()) / calculated["manure_deposition"])
+    assert "management-manure-2020" not in broken(inputs.with_values("all.ef4", ef4))
+    assert broken(inputs.with_values("all.ef4", 2 * ef4))["management-manure-2020"] == "warning"

@@ -101,8 +101,8 @@ def _note_years(years: set[int], covered: Mapping[str, set[int]], with_data: set
         left_out = listing((f"{year_ranges(some)} (no {lack})" for lack, some in by_lack.items()), "and")
         notify(
             f"The inventory covers {year_ranges(years)}. It leaves out {left_out}, since a total with fewer sources "
-            "would look like a trend. Head counts and harvests are stored for all years, and fertiliser N is not. To "
-            "add a year, download or enter what it lacks, and import these files again."
+            "would look like a trend. Head counts and harvests are stored for all years, but fertiliser N only for "
+            "the inventory's. To add a year, enter its activity data, or import newer downloads with these."
         )
 
 
@@ -114,9 +114,10 @@ def _note_not_estimated(activity: Mapping[Key, Figure], derived: set[Key]) -> No
             marked[name].append(year)
     if not marked:
         return
+    lacking = listing((f"{name} ({year_ranges(years)})" for name, years in sorted(marked.items())), "and")
     notify(
-        f"The files from FAOSTAT do not supply {listing(sorted(marked), 'and')}. These are marked NE, not estimated, "
-        "so the total is too low. Enter a figure for each, or NO if it does not occur."
+        f"The files from FAOSTAT do not supply {lacking}. These are marked NE, not estimated, so the total is too "
+        "low. Enter a figure for each, or NO if it does not occur. Your own figures are kept."
         + " Fertiliser N is in FAOSTAT's 'Fertilizers by Nutrient'."
         * (FERTILISER in marked)
     )
@@ -129,7 +130,7 @@ def _note_not_estimated(activity: Mapping[Key, Figure], derived: set[Key]) -> No
         if estimated:
             notify(
                 f"{name} is NE in {year_ranges(years)} but counts in {year_ranges(estimated)}, so the totals of "
-                "these years cannot be compared. Fill that gap, or take those years out of the activity data."
+                "these years cannot be compared. Enter the missing figures, or use 'inventory fill'."
             )
 
 

@@ -168,7 +168,7 @@ class _Editor:
         section = "sources" if uncertainties.sources.get(name) is entry else "categories"
         if others := [other for other in entries if entries[other][1] is entry and other not in sources]:
             self._own.draft.warnings.append(
-                f"The error of {listing(map(in_words, sources), 'and')} now counts as independent of that of "
+                f"The uncertainty of {listing(map(in_words, sources), 'and')} is now treated apart from that of "
                 f"{listing(map(in_words, others), 'and')}, whose uncertainty stays. If they share the new value, "
                 "give it to them in one change."
             )

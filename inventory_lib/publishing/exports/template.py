@@ -146,7 +146,10 @@ def _descriptions(workspace: Workspace, catalogues: Catalogues) -> dict[str, str
             descriptions[name] += f" ({variable.dutch})"
     census_items = dict(catalogues.crop_items) | animal_items(workspace)
     for name, item in census_items.items():
-        descriptions[name] = item.dutch
+        in_words = name[:1].upper() + name[1:].replace("_", " ")
+        descriptions[name] = (
+            item.dutch if workspace.settings.is_bundled_territory and item.dutch else in_words
+        )
     return descriptions
 
 

@@ -85,6 +85,8 @@ def _check_year(
     if "excreted_n" in submitted:
         yield from _against_soils(_submitted_supply(evidence, year, submitted, manure), typed)
         yield from _within_table(evidence, year, submitted, manure)
+        if is_derived and manure:
+            yield from _against_submitted_n2o(evidence, manure, submitted)
     elif manure:
         supply = _calculated_supply(evidence, manure, is_derived=is_derived)
         yield from _against_soils(supply, what_ifs if is_derived else typed)
@@ -198,6 +200,22 @@ def _within_table(
             yield Finding(
                 "deposition", WARNING, year, "manure", expected[0], emission.value, "kg N2O", message, rows
             )
+
+
+def _against_submitted_n2o(
+    evidence: Evidence, manure: Manure, submitted: Mapping[str, Figure]
+) -> Iterator[Finding]:
+    """Compare the N2O of the chain, where that is the inventory's own, with what was submitted."""
+    rows = [submitted[line] for line in ("direct_n2o", "deposition_n2o", "leaching_n2o") if line in submitted]
+    filed, calculated = math.fsum(row.value for row in rows), manure.n2o().value
+    if rows and _is_outside(calculated, filed, filed, evidence.limits.reported_total_gap.value):
+        message = (
+            f"Category 3.B(b) comes to {calculated:,.0f} kg N2O, and {filed:,.0f} was submitted. An import takes no "
+            "factors, so give your own ef3 and frac_gas, or explain the change."
+        )
+        yield Finding(
+            "management", WARNING, manure.year, "manure", filed, calculated, "kg N2O", message, rows
+        )
 
 
 def _submitted_soil_factor(evidence: Evidence, year: int) -> list[float]:

@@ -39,6 +39,7 @@ TITLES = {
     "available": "More manure N is applied in {year} than table 3.B(b) has",
     "excretion": "Head count × Nex is not the N in the manure systems in {year}",
     "deposition": "The deposition from manure does not fit its volatilised N in {year}",
+    "management": "N₂O of manure management in {year}: {gap} the submitted emission",
     "animals": "{year} has manure N on soils, but no animals in table 3.B(b)",
     "jump": "{name} {step} in {year}",
     "splice": "{name} {step} in {year}, where its citation or status changes",

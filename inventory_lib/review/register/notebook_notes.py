@@ -195,7 +195,8 @@ def has_news(connection: sqlite3.Connection, root: Path, report: Path) -> bool:
 def report_note_counts(connection: sqlite3.Connection, root: Path, progress: Callable[[str], None]) -> None:
     """Tell `progress` how many notebook notes go with a submission, and which reports hold others."""
     count = sum(history.is_active for history in by_cell(connection).values())
-    progress(f"Notebook notes that go with it: {count}.")
+    if count:
+        progress(f"Notes from the report's notebooks that go with it: {count}.")
     # The second pattern finds reports by year.
     notebook_folders = [*root.glob("*/notebooks"), *root.glob("*/[0-9]*/notebooks")]
     not_stored = []
