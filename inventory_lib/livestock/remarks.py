@@ -5,13 +5,14 @@ None of this stops the calculation. The commands print it, the checks make findi
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from inventory_lib.errors import listing, year_ranges
 from inventory_lib.inputs.chain.data import AREAS, HEADS, OWN_RATES, OWN_RATES_FILE
 from inventory_lib.inputs.chain.names import ALL, CROP_RATES, Category, wholes_of
+from inventory_lib.inputs.reference import with_published_removals
 from inventory_lib.inputs.series import WHAT_IF, figures_of
-from inventory_lib.inputs.settings import DERIVABLE, LIVESTOCK, RESIDUES
+from inventory_lib.inputs.settings import DERIVABLE, LIVESTOCK, MANURE_REMOVALS, RESIDUES
 from inventory_lib.livestock.evaluation import Chain
 from inventory_lib.livestock.rates import share_of
 from inventory_lib.livestock.systems import ROUNDING
@@ -63,6 +64,10 @@ KINDS = {
         "In {years} bedding brings more N than is removed from the fields as straw, so {subjects} is counted both as "
         "manure and as residue. Give the fraction that is removed, such as wheat.removed."
     ),
+    "removals_unused": (
+        "In {years} no {subjects} is taken off, so too much manure counts as spread. Published figures are in "
+        "data/reference/manure_removals.csv; import that file."
+    ),
     "typed_unused": "In {years} the typed {subjects} is not used, since it is derived.",
     "typed_used": "There are no {subjects} for {years}, so the typed figures are used there.",
 }
@@ -73,7 +78,14 @@ _Found = tuple[str, int, str, str]
 
 def occurrences(chain: Chain) -> list[_Found]:
     """List each case that a remark is made of: its kind, its year, its subject, and that subject in words."""
-    return [*_of_herds(chain), *_of_crops(chain), *_gaps(chain), *_of_own_rates(chain), *_of_typed(chain)]
+    return [
+        *_of_herds(chain),
+        *_of_crops(chain),
+        *_gaps(chain),
+        *_of_own_rates(chain),
+        *_of_typed(chain),
+        *_of_removals(chain),
+    ]
 
 
 def remarks(chain: Chain) -> list[Remark]:
@@ -188,6 +200,15 @@ def _of_own_rates(chain: Chain) -> Iterator[_Found]:
             share = own.get(f"{name.rpartition('.')[0]}.share")
             if is_calculated and not (share and share.value == 0):
                 yield "own_rate_unused", year, name, name
+
+
+def _of_removals(chain: Chain) -> Iterator[_Found]:
+    """The years in which `derive` takes off no export or processing, though the reference data has figures."""
+    if LIVESTOCK in chain.inputs.derive:
+        for figure in figures_of(with_published_removals(replace(chain.inputs, derive=()))):
+            manure = chain.manure.get(figure.year)
+            if manure and figure.variable in MANURE_REMOVALS and figure.variable not in manure.removals:
+                yield "removals_unused", figure.year, "manure", "exported or processed manure"
 
 
 def _of_typed(chain: Chain) -> Iterator[_Found]:

@@ -176,4 +176,12 @@ class Systems:
             rates.problems.append(
                 Problem("losses", year, name, message, [*figures, head.figure], 1, lost, "fraction")
             )
+        elif volatilised.value > total.value + ROUNDING and (figures := Sum([volatilised, total]).figures()):
+            message = (
+                f"in {year} more of the N of {about} volatilises ({volatilised.value:.4g}) than is lost in all "
+                f"({total.value:.4g}). Give {name}.frac_gas and {name}.frac_loss together."
+            )
+            rates.problems.append(
+                Problem("losses", year, name, message, figures, total.value, volatilised.value, "fraction")
+            )
         return losses

@@ -327,3 +327,11 @@ def test_ukraines_real_files_give_a_first_inventory(take):
     rows = pd.read_csv(external("faostat/FAOSTAT_QCL_Ukraine_2014-2022.csv"))
     in_file = rows.query("Element == 'Area harvested' and Year == 2017")["Value"].sum()
     assert stored("harvests").query("year == '2017'")["area_ha"].astype(float).sum() == pytest.approx(in_file)
+
+
+def test_an_import_names_the_own_figures_that_it_replaces(take, write, inventory):
+    sheep = as_csv(long_rows([("Stocks", "02122", "Sheep", "An", 700, "A")]))
+    assert "of your own:" not in inventory("import", "faostat", write(sheep, "fao.csv"), "--write").err
+    census = write("year,animal,head,source\n2020,sheep,1000,Census\n", "census.csv")
+    assert inventory("import", "table", census, "--write").status == 0
+    assert "of your own: sheep in 2020" in inventory("import", "faostat", write(sheep, "fao.csv")).err

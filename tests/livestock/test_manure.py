@@ -188,6 +188,12 @@ def test_an_animal_that_a_year_lacks_is_named(inputs_of):
             r"own_rates.csv, row 2.*add up to 0.5, or to 1.3 with",
         ),
         (COW, {"dairy_cattle.solid_storage.frac_gas": 0.999}, {}, r"own_rates.csv, row 2.*1.004 times the N"),
+        (
+            COW,
+            {"dairy_cattle.solid_storage.frac_gas": 0.9},
+            {},
+            r"row 2.*volatilises \(0.9\) than is lost in all",
+        ),
         (COW, {}, {"manure_net_export_n": 60}, r"activity.csv, row \d.*more manure N is exported"),
         (
             COW | {"cattle": 3},

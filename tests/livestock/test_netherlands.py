@@ -66,3 +66,11 @@ def test_a_new_workspace_has_the_same_chain_under_any_method(tmp_path, today, me
     assert livestock.calculate(inputs).equals(livestock.calculate(today))
     assert remarks(evaluate(inputs)) == []
     assert not any(name.startswith("all.") for name in inputs.chain.of("own_rates", 2010))
+
+
+def test_derive_says_that_the_published_export_is_not_taken_off(start, inventory):
+    settings = start("nema-2024") / "parameters/settings.yaml"
+    settings.write_text(settings.read_text().replace("derive: []", "derive: [livestock]"))
+    assert "In 1990-2016 no exported or processed manure is taken off" in inventory("calculate").err
+    assert inventory("import", "table", "data/reference/manure_removals.csv", "--write").status == 0
+    assert "is taken off" not in inventory("calculate").err

@@ -72,7 +72,9 @@ def random_case(folder, seed):
                 rates.setdefault(f"{animal}.{system}.share", {})[year] = (end - start) / 1000
         for system in numbers.sample(STORED, 3):
             name = numbers.choice(["frac_gas", "frac_leach", "frac_loss", "n2_ratio", "bedding"])
-            rates[f"{animal}.{system}.{name}"] = yearly(0, 0.2, some_years())
+            # No more may volatilise than is lost in all, whichever of the two is the default.
+            low, high = {"frac_loss": (0.6, 0.8), "frac_gas": (0, 0.14)}.get(name, (0, 0.2))
+            rates[f"{animal}.{system}.{name}"] = yearly(low, high, some_years())
     harvests = {
         crop: {year: (numbers.randint(1, 10**6), numbers.randint(1, 10**7)) for year in YEARS}
         for crop in numbers.sample(CROPS, numbers.randint(1, 4))

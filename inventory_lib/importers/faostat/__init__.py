@@ -7,6 +7,7 @@ harvests of those, and `years` decides which years become the inventory's.
 from collections.abc import Sequence
 from pathlib import Path
 
+from inventory_lib.errors import listing
 from inventory_lib.importers.faostat.farm import Farm
 from inventory_lib.importers.faostat.observations import read_observations
 from inventory_lib.importers.faostat.years import activity_of
@@ -17,7 +18,7 @@ from inventory_lib.inputs.chain.names import ChainNames
 from inventory_lib.inputs.series import figures_of
 from inventory_lib.inputs.series_files import stored_series
 from inventory_lib.inputs.workspace import Workspace
-from inventory_lib.notices import listening
+from inventory_lib.notices import listening, notify
 
 __all__ = ["read_faostat"]
 
@@ -61,5 +62,19 @@ def read_faostat(paths: Sequence[str | Path], workspace: Workspace, decimal: str
         farm = Farm(observations, stored, names, workspace)
         new = {HEADS: farm.head_counts(), **farm.harvests()}
         new["activity"], removed = activity_of(farm.fertiliser(), new, stored, workspace)
+        own = [
+            f"{old.variable} in {old.year}"
+            for table, figures in new.items()
+            for figure in figures
+            if (old := stored[table].get((figure.year, figure.variable)))
+            and "FAOSTAT" not in old.source
+            and not old.is_unknown
+            and old.stored_text != figure.stored_text
+        ]
+        if own:
+            notify(
+                f"FAO's figures replace figures of your own: {listing(dict.fromkeys(own), 'and')}. To keep yours, "
+                "enter them again after this import."
+            )
     tables = {table: kinds[table].frame(figures) for table, figures in new.items()}
     return Imported(tables, list(dict.fromkeys(notices)), {"activity": removed})

@@ -117,7 +117,7 @@ def _note_not_estimated(activity: Mapping[Key, Figure], derived: set[Key]) -> No
     lacking = listing((f"{name} ({year_ranges(years)})" for name, years in sorted(marked.items())), "and")
     notify(
         f"The files from FAOSTAT do not supply {lacking}. These are marked NE, not estimated, so the total is too "
-        "low. Enter a figure for each, or NO if it does not occur. Your own figures are kept."
+        "low. Enter a figure for each, or NO if it does not occur. NE replaces no figure of your own."
         + " Fertiliser N is in FAOSTAT's 'Fertilizers by Nutrient'."
         * (FERTILISER in marked)
     )

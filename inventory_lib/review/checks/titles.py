@@ -69,6 +69,7 @@ REMARK_TITLES = {
     "loss_below_parts": "A total loss from manure is less than its parts",
     "leaching_not_estimated": "Leaching from stored manure is not estimated (NE)",
     "bedding_twice": "Straw for bedding is counted twice",
+    "removals_unused": "Exported and processed manure is not taken off",
     "typed_unused": "Typed figures are not used, since they are derived",
     "typed_used": "Some years use typed figures in place of derived ones",
 }
