@@ -141,11 +141,12 @@ def _read(workspace: Workspace, kind: str, added: Sequence[Category] = ()) -> di
     for path in {path.read_bytes(): path for path in paths}.values():
         for row in read_records(path, list_layout(kind)):
             name = row.pop(kind)
-            categories[name] = Category(name, **row | {"label": row["label"] or _label_from(name)})
+            categories[name] = Category(name, **row | {"label": row["label"] or label_from(name)})
     return categories | {category.name: category for category in added}
 
 
-def _label_from(name: str) -> str:
+def label_from(name: str) -> str:
+    """Write a name such as 'dairy_cattle' for a reader: 'Dairy cattle'."""
     return name[:1].upper() + name[1:].replace("_", " ")
 
 
@@ -180,7 +181,7 @@ def load_animals(workspace: Workspace, added: Sequence[Category] = ()) -> dict[s
     animals = _read(workspace, "animal", added)
     for name, item in census_items(workspace, "parameters/animal_names").items():
         if name not in animals:
-            animals[name] = Category(name, _label_from(name), item.part_of, item.part_of, "assumed")
+            animals[name] = Category(name, label_from(name), item.part_of, item.part_of, "assumed")
     _check_links(animals, "animal")
 
     def with_groups(animal: Category) -> Category:

@@ -13,7 +13,7 @@ from inventory_lib.importers.tables import series_kinds, usual_names
 from inventory_lib.inputs import Workspace, load_inputs
 from inventory_lib.inputs.catalogues import Catalogues, load_catalogues
 from inventory_lib.inputs.chain.data import AREAS, HEADS, OWN_RATES, PRODUCTION
-from inventory_lib.inputs.chain.names import ALL, animal_items
+from inventory_lib.inputs.chain.names import ALL, animal_items, label_from
 from inventory_lib.inputs.methods import load_method
 from inventory_lib.inputs.series import SeriesKind
 from inventory_lib.inputs.series_files import stored_series
@@ -146,7 +146,7 @@ def _descriptions(workspace: Workspace, catalogues: Catalogues) -> dict[str, str
             descriptions[name] += f" ({variable.dutch})"
     census_items = dict(catalogues.crop_items) | animal_items(workspace)
     for name, item in census_items.items():
-        in_words = name[:1].upper() + name[1:].replace("_", " ")
+        in_words = label_from(name)
         descriptions[name] = (
             item.dutch if workspace.settings.is_bundled_territory and item.dutch else in_words
         )
